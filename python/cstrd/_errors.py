@@ -1,0 +1,17 @@
+"""The exceptions that the library raises on purpose."""
+
+
+class Error(Exception):
+    """Base class of every error that cstrd raises. The message is one line and names the cause."""
+
+
+class InputError(Error):
+    """An image, mask, model, table or ring file cannot be read or used."""
+
+
+class ParameterError(Error, ValueError):
+    """An argument is out of range, of the wrong kind, or at odds with another."""
+
+
+class OutputError(Error):
+    """A file cannot be written. What was there before is untouched."""

@@ -1,0 +1,62 @@
+"""The method's parameters: every default and limit, defined once for API and command line."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from typing import Literal
+
+from ._errors import ParameterError
+
+Method = Literal["refined", "paper"]
+
+MAX_MEGAPIXELS = 400.0
+PAPER_SIZE = 1500
+PAPER_SIGMA = 3.0
+MAX_SIDE = 20_000
+MAX_RAYS = 7200
+
+
+def check_number(name: str, value: object, low: float, high: float, *, whole: bool = False) -> float:
+    """Return `value` as a plain int or float, or raise ParameterError unless it is from `low` to `high`."""
+    kind = "a whole number" if whole else "a number"
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = float(value) if abs(value) < 1e300 else math.nan
+        if low <= number <= high and (number.is_integer() or not whole):
+            return int(number) if whole else number
+    raise ParameterError(f"{name} must be {kind} from {low:g} to {high:g}, not {value!r:.40}")
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Validated settings of one detection. None leaves the choice to the method."""
+
+    method: Method = "refined"
+    sigma: float | None = None
+    th_low: float = 5.0
+    th_high: float = 15.0
+    alpha: float = 30.0
+    rays: int = 360
+    min_chain_length: int = 2
+    height: int | None = None
+    width: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in ("refined", "paper"):
+            raise ParameterError(f"method must be 'refined' or 'paper', not {self.method!r:.40}")
+        self._check("th_low", 0, 1000)
+        self._check("th_high", 0, 1000)
+        self._check("alpha", 0.1, 180)
+        self._check("rays", 3, MAX_RAYS, whole=True)
+        self._check("min_chain_length", 1, self.rays, whole=True)
+        if self.sigma is not None:
+            self._check("sigma", 0, 50)
+        if self.th_low > self.th_high:
+            raise ParameterError(f"th_low ({self.th_low:g}) must not exceed th_high ({self.th_high:g})")
+        for side in ("height", "width"):
+            if getattr(self, side) is not None:
+                self._check(side, 0, MAX_SIDE, whole=True)
+                if 0 < getattr(self, side) < 16:
+                    raise ParameterError(f"{side} must be at least 16, or 0 for no resizing")
+
+    def _check(self, name: str, low: float, high: float, *, whole: bool = False) -> None:
+        object.__setattr__(self, name, check_number(name, getattr(self, name), low, high, whole=whole))

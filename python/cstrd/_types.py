@@ -1,0 +1,12 @@
+"""Short names for the types that every stage passes around."""
+
+import os
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Pixels = NDArray[np.uint8]
+Point = tuple[float, float]
+PathLike = str | os.PathLike[str]
