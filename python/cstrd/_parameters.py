@@ -14,6 +14,8 @@ PAPER_SIZE = 1500
 PAPER_SIGMA = 3.0
 MAX_SIDE = 20_000
 MAX_RAYS = 7200
+# A ring with a lower confidence than this is one that a person should check.
+DOUBTFUL = 0.5
 
 
 def check_number(name: str, value: object, low: float, high: float, *, whole: bool = False) -> float:
