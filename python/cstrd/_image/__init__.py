@@ -1,0 +1,36 @@
+"""Turning any picture into one upright, 8-bit form."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from .._errors import ParameterError
+from .._parameters import MAX_MEGAPIXELS, check_number
+from .._types import PathLike
+from .arrays import from_array
+from .files import IMAGE_SUFFIXES, from_file
+from .photo import Photo
+from .pillow import from_pillow
+
+__all__ = ["IMAGE_SUFFIXES", "ImageSource", "Photo", "read_image"]
+
+ImageSource = PathLike | Image.Image | NDArray[Any] | Photo
+
+
+def read_image(source: ImageSource, *, max_megapixels: float = MAX_MEGAPIXELS) -> Photo:
+    """Read a file, a PIL image or a grey, RGB or RGBA array. A plain uint8 array is not copied."""
+    limit = check_number("max_megapixels", max_megapixels, 1e-6, 1e6)
+    if isinstance(source, Photo):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return from_file(Path(os.fsdecode(source)), limit)
+    if isinstance(source, Image.Image):
+        filename = getattr(source, "filename", "")
+        return from_pillow(source, os.fsdecode(filename) or "the image", limit)
+    if hasattr(source, "__array__"):
+        return from_array(np.asarray(source), "the array", limit)
+    raise ParameterError(f"an image must be a path, a PIL image or an array, not {type(source).__name__}")

@@ -1,0 +1,90 @@
+"""Pillow's images, copied out band by band."""
+
+import contextlib
+import dataclasses
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from PIL import ExifTags, Image
+
+from .._errors import Error, InputError
+from .arrays import from_array, with_transparency
+from .photo import Photo, bands, check_size, upright
+from .quiet import no_pillow_warnings
+
+
+@contextlib.contextmanager
+def decoding(name: str) -> Iterator[None]:
+    """Report whatever a decoder raises on a damaged file, which can be nearly any exception."""
+    try:
+        yield
+    except Error:
+        raise
+    except MemoryError as error:
+        raise InputError(f"cannot read {name}: not enough memory") from error
+    except Exception as error:
+        cause = " ".join(str(error).split()) or type(error).__name__
+        raise InputError(f"cannot read {name}: the image is truncated or damaged ({cause})") from error
+
+
+def from_pillow(image: Image.Image, name: str, max_megapixels: float) -> Photo:
+    """Decode an image, if that is still to do, and normalise it."""
+    check_size(*image.size, name, max_megapixels)
+    with decoding(name):
+        _allocate_tiff(image)
+        image.load()
+        # Only now: Pillow turns a TIFF upright while loading it, and drops the tag.
+        turn = orientation(image)
+        if image.mode == "F" or image.mode.startswith("I"):
+            photo = from_array(upright(np.asarray(image), turn), name, max_megapixels)
+        else:
+            photo = _copy_bytes(image, turn, name)
+    return dataclasses.replace(photo, dpi=claimed_dpi(image))
+
+
+def orientation(image: Image.Image) -> int:
+    """Return the EXIF orientation. Damaged metadata is no reason to refuse the picture."""
+    with no_pillow_warnings(), contextlib.suppress(Exception):
+        return int(image.getexif().get(ExifTags.Base.Orientation, 1))
+    return 1
+
+
+def claimed_dpi(image: Image.Image) -> float | None:
+    """Return the resolution in the header, unless it is missing or differs between x and y."""
+    try:
+        across, down = (float(value) for value in image.info["dpi"])
+    except (KeyError, TypeError, ValueError, ZeroDivisionError):
+        return None
+    # Pillow reports 1 for a TIFF without resolution tags.
+    return across if 1 < across < math.inf and math.isclose(across, down, rel_tol=1e-3) else None
+
+
+def _allocate_tiff(image: Image.Image) -> None:
+    """Give a large TIFF its memory, since Pillow would otherwise apply its own, lower size limit."""
+    pillow_limit = Image.MAX_IMAGE_PIXELS or math.inf
+    if image.format == "TIFF" and getattr(image, "tile", None) and image.width * image.height > pillow_limit:
+        tags = image.getexif()
+        stored_size = tags[ExifTags.Base.ImageWidth], tags[ExifTags.Base.ImageLength]
+        image.im = Image.new(image.mode, stored_size, None).im
+
+
+def _copy_bytes(image: Image.Image, turn: int, name: str) -> Photo:
+    grey = image.mode in ("1", "L", "LA", "La")
+    transparent = image.has_transparency_data
+    mode = ("L" if grey else "RGB") + ("A" if transparent else "")
+    width, height = image.size
+    shape = (width, height) if turn in (5, 6, 7, 8) else (height, width)
+    pixels = np.empty(shape if grey else (*shape, 3), np.uint8)
+    opaque = np.empty(shape if transparent else (0, 0), np.bool_)
+    # Every orientation undoes itself, except that the two quarter turns undo each other.
+    undo = {6: 8, 8: 6}.get(turn, turn)
+    for rows in bands(height, width):
+        band = image.crop((0, rows.start, width, rows.stop))
+        if band.mode != mode:
+            band = band.convert(mode)
+        if transparent:
+            upright(opaque, undo)[rows] = np.asarray(band.getchannel("A")) > 127
+            band = band.convert(mode[:-1])
+        upright(pixels, undo)[rows] = np.asarray(band)
+    return with_transparency(pixels, opaque, name) if transparent else Photo(pixels)
