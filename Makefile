@@ -1,0 +1,49 @@
+# Needs Python 3.10 or later and a Rust toolchain. Everything else goes into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+export VIRTUAL_ENV := $(CURDIR)/.venv
+export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
+
+.PHONY: demo test lint format build wheel clean
+
+demo: build
+	$(BIN)/cstrd demo
+
+test: lint
+	cargo test --locked
+	$(BIN)/pytest
+
+lint: build .venv/.tools
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	cargo fmt --check
+	cargo clippy --locked --all-features --all-targets -- -D warnings
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest cstrd._core
+
+format: .venv/.tools
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+	cargo fmt
+
+# Installs the checkout in place, with its run-time dependencies. Cargo knows what is out of date.
+build: .venv/.builder
+	$(BIN)/maturin develop --release --locked
+
+wheel: .venv/.builder
+	$(BIN)/maturin build --release --locked --sdist --out dist
+
+clean:
+	rm -rf .venv target dist python/cstrd/_core.*so
+
+# Dependency groups need pip 25.1.
+.venv/.builder: pyproject.toml
+	@command -v cargo >/dev/null || { echo "cargo is missing: install Rust first (docs/install.md)" >&2; exit 1; }
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
+	$(BIN)/python -m pip install --quiet --group build
+	touch $@
+
+.venv/.tools: .venv/.builder
+	$(BIN)/python -m pip install --quiet --group dev
+	touch $@

@@ -1,0 +1,1 @@
+"""Detection over files and folders: planning, running, saving and carrying on."""

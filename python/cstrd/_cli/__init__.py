@@ -1,0 +1,75 @@
+"""The command line: registers the commands, and turns each failure into one line and an exit status."""
+
+import importlib
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from .._errors import Error, ParameterError
+from .terminal import complain
+
+# Each command is the function of that name in the module of that name.
+COMMANDS = ("demo", "detect", "measure", "report", "evaluate", "ipol")
+FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130
+
+# Typer does not export this class, which is Click's in older releases and its own in newer ones.
+UsageError: Any = typer.BadParameter.__base__
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, on `sys.argv` by default, and return the exit status."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A file name that the terminal's encoding lacks is no reason to fail.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if not words:
+        main(["--help"])
+        return WRONG_USAGE
+    # Loading only the command that is asked for keeps the start short.
+    chosen = [words[0]] if words[0] in COMMANDS else []
+    command = typer.main.get_command(_app(chosen or COMMANDS))
+    try:
+        # Given None, Typer reads sys.argv itself and expands wildcards on Windows.
+        status = command.main(None if arguments is None else words, "cstrd", standalone_mode=False)
+    except UsageError as error:
+        complain(f"{error.format_message()} (see {' '.join(['cstrd', *chosen])} --help)")
+        return WRONG_USAGE
+    except Error as error:
+        complain(str(error))
+        return WRONG_USAGE if isinstance(error, ParameterError) else FAILED
+    except MemoryError:
+        complain("out of memory")
+        return FAILED
+    except OSError as error:
+        complain(str(error))
+        return FAILED
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    return status if isinstance(status, int) else 0
+
+
+def _app(names: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+    app.callback()(_cstrd)
+    for name in names:
+        app.command(name)(getattr(importlib.import_module(f".{name}", __name__), name))
+    return app
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"cstrd {version('cstrd')}")
+        raise typer.Exit
+
+
+def _cstrd(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Find and measure the annual rings in a photo of a tree cross-section."""
