@@ -1,0 +1,84 @@
+"""Pictures of made-up discs whose rings are known exactly.
+
+`growth` decides where the rings are, `wood` colours them, `defects` damages the surface,
+`backgrounds` makes what the disc lies on, and `camera` takes the picture.
+"""
+
+import numpy as np
+
+from .._disc import Disc, Ring
+from .._errors import ParameterError
+from .._parameters import MAX_SIDE, check_number
+from .._rays import points_on_rays
+from .._types import Pixels
+from .backgrounds import BACKGROUNDS, Background, make_background
+from .camera import photograph
+from .defects import draw_cracks, draw_knots
+from .growth import grow
+from .noise import ANGLES
+from .wood import paint_wood
+
+MAX_RINGS = 200
+MIN_SIDE = 64
+TRUTH_RAYS = 360
+
+
+def synthetic_disc(
+    seed: int = 0,
+    *,
+    rings: int = 24,
+    size: int | tuple[int, int] | None = None,
+    difficulty: float = 0.3,
+    background: Background = "cloth",
+    bark: bool | None = None,
+) -> tuple[Pixels, Disc]:
+    """Make the picture of a conifer disc, together with its exact rings.
+
+    Args:
+        seed: Chooses the tree. Another size or background shows the same tree.
+        rings: From 1 to 200.
+        size: Side of the picture, or its (width, height), in pixels. By default it grows with `rings`,
+            so that every ring is at least 5 px wide on every ray.
+        difficulty: From 0, a clean and nearly round disc, to 1, an eccentric one with faint rings, false
+            bands, knots, cracks, stain and saw marks, in uneven light.
+        background: "white" (a cut-out), "cloth", "table" or "clutter".
+        bark: Whether the disc has bark. By default the seed decides, and only difficult discs lose it.
+
+    Returns:
+        The picture, a (height, width, 3) uint8 RGB array, and the true disc. Its rings have 360 points
+        each, and the last one is the edge of the wood.
+    """
+    seed = int(check_number("seed", seed, 0, 2**32 - 1, whole=True))
+    rings = int(check_number("rings", rings, 1, MAX_RINGS, whole=True))
+    difficulty = check_number("difficulty", difficulty, 0, 1)
+    frame = _frame(size, rings)
+    if background not in BACKGROUNDS:
+        raise ParameterError(f"background must be one of {', '.join(BACKGROUNDS)}, not {background!r:.40}")
+
+    # One stream for each part, so that changing one argument leaves the other parts as they were.
+    growing, painting, damaging, staging, shooting = (np.random.default_rng([seed, k]) for k in range(5))
+    stem = grow(growing, rings, frame, difficulty, bark)
+    surface, cover = paint_wood(painting, stem, frame, difficulty)
+    draw_knots(damaging, surface, stem)
+    draw_cracks(damaging, surface, stem, difficulty)
+    scene = make_background(staging, background, cover)
+    pixels = photograph(shooting, surface, cover, scene, difficulty)
+
+    boundaries = points_on_rays(stem.radii[:, :: ANGLES // TRUTH_RAYS], stem.pith)
+    truth = Disc(
+        pith=stem.pith,
+        rings=[Ring(points, 1.0, np.zeros(TRUTH_RAYS, bool)) for points in boundaries],
+        image_size=frame,
+        _outline=points_on_rays(stem.outline, stem.pith),
+        _pixels=pixels,
+    )
+    return pixels, truth
+
+
+def _frame(size: int | tuple[int, int] | None, rings: int) -> tuple[int, int]:
+    if size is None:
+        size = max(640, 400 + 25 * rings)
+    sides = size if isinstance(size, tuple | list) and len(size) == 2 else (size, size)
+    smallest = max(MIN_SIDE, 4 * rings)
+    width, height = (int(check_number("size", side, smallest, MAX_SIDE, whole=True)) for side in sides)
+    return width, height
