@@ -1,0 +1,1 @@
+"""Ring files and the exchange formats of tree-ring laboratories."""

@@ -1,0 +1,177 @@
+"""Which of the shapes that a person drew are rings, and in what order. Only geometry decides."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .._polygons import area, centroid, cross, surrounds, sweeps
+from .._rays import radii_at, ray_angles
+from .._types import Bools, Floats, Point
+
+MAX_COORDINATE = 1e7
+# Boundaries closer than this, in pixels, touch: they neither cross nor have wood between them.
+TOUCHING = 0.25
+# The turns that a ring's sides may add up to, forwards and back, before it is a scribble.
+MAX_TURNS = 3.0
+# The share of a turn that a linestrip may leave open, unless its own steps are about as long.
+MAX_GAP = 1 / 12
+# The share of its area that a polygon may lose to a twist and still be a ring with a slip in it.
+MAX_TWIST = 0.1
+MAX_SIDE_PAIRS = 1_000_000
+_ANGLES = ray_angles(360)
+
+
+class NotARingError(Exception):
+    """Says, as the end of a sentence, why a shape is left out."""
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A shape with usable points, and its place in the file."""
+
+    index: int
+    points: Floats
+
+
+def as_points(value: Any) -> Floats | None:
+    """Return a JSON list of [x, y] as an (n, 2) array, or None if it is anything else."""
+    if not isinstance(value, list) or not all(isinstance(pair, list) and len(pair) == 2 for pair in value):
+        return None
+    if not all(type(number) in (int, float) and abs(number) <= MAX_COORDINATE for p in value for number in p):
+        return None
+    return np.array(value, dtype=np.float64).reshape(-1, 2)
+
+
+def distinct(points: Floats) -> Bools:
+    """Mark the vertices of a closed polygon that neither repeat the one before nor close it again."""
+    keep = np.ones(len(points), dtype=np.bool_)
+    keep[1:] = (points[1:] != points[:-1]).any(axis=1)
+    kept = np.flatnonzero(keep)
+    if len(kept) > 1 and (points[kept[-1]] == points[0]).all():
+        keep[kept[-1]] = False
+    return keep
+
+
+def marked_pith(shape: Any) -> Point | None:
+    """Return the place of a `point` shape labelled "pith"; None for any other shape."""
+    if not isinstance(shape, dict) or shape.get("shape_type") != "point":
+        return None
+    points = as_points(shape.get("points"))
+    if str(shape.get("label")).strip().lower() != "pith" or points is None or len(points) != 1:
+        return None
+    return float(points[0, 0]), float(points[0, 1])
+
+
+def outlines_of(shapes: list[Any]) -> tuple[list[Outline], list[str]]:
+    """Return the shapes that could be rings, smallest first, and a warning for each of the rest."""
+    outlines, warnings = [], []
+    for index, shape in enumerate(shapes):
+        try:
+            if marked_pith(shape) is None:
+                outlines.append(Outline(index, _polygon(shape)))
+        except NotARingError as reason:
+            warnings.append(_left_out(shapes, index, reason))
+    return sorted(outlines, key=lambda outline: area(outline.points)), warnings
+
+
+def innermost_centre(outlines: list[Outline]) -> Point:
+    """Return the centre of the most deeply nested outline. The smallest one may be a knot."""
+    boxes = np.array([[outline.points.min(axis=0), outline.points.max(axis=0)] for outline in outlines])
+    centres = np.array([centroid(outline.points) for outline in outlines])
+    depth, offset = np.zeros(len(outlines)), np.zeros(len(outlines))
+    for inner in reversed(range(len(outlines))):
+        x, y = centres[inner]
+        boxed = np.flatnonzero(((boxes[:, 0] <= (x, y)) & (boxes[:, 1] >= (x, y))).all(axis=1))
+        # A box reaches 1.4 times as far as its ring, so a few dozen may need trying, but never thousands.
+        for outer in boxed[boxed > inner][:100]:
+            if surrounds(outlines[outer].points, (x, y)):
+                depth[inner], offset[inner] = depth[outer] + 1, np.hypot(*(centres[outer] - (x, y)))
+                break
+    return centroid(outlines[np.lexsort((offset, -depth))[0]].points)
+
+
+def rings_around(pith: Point, outlines: list[Outline], shapes: list[Any]) -> tuple[list[Outline], list[str]]:
+    """Return the outlines that are rings about `pith`, and warnings on the rest and on the flawed."""
+    rings: list[Outline] = []
+    radii: list[Floats] = []
+    warnings = []
+    for outline in outlines:
+        try:
+            reach, flaw = _reach(outline.points, pith, shapes[outline.index].get("shape_type") == "linestrip")
+            if radii and np.abs(reach - radii[-1]).max() < TOUCHING and _is_copy(outline, rings[-1]):
+                raise NotARingError(f"repeats {_describe(shapes, rings[-1].index)}")
+        except NotARingError as reason:
+            warnings.append(_left_out(shapes, outline.index, reason))
+            continue
+        rings.append(outline)
+        radii.append(reach)
+        if flaw:
+            warnings.append(f"Check ring {len(rings)}: {_describe(shapes, outline.index)} {flaw}.")
+    for number, (inner, outer) in enumerate(pairwise(radii), 1):
+        if (crossed := outer < inner - TOUCHING).any():
+            warnings.append(
+                f"Check rings {number} and {number + 1}: they cross over {crossed.sum()} degrees, "
+                "where the outer one's width counts as zero."
+            )
+    return rings, warnings
+
+
+def _polygon(shape: Any) -> Floats:
+    if not isinstance(shape, dict):
+        raise NotARingError("is not a Labelme shape")
+    kind = shape.get("shape_type") or "polygon"
+    if kind not in ("polygon", "linestrip"):
+        raise NotARingError(f"is a {kind!r:.30}, not a polygon")
+    points = as_points(shape.get("points"))
+    if points is None:
+        raise NotARingError("has points that are not pairs of pixel coordinates")
+    points = points[distinct(points)]
+    if len(points) < 3:
+        raise NotARingError("has fewer than three different points")
+    if area(points) < 1e-6:
+        raise NotARingError("is flat or crosses itself")
+    return points
+
+
+def _reach(points: Floats, pith: Point, is_open: bool) -> tuple[Floats, str | None]:
+    """Return a ring's radius at each degree, and what is wrong with it if it is usable all the same."""
+    steps = sweeps(points, pith)
+    turns = round(float(steps.sum()))
+    if is_open and (turns == 0 or abs(steps[-1]) > max(MAX_GAP, 1.5 * np.abs(steps[:-1]).max())):
+        raise NotARingError("is a linestrip that does not go all the way round the pith")
+    if turns == 0:
+        raise NotARingError("does not surround the pith")
+    if abs(turns) > 1 or np.abs(steps).sum() > MAX_TURNS:
+        raise NotARingError("crosses itself or doubles back too often")
+    radii = radii_at(points, pith, _ANGLES)
+    if _crosses_itself(points, np.flatnonzero(steps * turns < 0)):
+        if area(points) < (1 - MAX_TWIST) * np.pi * np.mean(radii**2):
+            raise NotARingError("crosses itself")
+        return radii, "crosses itself, and is measured along its outer side"
+    return radii, "is a linestrip, and was closed with a straight line" if is_open else None
+
+
+def _crosses_itself(points: Floats, backward: Any) -> bool:
+    """Test the sides that run backward about the pith: no two forward sides of a single turn can meet."""
+    runs = np.roll(points, -1, axis=0) - points
+    tested = backward[: max(1, MAX_SIDE_PAIRS // len(points)), None]
+    between = points - points[tested]
+    cuts_line = cross(runs[tested], between) * cross(runs[tested], between + runs) < -1e-9
+    is_cut = cross(runs, -between) * cross(runs, runs[tested] - between) < -1e-9
+    neighbour = (np.arange(len(points)) - tested + 1) % len(points) <= 2
+    return bool((cuts_line & is_cut & ~neighbour).any())
+
+
+def _is_copy(outline: Outline, other: Outline) -> bool:
+    return abs(area(outline.points) - area(other.points)) < 1e-4 * area(other.points)
+
+
+def _describe(shapes: list[Any], index: int) -> str:
+    label = shapes[index].get("label") if isinstance(shapes[index], dict) else None
+    return f"shape {index + 1}" + ("" if label is None else f" (labelled {str(label)[:30]!r})")
+
+
+def _left_out(shapes: list[Any], index: int, reason: NotARingError) -> str:
+    return f"Left out {_describe(shapes, index)}: it {reason}."

@@ -1,0 +1,27 @@
+"""CSV that a spreadsheet opens as it was meant."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Sequence
+
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """Return a UTF-8 table in which None and NaN are blank, and text never runs as a formula."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_cell(value) for value in row] for row in (header, *rows))
+    content = text.getvalue()
+    # Excel needs the byte-order mark to read anything but ASCII; R keeps it in the first column's name.
+    return content.encode("ascii" if content.isascii() else "utf-8-sig", errors="replace")
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    if isinstance(value, str) and (
+        value.lstrip().startswith(FORMULA_STARTS) or value.startswith(("\t", "\r"))
+    ):
+        return "'" + value
+    return value
