@@ -27,7 +27,7 @@ def make_background(rng: np.random.Generator, kind: Background, cover: Pixels) -
     scale = min(SIDE / min(width, height), 4 * SIDE / max(width, height))
     size = (round(width * scale), round(height * scale))
     ground = {"cloth": _cloth, "table": _table, "clutter": _forest_floor}[kind](rng, size)
-    scene = np.asarray(cv2.convertScaleAbs(ground))
+    scene = np.asarray(cv2.convertScaleAbs(ground), np.uint8)
     if kind != "table":
         _draw_ruler(scene)
     _draw_label(rng, scene)

@@ -142,7 +142,7 @@ def _latewood(rng: np.random.Generator, radius: Floats, bounds: Floats, difficul
 
 
 def _streaks(rng: np.random.Generator, difficulty: float) -> Field:
-    """Return RGB factors for what runs along the radius: the wood's rays, and the fungus that follows them."""
+    """Return RGB factors for what runs along the radius: wood rays, and the fungus that follows them."""
     rows = 160
     depth = np.linspace(0, 1, rows)[:, None]
     fine = polar_noise(rng, rows, 36, 420)
