@@ -1,0 +1,105 @@
+"""The overlay: numbered rings and the pith on the photo, coloured by confidence."""
+
+import itertools
+import math
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from .._disc import Disc, Ring
+from .._parameters import DOUBTFUL
+from .._rays import radii_at
+from .._types import Floats, Pixels, Point
+from .canvas import BLACK, Canvas, Colour, Pen, closed
+
+# A ring with at least this confidence is shown as sure.
+SURE = 0.8
+# Colours far from any wood's. The doubtful ring is also the widest, for those who cannot tell them apart.
+PENS = {
+    "sure": Pen((0, 70, 230)),
+    "likely": Pen((0, 140, 110)),
+    "check": Pen((235, 0, 140), 3),
+    "not rated": Pen((70, 70, 80)),
+}
+# Rings closer than this, in the picture's pixels, get thin lines.
+CROWDED = 12
+# Where a number may go, in degrees from the preferred direction, nearest first.
+DETOURS = np.radians([0] + [side * turn for turn in range(2, 180, 2) for side in (1, -1)])
+
+
+def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
+    """Return an RGB picture of the rings on the photo, or on white, cropped to the disc and with a legend."""
+    polygons = [ring.points for ring in disc.rings]
+    width = typical_width(polygons)
+    canvas = Canvas(pixels, polygons if disc._outline is None else [*polygons, disc._outline], width)
+    room = width * canvas.scale
+    every = next((step for step in (1, 5, 10, 20) if step * room >= 0.8 * canvas.text_height), 50)
+
+    ratings = [_rating(ring) for ring in disc.rings]
+    numbers = []
+    for number, (ring, rating) in enumerate(zip(disc.rings, ratings, strict=True), 1):
+        pen = PENS[rating]
+        numbered = number % every == 0 or number in (1, len(disc.rings)) or rating == "check"
+        if numbered:
+            numbers.append((str(number), ring.points, pen.colour))
+        # As on a map's contours, the numbered lines are the heavier ones.
+        if room < CROWDED and (every == 1 or not numbered) and rating != "check":
+            pen = replace(pen, width=1)
+        seen, inferred = _arcs(ring)
+        canvas.lines(seen, pen)
+        canvas.lines(inferred, replace(pen, dashed=True))
+    canvas.cross(disc.pith)
+    number_rings(canvas, numbers, disc.pith)
+
+    canvas.legend({0: "No rings", 1: "1 ring"}.get(len(disc.rings), f"{len(disc.rings)} rings"))
+    for rating, pen in PENS.items():
+        if rating in ratings:
+            canvas.legend(rating, pen)
+    if any(ring.interpolated.any() for ring in disc.rings):
+        canvas.legend("interpolated", Pen(BLACK, dashed=True))
+    return canvas.pixels
+
+
+def typical_width(polygons: list[Floats]) -> float:
+    """Return the median distance between neighbouring rings, in pixels; infinite if there are none."""
+    radii = np.sqrt(sorted(cv2.contourArea(polygon.astype(np.float32)) / np.pi for polygon in polygons))
+    return float(np.median(np.diff(radii, prepend=0))) if polygons else math.inf
+
+
+def number_rings(canvas: Canvas, numbers: list[tuple[str, Floats, Colour]], pith: Point) -> None:
+    """Tag each (text, polygon, colour), in a column from the pith where there is room, else beside it."""
+    if not numbers:
+        return
+    heights = numbers[-1][1][:, 1] - pith[1]
+    angles = DETOURS + (np.pi / 2 if heights.max() > -heights.min() else -np.pi / 2)
+    directions = np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    # Centres and half sizes of what is already there, beginning with the pith's cross.
+    centres, halves = canvas.place(np.array([pith])), np.array([[8.0, 8.0]])
+    for text, polygon, colour in numbers:
+        half = np.array(canvas.tag_size(text)) / 2 + 1
+        radii = radii_at(polygon, pith, angles)
+        spots = canvas.place(pith + radii[:, None] * directions)
+        visible = (radii > 0) & ((spots >= half) & (spots <= (canvas.width, canvas.height) - half)).all(
+            axis=1
+        )
+        for spot in spots[visible]:
+            if (np.abs(centres - spot) >= halves + half).any(axis=1).all():
+                canvas.tag(text, spot, colour)
+                centres, halves = np.vstack([centres, spot]), np.vstack([halves, half])
+                break
+
+
+def _rating(ring: Ring) -> str:
+    if math.isnan(ring.confidence):
+        return "not rated"
+    return "check" if ring.confidence < DOUBTFUL else "likely" if ring.confidence < SURE else "sure"
+
+
+def _arcs(ring: Ring) -> tuple[list[Floats], list[Floats]]:
+    """Split a ring into the arcs that were seen and those that were interpolated."""
+    points = closed(ring.points)
+    inferred = ring.interpolated | np.roll(ring.interpolated, -1)
+    cuts = [0, *(np.flatnonzero(np.diff(inferred)) + 1), len(inferred)]
+    arcs = [points[start : stop + 1] for start, stop in itertools.pairwise(cuts)]
+    return (arcs[1::2], arcs[::2]) if inferred[0] else (arcs[::2], arcs[1::2])

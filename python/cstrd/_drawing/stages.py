@@ -1,0 +1,67 @@
+"""A picture of each stage of the method, as in the paper's overview figure."""
+
+import numpy as np
+
+from .._disc import Disc
+from .._stages import Stages
+from .._types import Floats, Pixels
+from .canvas import BLACK, Canvas, Pen, closed
+from .rings import overlay
+
+CLOSED = Pen((0, 70, 230))
+# Neighbouring curves get different colours, which shows where one ends and the next begins.
+OPEN = [
+    (220, 30, 30),
+    (0, 150, 60),
+    (240, 130, 0),
+    (160, 40, 200),
+    (0, 160, 170),
+    (140, 90, 20),
+    (240, 60, 160),
+]
+
+
+def stage_pictures(disc: Disc, stages: Stages, pixels: Pixels) -> dict[str, Pixels]:
+    """Return RGB pictures under names that sort in the order of the stages."""
+    photo = Canvas(pixels, [])
+    photo.cross(disc.pith)
+    photo.legend("Input, with the pith")
+
+    cut_out = Canvas(pixels, [])
+    if disc._outline is not None:
+        cut_out.blank_outside(disc._outline)
+    cut_out.legend("Background removed")
+
+    grey = Canvas(stages.preprocessed, [])
+    grey.legend(f"Preprocessed, at {stages.preprocessed.shape[1]}x{stages.preprocessed.shape[0]} pixels")
+    return {
+        "1-input": photo.pixels,
+        "2-background": cut_out.pixels,
+        "3-preprocessed": grey.pixels,
+        "4-edges": _curves(stages, stages.edges, "Edges", chains=False),
+        "5-filtered": _curves(stages, stages.filtered, "Edges that face the pith", chains=False),
+        "6-chains": _curves(stages, stages.chains, "Chains", chains=True),
+        "7-connected": _curves(stages, stages.connected, "Connected chains", chains=True),
+        "8-postprocessed": _curves(stages, stages.completed, "Postprocessed chains", chains=True),
+        "9-rings": overlay(disc, pixels),
+    }
+
+
+def _curves(stages: Stages, curves: list[Floats], title: str, *, chains: bool) -> Pixels:
+    canvas = Canvas(stages.preprocessed, [])
+    canvas.fade(0.65)
+    canvas.lines([closed(stages.border)], Pen(BLACK, 1))
+    canvas.legend(f"{title}: {len(curves)}")
+    if chains:
+        rings = [curve for curve in curves if _is_closed(curve)]
+        curves = [curve for curve in curves if not _is_closed(curve)]
+        canvas.lines(rings, CLOSED)
+        canvas.legend(f"closed: {len(rings)}", CLOSED)
+    for first, colour in enumerate(OPEN):
+        canvas.lines(curves[first :: len(OPEN)], Pen(colour, 2 if chains else 1))
+    canvas.cross(stages.pith)
+    return canvas.pixels
+
+
+def _is_closed(curve: Floats) -> bool:
+    return len(curve) > 2 and np.array_equal(curve[0], curve[-1])
