@@ -15,3 +15,7 @@ class ParameterError(Error, ValueError):
 
 class OutputError(Error):
     """A file cannot be written. What was there before is untouched."""
+
+
+class UnsureWarning(UserWarning):
+    """`find_pith` or `segment` gave its best guess, which a person should look at."""
