@@ -1,1 +1,72 @@
-"""Find and measure the annual rings in a photo of a tree cross-section."""
+"""Find and measure the annual rings in a photo of a tree cross-section.
+
+    disc = cstrd.detect("disc.jpg")
+    disc.save("disc.json")
+
+The names in `__all__` are the public interface. Everything that starts with an underscore is private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ._core import __version__
+from ._errors import Error, InputError, OutputError, ParameterError, UnsureWarning
+
+if TYPE_CHECKING:
+    from ._batch import detect_batch
+    from ._disc import Disc, Ring
+    from ._formats import export
+    from ._formats.labelme import load
+    from ._locate import find_pith, segment
+    from ._measure import measure
+    from ._metrics import evaluate
+    from ._pipeline import detect
+    from ._report import report
+    from ._synthetic import synthetic_disc
+
+__all__ = [
+    "Disc",
+    "Error",
+    "InputError",
+    "OutputError",
+    "ParameterError",
+    "Ring",
+    "UnsureWarning",
+    "__version__",
+    "detect",
+    "detect_batch",
+    "evaluate",
+    "export",
+    "find_pith",
+    "load",
+    "measure",
+    "report",
+    "segment",
+    "synthetic_disc",
+]
+
+# Each name is imported on first use, so that a command pays only for what it runs.
+_HOMES = {
+    "Disc": "._disc",
+    "Ring": "._disc",
+    "detect": "._pipeline",
+    "detect_batch": "._batch",
+    "evaluate": "._metrics",
+    "export": "._formats",
+    "find_pith": "._locate",
+    "load": "._formats.labelme",
+    "measure": "._measure",
+    "report": "._report",
+    "segment": "._locate",
+    "synthetic_disc": "._synthetic",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'cstrd' has no attribute {name!r}")
+        return getattr(importlib.import_module(_HOMES[name], __name__), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -60,5 +60,16 @@ class Parameters:
                 if 0 < getattr(self, side) < 16:
                     raise ParameterError(f"{side} must be at least 16, or 0 for no resizing")
 
+    def size_for(self, width: int, height: int) -> tuple[int, int] | None:
+        """Return the width and height asked for an image of the given size, or None if none was."""
+        if self.width is None and self.height is None:
+            return None
+        across = (self.width or width) / width if self.width is not None else None
+        down = (self.height or height) / height if self.height is not None else None
+        new_width, new_height = width * (across or down or 1), height * (down or across or 1)
+        return max(1, min(round(new_width), max(width, MAX_SIDE))), max(
+            1, min(round(new_height), max(height, MAX_SIDE))
+        )
+
     def _check(self, name: str, low: float, high: float, *, whole: bool = False) -> None:
         object.__setattr__(self, name, check_number(name, getattr(self, name), low, high, whole=whole))
