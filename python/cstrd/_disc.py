@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -95,6 +95,23 @@ class Disc:
             polygons.append(self._outline)
         return coverage(polygons, self._canvas_size()) > 0
 
+    def widths(self, angles: float | Iterable[float] = range(360)) -> Floats:
+        """Return the (rings, angles) matrix of ring widths, in mm, or in pixels if there is no scale.
+
+        Args:
+            angles: Degrees anticlockwise from the right of the picture, so 90 is up. By default every
+                whole degree, which makes a column's index its angle.
+        """
+        from ._measure import check_angles, widths_along
+
+        return widths_along(self, check_angles(angles))
+
+    def set_scale(self, start: Point, end: Point, mm: float) -> None:
+        """Set `mm_per_px` from two x, y points in the photo, such as marks on a ruler, `mm` apart."""
+        from ._measure import scale_between
+
+        self.mm_per_px = scale_between(start, end, mm)
+
     def save(self, path: PathLike) -> None:
         """Write a Labelme JSON file, which `cstrd.load` reads back, also after edits.
 
@@ -107,14 +124,24 @@ class Disc:
 
     def __repr__(self) -> str:
         count = len(self.rings)
-        facts = [_counted(count, "ring")]
+        facts = [counted(count, "ring")]
         if self.last_year is not None and count:
             facts.append(f"{self.last_year - count + 1} to {self.last_year}")
         facts.append(f"pith ({self.pith[0]:.1f}, {self.pith[1]:.1f})")
         facts.append("no scale" if self.mm_per_px is None else f"{self.mm_per_px:.4g} mm/px")
         if self.warnings:
-            facts.append(_counted(len(self.warnings), "warning"))
+            facts.append(counted(len(self.warnings), "warning"))
         return f"<Disc {self.name!r}: {', '.join(facts)}>"
+
+    def _repr_jpeg_(self) -> bytes:
+        """Show the overlay in Jupyter; on white if the photo is gone."""
+        from ._drawing import encode, overlay
+
+        try:
+            pixels = self._photo()
+        except InputError:
+            pixels = None
+        return encode(overlay(self, pixels), ".jpg")
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out a photo that can be read again from its file."""
@@ -163,5 +190,5 @@ def warnings_after_edit(warnings: list[str], old: Sequence[Hashable], new: Seque
     return [text for text in warnings if not rings_named(text) & edited]
 
 
-def _counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -5,7 +5,10 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 
+from .._measure import Table
+
 FORMULA_STARTS = ("=", "+", "-", "@")
+DECIMALS = 4
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
@@ -15,6 +18,18 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     content = text.getvalue()
     # Excel needs the byte-order mark to read anything but ASCII; R keeps it in the first column's name.
     return content.encode("ascii" if content.isascii() else "utf-8-sig", errors="replace")
+
+
+def table_bytes(table: Table) -> bytes:
+    """Return the table of `measure` as CSV, rounded to well below a pixel."""
+    columns = [[_rounded(name, value) for value in column.tolist()] for name, column in table.items()]
+    return csv_bytes(list(table), zip(*columns, strict=True))
+
+
+def _rounded(column: str, value: object) -> object:
+    if not isinstance(value, float) or math.isnan(value):
+        return value
+    return int(value) if column == "year" else round(value, DECIMALS)
 
 
 def _cell(value: object) -> object:

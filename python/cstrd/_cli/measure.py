@@ -1,0 +1,62 @@
+"""`cstrd measure`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._errors import ParameterError
+from .._parameters import MAX_RAYS
+from .ring_files import Dpi, LastYear, MmPerPx, Pith, RingFiles, ScaleBar, load_discs
+from .terminal import complain, printable
+
+
+def measure(
+    ring_files: RingFiles,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A .csv, .rwl (Tucson), .fh (Heidelberg) or .pos (CooRecorder) file, or a .png or .tif "
+            "label image. By default the table is printed as CSV.",
+        ),
+    ] = None,
+    pith: Pith = None,
+    mm_per_px: MmPerPx = None,
+    dpi: Dpi = None,
+    scale_bar: ScaleBar = None,
+    last_year: LastYear = None,
+    angle: Annotated[
+        list[float] | None,
+        typer.Option(metavar="DEG", help="Measure along this radius: 0 is right, 90 is up. May be repeated."),
+    ] = None,
+    radii: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=1,
+            max=MAX_RAYS,
+            help="Measure along N evenly spaced radii; 360 gives every degree.",
+        ),
+    ] = None,
+) -> None:
+    """Measure ring widths and areas, and write them in a laboratory's format."""
+    from .._files import write_atomically
+    from .._formats import encode
+    from .._measure import check_angles, evenly_spaced
+
+    if angle and radii:
+        raise ParameterError("give --angle or --radii, not both")
+    angles = check_angles(evenly_spaced(radii) if radii else angle or ())
+    discs = load_discs(ring_files, pith, mm_per_px, dpi, scale_bar, last_year)
+    files, notes = encode(discs, output or Path("table.csv"), angles)
+    for file, content in files.items():
+        if output is None:
+            print(content.decode("utf-8-sig").replace("\r\n", "\n"), end="")
+        else:
+            write_atomically(file, content)
+            print(printable(f"Wrote {file}"))
+    for note in notes:
+        complain(note, "note")

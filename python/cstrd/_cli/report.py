@@ -1,0 +1,27 @@
+"""`cstrd report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .ring_files import Dpi, LastYear, MmPerPx, Pith, RingFiles, ScaleBar, load_discs
+from .terminal import complain, printable
+
+
+def report(
+    ring_files: RingFiles,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="The file to write.")],
+    pith: Pith = None,
+    mm_per_px: MmPerPx = None,
+    dpi: Dpi = None,
+    scale_bar: ScaleBar = None,
+    last_year: LastYear = None,
+) -> None:
+    """Write one HTML file with the photo, the rings, charts and the table, to view offline or print."""
+    from .. import _report
+
+    notes = _report.report(load_discs(ring_files, pith, mm_per_px, dpi, scale_bar, last_year), output)
+    print(printable(f"Wrote {output}"))
+    for note in notes:
+        complain(note, "note")

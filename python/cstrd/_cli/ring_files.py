@@ -1,0 +1,71 @@
+"""The arguments that `measure` and `report` share, and loading the ring files that they name."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .._errors import InputError, ParameterError
+from .terminal import complain
+
+if TYPE_CHECKING:
+    from .._disc import Disc
+
+RingFiles = Annotated[
+    list[Path],
+    typer.Argument(metavar="RINGS.json...", help="Labelme ring files, ours or others', or folders of them."),
+]
+Pith = Annotated[
+    tuple[float, float] | None,
+    typer.Option(
+        metavar="X Y", help="The pith, in pixels. By default the file's, or the first ring's centre."
+    ),
+]
+MmPerPx = Annotated[float | None, typer.Option(metavar="S", help="The scale, in place of the file's.")]
+Dpi = Annotated[
+    str | None, typer.Option(metavar="D", help="The scale in dots per inch; 'file' trusts the photo's own.")
+]
+ScaleBar = Annotated[
+    tuple[float, float, float, float, float] | None,
+    typer.Option(metavar="X1 Y1 X2 Y2 MM", help="The scale from two points of the photo and their distance."),
+]
+LastYear = Annotated[int | None, typer.Option(metavar="Y", help="The year of the outermost ring.")]
+
+
+def load_discs(
+    paths: list[Path], pith: Pith, mm_per_px: MmPerPx, dpi: Dpi, scale_bar: ScaleBar, last_year: LastYear
+) -> "list[Disc]":
+    """Return the discs with the options applied, and print their warnings."""
+    from .._formats.labelme import load
+    from .._measure import prepare, scale_between
+
+    if sum(option is not None for option in (mm_per_px, dpi, scale_bar)) > 1:
+        raise ParameterError("give only one of --mm-per-px, --dpi and --scale-bar")
+    if scale_bar is not None:
+        mm_per_px = scale_between(scale_bar[:2], scale_bar[2:4], scale_bar[4])
+    # A file named twice would weigh twice in a chronology.
+    files = list({file.resolve(): file for path in paths for file in _ring_files(path)}.values())
+    if pith is not None and len(files) > 1:
+        raise ParameterError("--pith belongs to one disc; in Labelme, mark each with a point labelled 'pith'")
+    discs = prepare([load(file, pith=pith) for file in files], mm_per_px, _dpi(dpi), last_year)
+    for disc in discs:
+        for warning in disc.warnings:
+            complain(f"{disc.name}: {warning}", "warning")
+    return discs
+
+
+def _ring_files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    found = (file for file in path.rglob("*") if file.suffix.lower() == ".json")
+    files = sorted(f for f in found if not any(part.startswith(".") for part in f.relative_to(path).parts))
+    if not files:
+        raise InputError(f"there is no .json file in {path}; run cstrd detect first")
+    return files
+
+
+def _dpi(text: str | None) -> float | str | None:
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text

@@ -1,0 +1,40 @@
+"""CooRecorder coordinate files (.pos): one radius, from the bark to the pith, in millimetres."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from .._measure import MM_PER_INCH
+from .photo import relative_name
+from .series import Series
+
+# The readers in dplR and modendro refuse a file without a version line of 7.8 or later.
+VERSION_LINE = "#C CooRecorder=9.8.1 March 23 2022;"
+
+
+def dumps(series: Series, path: Path) -> bytes:
+    disc = series.disc
+    scale = disc.mm_per_px or 1.0
+    pith_x, pith_y = disc.pith[0] * scale, disc.pith[1] * scale
+    angle = math.radians(series.angle or 0.0)
+    radii = [*np.cumsum(series.widths)[::-1], 0.0]
+    what = "mean widths laid along a line" if series.angle is None else f"radius at {series.angle:g} degrees"
+    lines = [
+        "#DENDRO (Cybis Dendro program compatible format) Coordinate file",
+        *([f"#Imagefile {_one_line(relative_name(Path(disc.image_path), path))}"] if disc.image_path else []),
+        f"#DPI {MM_PER_INCH / scale:.4f}",
+        "#All coordinates in millimeters (mm)",
+        "SCALE 1",
+        *([] if disc.last_year is None else [f"#C DATED {disc.last_year}"]),
+        f"#C PithCoordinates={pith_x:.3f},{pith_y:.3f};",
+        VERSION_LINE,
+        f"#C Written by cstrd - {what}",
+        *(f"{pith_x + r * math.cos(angle):.3f},{pith_y - r * math.sin(angle):.3f}" for r in radii),
+    ]
+    return "".join(f"{line}\r\n" for line in lines).encode("ascii", errors="replace")
+
+
+def _one_line(name: str) -> str:
+    return re.sub(r"[\x00-\x1f]", "?", name)
