@@ -54,6 +54,8 @@ def synthetic_disc(
     frame = _frame(size, rings)
     if background not in BACKGROUNDS:
         raise ParameterError(f"background must be one of {', '.join(BACKGROUNDS)}, not {background!r:.40}")
+    if bark not in (None, True, False):
+        raise ParameterError(f"bark must be True, False or None, not {bark!r:.40}")
 
     # One stream for each part, so that changing one argument leaves the other parts as they were.
     growing, painting, damaging, staging, shooting = (np.random.default_rng([seed, k]) for k in range(5))
