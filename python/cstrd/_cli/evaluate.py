@@ -1,0 +1,174 @@
+"""`cstrd evaluate`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+import typer
+
+from .._errors import InputError, ParameterError
+from .._parameters import Method, Parameters, check_number
+from .terminal import complain, printable
+
+if TYPE_CHECKING:
+    from .._datasets import Sample
+    from .._scoring import Detector
+
+HEADINGS = ("disc", "TP", "FP", "FN", "precision", "recall", "F", "RMSE px", "mAR", "ARAND")
+
+
+def evaluate(
+    detected: Annotated[
+        Path | None, typer.Argument(metavar="DETECTED", help="A ring file, or a folder of them.")
+    ] = None,
+    truth: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="TRUTH", help="The true rings: a file, or a folder of files with the same names."
+        ),
+    ] = None,
+    dataset: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER",
+            help="In place of DETECTED and TRUTH: detect and score each disc of an annotated folder, "
+            "such as UruDendro, from its true pith.",
+        ),
+    ] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            metavar="refined|paper", help=f"The method for --dataset; {Parameters.method} by default."
+        ),
+    ] = None,
+    threshold: Annotated[
+        float | None,
+        typer.Option(
+            metavar="T", help="The share of a ring that must lie in its true ring's area; 0.6 by default."
+        ),
+    ] = None,
+    pith: Annotated[
+        tuple[float, float] | None,
+        typer.Option(
+            metavar="X Y", help="The true pith. By default the true file's, or its first ring's centre."
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="Write scores.csv and each disc's error pictures here."
+        ),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")] = False,
+) -> None:
+    """Score detected rings against true rings."""
+    from .._files import write_atomically
+    from .._formats.spreadsheet import csv_bytes
+    from .._metrics import THRESHOLD
+    from .._scoring import COLUMNS, score_sample, summary, table_rows
+
+    threshold = THRESHOLD if threshold is None else check_number("--threshold", threshold, 0, 1)
+    if dataset is None:
+        samples, detector = _plan_comparison(detected, truth, pith, method)
+    elif detected is not None or pith is not None:
+        raise ParameterError("--dataset takes no DETECTED, TRUTH or --pith")
+    else:
+        samples, detector = _plan_detection(dataset, method)
+    many = truth is None or truth.is_dir()
+
+    outcomes = []
+    for sample in samples:
+        outcome = score_sample(sample, detector, threshold, output)
+        if outcome.error and not many:
+            raise outcome.error
+        if outcome.error:
+            complain(str(outcome.error))
+        for warning in outcome.warnings:
+            complain(f"{outcome.name}: {warning}", "warning")
+        outcomes.append(outcome)
+    if not any(outcome.score for outcome in outcomes):
+        raise InputError("none of the files of true rings could be read")
+
+    figures = summary(outcomes)
+    rows = table_rows(figures, totals=many)
+    if as_json:
+        print(json.dumps({"threshold": threshold, **figures}))
+    else:
+        print("\n".join(_aligned(rows) + _footnotes(figures, many)))
+    if output is not None:
+        write_atomically(output / "scores.csv", csv_bytes(COLUMNS, rows))
+    if any(outcome.error for outcome in outcomes):
+        raise typer.Exit(1)
+
+
+def _plan_comparison(
+    detected: Path | None, truth: Path | None, pith: tuple[float, float] | None, method: str | None
+) -> "tuple[list[Sample], Detector]":
+    from .._datasets import Sample, pair_up, ring_files
+    from .._scoring import from_files
+
+    if detected is None or truth is None:
+        raise ParameterError("give DETECTED and TRUTH, or --dataset FOLDER")
+    if method is not None:
+        raise ParameterError("--method goes with --dataset; DETECTED holds rings that are already found")
+    for path in (detected, truth):
+        if not path.exists():
+            raise InputError(f"cannot read {path}: no such file or folder")
+    if detected.is_dir() != truth.is_dir():
+        raise ParameterError("DETECTED and TRUTH must be two files or two folders")
+    if not truth.is_dir():
+        return [Sample(detected.stem, truth, pith=pith)], from_files({detected.stem: detected})
+    if pith is not None:
+        raise ParameterError("--pith belongs to one disc; list a folder's piths in pith.csv inside TRUTH")
+
+    samples, files = _samples(truth), ring_files(detected)
+    pairs = pair_up([sample.name for sample in samples], files)
+    if not pairs:
+        raise InputError(
+            f"no ring file in {detected} is named like one in {truth}, such as {samples[0].name}.json"
+        )
+    for name, path in files.items():
+        if path not in pairs.values():
+            complain(f"{name}: no true rings, so it is not scored", "warning")
+    return samples, from_files(pairs)
+
+
+def _plan_detection(dataset: Path, method: str | None) -> "tuple[list[Sample], Detector]":
+    from .._scoring import by_detecting
+
+    detector = by_detecting(Parameters() if method is None else Parameters(method=cast(Method, method)))
+    return _samples(dataset), detector
+
+
+def _samples(folder: Path) -> "list[Sample]":
+    from .._datasets import read_dataset
+
+    samples, warnings = read_dataset(folder)
+    for warning in warnings:
+        complain(warning, "warning")
+    return samples
+
+
+def _aligned(rows: list[list[Any]]) -> list[str]:
+    lines = [list(HEADINGS), *([_cell(value) for value in row] for row in rows)]
+    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+    return ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in lines]
+
+
+def _cell(value: object) -> str:
+    return "-" if value is None else f"{value:.3f}" if isinstance(value, float) else printable(str(value))
+
+
+def _footnotes(figures: dict[str, Any], many: bool) -> list[str]:
+    if many:
+        undetected = [disc["disc"] for disc in figures["discs"] if not disc["has_detection"]]
+        notes = {
+            "No detection, counted as missed": undetected,
+            "Unreadable truth, not scored": figures["unscored"],
+        }
+    else:
+        notes = {
+            "True rings missed": figures["discs"][0]["missed"],
+            "False detections": figures["discs"][0]["false"],
+        }
+    return [printable(f"{title}: {', '.join(map(str, items))}") for title, items in notes.items() if items]

@@ -1,0 +1,153 @@
+"""Folders of true rings: a plain one, or UruDendro in any of the layouts in which it is passed around."""
+
+import contextlib
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from ._batch.table import read_table
+from ._disc import Disc
+from ._errors import InputError
+from ._formats.labelme import load
+from ._image import IMAGE_SUFFIXES
+from ._polygons import surrounds
+from ._types import Floats, Point
+
+# In each list the first that fits is used, so images without background are preferred, as in the paper.
+ANNOTATION_FOLDERS = ("ring_annotations/ring_annotations", "annotations/labelme/images", "annotations")
+IMAGE_FOLDERS = ("images_no_background/images", "images_no_bg", "images/segmented", "images", ".")
+PITH_TABLES = ("pith_location.csv", "pith.csv", "dataset_ipol.csv")
+NAME_COLUMNS = ("image", "imagen", "code", "name")
+# UruDendro keeps each annotator's own tracing beside the agreed one.
+ONE_ANNOTATOR = re.compile(r"(.+)-[CMSV]")
+URUDENDRO_NAME = re.compile(r"[FL]\d\d[a-z]")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One annotated disc. With no `image` or `pith`, those of the annotation itself are used."""
+
+    name: str
+    annotation: Path
+    image: Path | None = None
+    pith: Point | None = None
+
+    def truth(self) -> Disc:
+        disc = load(self.annotation, pith=self.pith)
+        disc.image_path = self.image or disc.image_path
+        return disc
+
+
+def read_dataset(folder: Path) -> tuple[list[Sample], list[str]]:
+    """Return the folder's annotated discs in order of name, and warnings about their piths."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder")
+    annotations = _annotations(folder)
+    if not annotations:
+        raise InputError(f"{folder} holds no .json file of true rings")
+    images = _images(folder)
+    table = next((folder / name for name in PITH_TABLES if (folder / name).is_file()), None)
+    piths, warnings = _piths(table, annotations) if table else ({}, [])
+    samples = [Sample(name, path, images.get(name), piths.get(name)) for name, path in annotations.items()]
+    return samples, warnings
+
+
+def ring_files(folder: Path) -> dict[str, Path]:
+    """Return the JSON files in and below a folder, by their relative path without the suffix."""
+    found = {}
+    for path in sorted(folder.rglob("*")):
+        relative = path.relative_to(folder)
+        if path.suffix.lower() == ".json" and not any(part.startswith(".") for part in relative.parts):
+            found[relative.with_suffix("").as_posix()] = path
+    return found
+
+
+def pair_up(names: list[str], files: dict[str, Path]) -> dict[str, Path]:
+    """Give each name the file of the same relative path; failing that, the only one of the same name."""
+    pairs = {name: files[name] for name in names if name in files}
+    wanted = Counter(PurePosixPath(name).name for name in names)
+    offered = Counter(path.stem for path in files.values())
+    by_stem = {path.stem: path for path in files.values()}
+    for name in names:
+        stem = PurePosixPath(name).name
+        if wanted[stem] == offered[stem] == 1:
+            pairs[name] = by_stem[stem]
+    return pairs
+
+
+def _annotations(folder: Path) -> dict[str, Path]:
+    in_layout = next(filter(None, (ring_files(folder / name) for name in ANNOTATION_FOLDERS)), None)
+    files = in_layout or ring_files(folder)
+
+    def is_one_annotators(name: str) -> bool:
+        match = ONE_ANNOTATOR.fullmatch(name)
+        if match is None or match[1] not in files:
+            return False
+        return bool(in_layout or URUDENDRO_NAME.fullmatch(files[match[1]].stem))
+
+    return {name: path for name, path in files.items() if not is_one_annotators(name)}
+
+
+def _images(folder: Path) -> dict[str, Path]:
+    images: dict[str, Path] = {}
+    for name in IMAGE_FOLDERS:
+        for path in sorted((folder / name).glob("*")):
+            if path.suffix.lower() in IMAGE_SUFFIXES:
+                images.setdefault(path.stem, path)
+    return images
+
+
+def _piths(table: Path, annotations: dict[str, Path]) -> tuple[dict[str, Point], list[str]]:
+    """Return the table's piths that lie in their disc's first ring, and warnings on the other discs."""
+    listed = _read_piths(table)
+    first_rings: dict[str, Floats] = {}
+    for name, path in annotations.items():
+        # A file that cannot be read is reported when its disc is scored.
+        with contextlib.suppress(InputError):
+            if rings := load(path).rings:
+                first_rings[name] = rings[0].points
+
+    # The columns' names cannot be trusted. Both orders fit a disc with x near y, so all discs vote.
+    readings = [listed, {name: (y, x) for name, (x, y) in listed.items()}]
+    fitting = [
+        {
+            name: pith
+            for name, pith in piths.items()
+            if name in first_rings and surrounds(first_rings[name], pith)
+        }
+        for piths in readings
+    ]
+    piths = max(fitting, key=len)
+    warnings = [
+        f"{name}: {table.name} has no pith {'inside its first ring' if name in listed else 'for it'}; "
+        "the annotation's own pith, or the centre of that ring, is used"
+        for name in first_rings
+        if name not in piths
+    ]
+    return piths, warnings
+
+
+def _read_piths(path: Path) -> dict[str, Point]:
+    """Return each disc's pith, in the order of coordinates that is the more likely to be x, y."""
+    table = read_table(path, known=NAME_COLUMNS)
+    # UruDendro has x under cy.
+    names, x, y = (
+        table.column(*NAME_COLUMNS),
+        table.column("cy", "pith_x", "x"),
+        table.column("cx", "pith_y", "y"),
+    )
+    if names is None or x is None or y is None:
+        raise InputError(f"{path} needs the columns cx and cy, or x and y; it has {', '.join(table.header)}")
+    piths: dict[str, Point] = {}
+    for row in table.rows:
+        name = PurePosixPath(row.cells[names].replace("\\", "/"))
+        stem = name.stem if name.suffix.lower() in IMAGE_SUFFIXES else name.name
+        first, second = table.number(row, x), table.number(row, y)
+        if (
+            first is not None
+            and second is not None
+            and piths.setdefault(stem, (first, second)) != (first, second)
+        ):
+            raise table.error(row, f"{stem} already has another pith")
+    return piths

@@ -1,0 +1,140 @@
+"""Scoring ring files and whole folders, disc by disc, and the table of their scores."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ._datasets import Sample
+from ._disc import Disc
+from ._errors import Error, InputError
+from ._formats.labelme import GUESSED_PITH, load
+from ._metrics import AREA_SCORES, COUNTS, RATES, Score, evaluate, mean, pooled
+from ._parameters import Parameters
+from ._types import Pixels
+
+COLUMNS = ("disc", *COUNTS, *RATES, *AREA_SCORES)
+
+# Gives the rings to score, given a sample and its true rings; None if there is no detection of it.
+Detector = Callable[[Sample, Disc], Disc | None]
+
+
+@dataclass
+class Outcome:
+    """What became of one disc. It has no score if its true rings could not be read."""
+
+    name: str
+    score: Score | None = None
+    has_detection: bool = False
+    warnings: list[str] = field(default_factory=list)
+    error: Error | None = None
+
+
+def from_files(files: dict[str, Path]) -> Detector:
+    """Take each disc's detection from the ring file under its name."""
+
+    def read(sample: Sample, truth: Disc) -> Disc | None:
+        if sample.name not in files:
+            return None
+        try:
+            return load(files[sample.name])
+        except InputError:
+            # A file with no rings need not have a pith. Any other fault is raised again.
+            return load(files[sample.name], pith=truth.pith)
+
+    return read
+
+
+def by_detecting(parameters: Parameters) -> Detector:
+    """Detect the rings in each disc's image, from its true pith."""
+    from ._pipeline import detect
+
+    return lambda sample, truth: detect(image_of(sample, truth), pith=truth.pith, **asdict(parameters))
+
+
+def image_of(sample: Sample, truth: Disc) -> Path | Pixels:
+    """Return the sample's image file, or else the photo that its annotation names or holds."""
+    return sample.image or truth._photo()
+
+
+def score_sample(sample: Sample, detector: Detector, threshold: float, pictures: Path | None) -> Outcome:
+    """Score one disc, and write its pictures into a folder if one is given. No detection finds no ring."""
+    outcome = Outcome(sample.name)
+    truth = detected = None
+    try:
+        truth = sample.truth()
+        detected = detector(sample, truth)
+    except Error as error:
+        outcome.error = error
+    if truth is None:
+        return outcome
+    outcome.has_detection = detected is not None
+    detected = detected or Disc(pith=truth.pith, rings=[])
+    outcome.warnings = list(_doubts(detected, truth))
+    outcome.score = evaluate(detected, truth, threshold=threshold)
+    if not outcome.has_detection:
+        outcome.warnings.append(f"no detection, so its {outcome.score.fn} true rings count as missed")
+    if pictures is not None and outcome.error is None:
+        _write_pictures(pictures / sample.name, outcome.score, _photo_of(truth, detected))
+    return outcome
+
+
+def summary(outcomes: list[Outcome]) -> dict[str, Any]:
+    """Return the figures of each scored disc, their mean and the pooled ones, with None where undefined."""
+    scores = [outcome.score for outcome in outcomes if outcome.score]
+    total = pooled(scores)
+    return {
+        "discs": [
+            {
+                "disc": outcome.name,
+                **{name: _defined(getattr(outcome.score, name)) for name in COLUMNS[1:]},
+                "missed": [index + 1 for index in outcome.score._matching.missed],
+                "false": [index + 1 for index in outcome.score._matching.false],
+                "has_detection": outcome.has_detection,
+            }
+            for outcome in outcomes
+            if outcome.score
+        ],
+        "mean": {name: _defined(mean(scores, name)) for name in RATES + AREA_SCORES},
+        "pooled": {name: _defined(getattr(total, name)) for name in COUNTS + RATES},
+        "unscored": [outcome.name for outcome in outcomes if not outcome.score],
+    }
+
+
+def table_rows(figures: dict[str, Any], *, totals: bool) -> list[list[Any]]:
+    """Lay a summary out under COLUMNS."""
+    records = figures["discs"] + [{"disc": name, **figures[name]} for name in ("mean", "pooled") if totals]
+    return [[record.get(column) for column in COLUMNS] for record in records]
+
+
+def _defined(value: float) -> float | None:
+    return None if math.isnan(value) else round(value, 6)
+
+
+def _doubts(detected: Disc, truth: Disc) -> Iterator[str]:
+    """Yield what could make the score mislead."""
+    for role, disc in (("true", truth), ("detected", detected)):
+        for remark in disc._origin.remarks if disc._origin else []:
+            if remark != GUESSED_PITH:
+                yield f"{role} rings: {remark}"
+    sizes = [disc.image_size for disc in (detected, truth) if disc.image_size]
+    if len(set(sizes)) > 1:
+        first, second = (f"{width}x{height}" for width, height in sizes)
+        yield f"detected in an image of {first} pixels, but the true rings are of one of {second}"
+
+
+def _photo_of(*discs: Disc) -> Pixels | None:
+    for disc in discs:
+        with contextlib.suppress(InputError):
+            return disc._photo()
+    return None
+
+
+def _write_pictures(stem: Path, score: Score, pixels: Pixels | None) -> None:
+    from ._drawing import encode, evaluation_pictures
+    from ._files import write_atomically
+
+    for name, picture in evaluation_pictures(score._matching, pixels).items():
+        write_atomically(f"{stem}.score-{name}.jpg", encode(picture, ".jpg"))
