@@ -52,7 +52,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _app(names: Sequence[str]) -> typer.Typer:
-    app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+    # Plain help: the boxed kind cuts long flags short.
+    app = typer.Typer(
+        add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
+    )
     app.callback()(_cstrd)
     for name in names:
         app.command(name)(getattr(importlib.import_module(f".{name}", __name__), name))
@@ -61,9 +64,9 @@ def _app(names: Sequence[str]) -> typer.Typer:
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
+        from .._core import __version__
 
-        print(f"cstrd {version('cstrd')}")
+        print(f"cstrd {__version__}")
         raise typer.Exit
 
 

@@ -1,6 +1,15 @@
-"""What the commands say on standard error."""
+"""What the commands say."""
 
+import os
 import sys
+
+
+def say(message: str) -> None:
+    """Print one line of results. A reader that has gone, such as `head`, does not stop the work."""
+    try:
+        print(printable(message), flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def complain(message: str, kind: str = "error") -> None:

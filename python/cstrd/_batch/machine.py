@@ -1,0 +1,44 @@
+"""How many cores and how much memory this process may use, and what an image takes of them."""
+
+import contextlib
+import math
+import os
+from pathlib import Path
+
+from .._image.files import _open, _read_header
+
+_CGROUP = Path("/sys/fs/cgroup")
+_MEMORY_IF_UNKNOWN = 8 << 30
+# A worker's peak: the interpreter and the fixed-size stages, then the decoder's copy, ours and the overlay.
+_BYTES_PER_WORKER = 200 << 20
+_BYTES_PER_PIXEL = 12
+
+
+def cores() -> int:
+    """Count the cores, within the limits of a container or a cluster job."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with contextlib.suppress(OSError, ValueError):
+        quota, period = map(int, (_CGROUP / "cpu.max").read_text().split())
+        count = min(count, math.ceil(quota / period))
+    return count
+
+
+def memory_budget() -> int:
+    """Return how many bytes the workers may use together: half of the machine's, or of a container's."""
+    limits = []
+    with contextlib.suppress(AttributeError, OSError, ValueError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with contextlib.suppress(OSError, ValueError):
+            limits.append(int((_CGROUP / name).read_text()))
+    return min(limits, default=_MEMORY_IF_UNKNOWN) // 2
+
+
+def memory_needed(image: Path) -> int:
+    """Estimate a worker's peak from the image's header."""
+    try:
+        with _open(image) as file:
+            width, height = _read_header(file, image).size
+    except Exception:
+        return _BYTES_PER_WORKER
+    return _BYTES_PER_WORKER + _BYTES_PER_PIXEL * width * height

@@ -1,0 +1,121 @@
+"""Giving each image a JSON of its own, which it gets again in every later run."""
+
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+
+from .._formats.photo import COPY_SUFFIX
+from .inputs import Input
+from .paths import exists, folded, same_file
+from .record import has_digest, read_saved
+
+OVERLAY = "rings.jpg"
+COPY = COPY_SUFFIX.removeprefix(".")
+_ANY_NUMBER = "/"
+
+
+def picture_path(result: Path, suffix: str) -> Path:
+    """Return where a picture such as rings.jpg goes, beside its JSON."""
+    return result.with_name(f"{result.stem}.{suffix}")
+
+
+def assign_results(inputs: list[Input], output: Path) -> dict[Path, Path]:
+    """Map each image to its JSON: the one that it already has, or else the first free name.
+
+    The names for a.png are a.json, a.png.json, a.png.2.json and so on.
+    """
+    folder = _OutputFolder(output, inputs)
+    results: dict[Path, Path] = {}
+    # Each round has a weaker claim than the one before, so it must wait until all images have had that one.
+    for choose in (folder.own, folder.orphaned, folder.plain_name, folder.any_name):
+        for item in inputs:
+            if item.path not in results and (result := choose(item)):
+                results[item.path] = result
+                folder.taken.add(folded(str(result)))
+    return results
+
+
+class _OutputFolder:
+    def __init__(self, root: Path, inputs: list[Input]) -> None:
+        self.root = root
+        self.taken: set[str] = set()
+        self.images = {folded(str(item.path)) for item in inputs}
+        self.listings: dict[Path, dict[str, list[Path]]] = {}
+        self.owners: dict[Path, tuple[Path | None, str | None]] = {}
+
+    def own(self, item: Input) -> Path | None:
+        """The JSON that names this image, also from a run that was given a folder above or below."""
+        parts = item.path.parent.parts
+        others = [PurePosixPath(*parts[start:]) for start in range(len(parts), 0, -1)]
+        for below in dict.fromkeys([item.name.parent, *others]):
+            for result in self._present(item, self.root / below):
+                owner, _ = self._owner(result)
+                if owner and same_file(owner, item.path):
+                    return result
+        return None
+
+    def orphaned(self, item: Input) -> Path | None:
+        """A JSON whose image is not where it says, if this may be that image after a move."""
+        for result in self._present(item, self.root / item.name.parent):
+            owner, image_sha256 = self._owner(result)
+            if owner is None:
+                fits = folded(result.stem) == folded(item.name.stem)
+            else:
+                fits = folded(owner.name) == folded(item.path.name) and not exists(owner)
+            if fits and (image_sha256 is None or has_digest(item.path, image_sha256)):
+                return result
+        return None
+
+    def plain_name(self, item: Input) -> Path | None:
+        result = next(self._names(item))
+        return result if self._is_free(result) else None
+
+    def any_name(self, item: Input) -> Path:
+        return next(filter(self._is_free, self._names(item)))
+
+    def _names(self, item: Input) -> Iterator[Path]:
+        numbered = (f"{item.name.name}.{number}" for number in itertools.count(2))
+        for stem in itertools.chain([item.name.stem, item.name.name], numbered):
+            yield self.root / item.name.parent / f"{stem}.json"
+
+    def _is_free(self, result: Path) -> bool:
+        return not (
+            folded(str(result)) in self.taken
+            or folded(result.stem) in self._listing(result.parent)
+            or any(folded(str(picture_path(result, suffix))) in self.images for suffix in (OVERLAY, COPY))
+        )
+
+    def _present(self, item: Input, folder: Path) -> list[Path]:
+        """The files in a folder that have one of this image's names and no claim on them yet."""
+        listing = self._listing(folder)
+        keys = (item.name.stem, item.name.name, item.name.name + _ANY_NUMBER)
+        found = [path for key in keys for path in listing.get(folded(key), [])]
+        return [path for path in found if folded(str(path)) not in self.taken and path.is_file()]
+
+    def _listing(self, folder: Path) -> dict[str, list[Path]]:
+        """A folder's JSON files by folded stem; a.png.2.json is also listed as a.png with any number."""
+        if folder not in self.listings:
+            listing = self.listings[folder] = defaultdict(list)
+            for name in sorted(_entries(folder), key=lambda name: (len(name), name)):
+                if folded(name).endswith(".json"):
+                    stem = folded(name).removesuffix(".json")
+                    listing[stem].append(folder / name)
+                    if numbered := re.fullmatch(r"(?s)(.+)\.\d+", stem):
+                        listing[numbered[1] + _ANY_NUMBER].append(folder / name)
+        return self.listings[folder]
+
+    def _owner(self, result: Path) -> tuple[Path | None, str | None]:
+        if result not in self.owners:
+            saved = read_saved(result)
+            record = saved.record if saved else None
+            self.owners[result] = saved.image if saved else None, record.image_sha256 if record else None
+        return self.owners[result]
+
+
+def _entries(folder: Path) -> list[str]:
+    try:
+        return [path.name for path in folder.iterdir()]
+    except OSError:
+        return []

@@ -1,0 +1,119 @@
+"""The record inside a result's JSON: what it was made from, and whether anyone has touched it since.
+
+It lives in the file that it describes, so that no side file can be missing or out of step.
+docs/batches.md defines the format, which later releases must go on reading.
+"""
+
+import contextlib
+import hashlib
+import json
+import re
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from .._disc import Disc
+from .._errors import InputError
+from .._formats import labelme
+from .._formats.photo import COPY_SUFFIX
+from .paths import exists, from_text
+
+FORMAT = 1
+_UNSEALED = "0" * 64
+_PICTURE_SUFFIX = re.compile(r"[\w-]+\.jpg")
+
+
+@dataclass(frozen=True)
+class Record:
+    """What went into a result, and the SHA-256 of each picture that came out, by the end of its name."""
+
+    image: str
+    image_sha256: str
+    options: dict[str, Any]
+    pictures: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Saved:
+    """What a JSON that is already there tells about itself."""
+
+    image: Path | None = None
+    record: Record | None = None
+    untouched: bool = False
+
+
+def sealed(disc: Disc, path: Path, record: Record, extra: dict[str, Any] | None = None) -> bytes:
+    """Return the JSON to save at `path`, holding the record and a checksum of itself."""
+    batch = {"format": FORMAT, **asdict(record), "checksum": _UNSEALED}
+    content = labelme.dumps(disc, path, extra={**(extra or {}), "cstrd": {"batch": batch}})
+    return _swap_checksum(content, _UNSEALED, digest(content))
+
+
+def read_saved(path: Path) -> Saved | None:
+    """Return None if there is no such file. One that makes no sense counts as edited."""
+    try:
+        # Git and file transfers change line ends, which is no edit.
+        content = path.read_bytes().replace(b"\r\n", b"\n")
+    except OSError:
+        return Saved() if exists(path) else None
+    match _parse(content):
+        case {
+            "cstrd": {
+                "batch": {
+                    "format": version,
+                    "image": str(image),
+                    "image_sha256": str(image_sha256),
+                    "options": dict(options),
+                    "pictures": dict(pictures),
+                    "checksum": str(checksum),
+                }
+            }
+        } if all(map(_PICTURE_SUFFIX.fullmatch, pictures)) and checksum.isascii():
+            intact = digest(_swap_checksum(content, checksum, _UNSEALED)) == checksum
+            record = Record(image, image_sha256, options, pictures)
+            return Saved(from_text(image, path.parent), record, intact and version == FORMAT)
+        case {"cstrd": {"original_image": str(image)}} | {"imagePath": str(image)}:
+            if image and not image.endswith(COPY_SUFFIX):
+                return Saved(from_text(image, path.parent))
+    return Saved()
+
+
+def digest(content: bytes) -> str:
+    """Return the SHA-256, in hexadecimal."""
+    return hashlib.sha256(content).hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    """Return the SHA-256 of a file of any size."""
+    sha256 = hashlib.sha256()
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"cannot read {path}: it is not a regular file")
+        with path.open("rb") as file:
+            while block := file.read(1 << 20):
+                sha256.update(block)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+    return sha256.hexdigest()
+
+
+def has_digest(path: Path, expected: str) -> bool:
+    """Tell whether a file is there and has this SHA-256."""
+    try:
+        return file_digest(path) == expected
+    except InputError:
+        return False
+
+
+def _parse(content: bytes) -> object:
+    with contextlib.suppress(ValueError, RecursionError):
+        return json.loads(content)
+    # A slip in a text editor broke the file. It still says whose it is.
+    with contextlib.suppress(ValueError):
+        if member := re.search(rb'"imagePath"\s*:\s*"[^"]*"', content):
+            return json.loads(b"{" + member[0] + b"}")
+    return None
+
+
+def _swap_checksum(content: bytes, old: str, new: str) -> bytes:
+    return content.replace(f'"{old}"'.encode(), f'"{new}"'.encode())

@@ -1,0 +1,163 @@
+"""A batch from start to end."""
+
+import contextlib
+import dataclasses
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._errors import InputError, OutputError, ParameterError
+from .._parameters import check_number
+from .._types import PathLike
+from . import DEFAULT_OUTPUT, store
+from .dispatch import dispatch
+from .inputs import Input, find_inputs
+from .job import Job
+from .names import assign_results
+from .options import Options, check_options, check_path
+from .summary import Outcome, failure, write_summary
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+Progress = Callable[[Outcome, int, int], object]
+MAX_WORKERS = 100_000
+
+
+def detect_batch(
+    paths: PathLike | Iterable[PathLike],
+    output: PathLike = DEFAULT_OUTPUT,
+    *,
+    table: PathLike | None = None,
+    stages: bool = False,
+    overwrite: bool = False,
+    workers: int | None = None,
+    executor: "Executor | None" = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> list[Outcome]:
+    """Detect the rings in many images, and save a JSON and an overlay for each, and summary.csv.
+
+    An image that fails does not stop the others. Run it again to carry on after any interruption: only what
+    is missing, or whose image or options have changed, is done again. A JSON that was edited is kept.
+
+    Args:
+        paths: An image or a folder, or several. Folders are searched at every depth.
+        output: The folder to write to.
+        table: A CSV with the column image and any of pith_x, pith_y, mm_per_px, dpi and last_year.
+            Its values take the place of those in `options`.
+        stages: Also save a picture of each stage.
+        overwrite: Do every image again, and replace even a JSON that was edited.
+        workers: How many images to work on at once. By default one per core, or what the executor runs.
+        executor: Any `concurrent.futures` executor to use instead of this machine's cores. Its workers must
+            be able to read the images at the same absolute paths; they write nothing.
+        progress: Called after each image with its outcome, the number finished and the total.
+        **options: Any option of `detect`, for all images; `mask` must be a path.
+
+    Returns:
+        One outcome per image, in the order of `paths`. Its attributes are the columns of summary.csv: image,
+        result, status, rings, doubtful_rings, pith_x, pith_y, mm_per_px, last_year, warnings and error.
+
+    Raises:
+        ParameterError: An argument is wrong. No image has been read.
+        InputError: The table, mask or model cannot be read.
+        OutputError: The folder cannot be written, or the disk is full.
+    """
+    if executor is not None and not _is_executor(executor):
+        raise ParameterError(
+            "executor must be a concurrent.futures.Executor; for Dask, client.get_executor()"
+        )
+    if progress is not None and not callable(progress):
+        raise ParameterError("progress must be a function of the outcome, the number finished and the total")
+    batch = plan_batch(
+        paths, output, table=table, stages=stages, overwrite=overwrite, workers=workers, **options
+    )
+    return batch.run(executor, progress)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A batch whose arguments have all been checked."""
+
+    inputs: list[Input]
+    output: Path
+    options: Options
+    samples: dict[Path, dict[str, Any]] | None
+    stages: bool
+    overwrite: bool
+    workers: int | None
+
+    def run(self, executor: "Executor | None" = None, progress: Progress | None = None) -> list[Outcome]:
+        """Do the work. However it ends, the summary is written for the images that were finished."""
+        results = assign_results([item for item in self.inputs if not item.error], self.output)
+        store.prepare(self.output, results.values())
+        outcomes: dict[Path, Outcome] = {}
+        finishing = dispatch(self._work(results), len(results), executor, self.workers)
+        try:
+            with contextlib.closing(finishing):
+                for ended in finishing:
+                    outcome = ended if isinstance(ended, Outcome) else store.save(*ended, self.overwrite)
+                    outcomes[outcome.image] = outcome = self._with_table_warning(outcome)
+                    if progress:
+                        progress(outcome, len(outcomes), len(self.inputs))
+        except BaseException:
+            with contextlib.suppress(OutputError):
+                write_summary(self.output, outcomes.values())
+            raise
+        write_summary(self.output, outcomes.values())
+        return [outcomes[item.path] for item in self.inputs]
+
+    def _work(self, results: dict[Path, Path]) -> Iterator[Job | Outcome]:
+        for item in self.inputs:
+            if item.error:
+                yield failure(item.path, item.error)
+                continue
+            options = self.options.with_sample((self.samples or {}).get(item.path, {}))
+            job = Job(item.path, results[item.path], options, self.stages)
+            yield job if self.overwrite else store.what_remains(job)
+
+    def _with_table_warning(self, outcome: Outcome) -> Outcome:
+        if self.samples is None or outcome.image in self.samples or outcome.error:
+            return outcome
+        return dataclasses.replace(
+            outcome, warnings=(*outcome.warnings, "The table has no row for this image.")
+        )
+
+
+def plan_batch(
+    paths: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    table: PathLike | None = None,
+    stages: bool = False,
+    overwrite: bool = False,
+    workers: int | None = None,
+    **options: Any,
+) -> Batch:
+    """Check the arguments of `detect_batch` and list the images, without reading any or writing anything."""
+    several = [paths] if isinstance(paths, str | bytes) or not isinstance(paths, Iterable) else paths
+    given = [check_path("each image", path) for path in several]
+    if not given:
+        raise ParameterError("no image or folder was given")
+    folder = Path(os.path.realpath(check_path("output", output)))
+    if workers is not None:
+        workers = int(check_number("workers", workers, 1, MAX_WORKERS, whole=True))
+    checked = check_options(options)
+    inputs = find_inputs(given, folder)
+    inputs = [item for item in inputs if item.path != checked.arguments.get("mask")] or inputs
+    if not inputs:
+        raise InputError(f"{given[0]} is a picture that cstrd drew; give the photo that it was made from")
+    samples = None
+    if table is not None:
+        from .samples import read_samples
+
+        samples = read_samples(check_path("table", table), [item for item in inputs if not item.error])
+    return Batch(inputs, folder, checked, samples, bool(stages), bool(overwrite), workers)
+
+
+def _is_executor(executor: object) -> bool:
+    from concurrent.futures import Executor
+
+    return isinstance(executor, Executor)

@@ -1,0 +1,131 @@
+"""Each image's own pith, scale and last year, from a table."""
+
+from collections import defaultdict
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from .._errors import InputError, ParameterError
+from .inputs import Input
+from .options import check_sample
+from .paths import folded, from_text
+from .table import Row, Table, column_key, read_table
+
+IMAGE_TITLES = ("image", "file", "filename", "path", "imagename", "imagefile", "imagepath", "photo", "name")
+TITLES = {
+    "pith_x": ("pith_x", "pith_x_px", "x_pith", "cx", "x"),
+    "pith_y": ("pith_y", "pith_y_px", "y_pith", "cy", "y"),
+    "mm_per_px": (
+        "mm_per_px",
+        "mm_per_pixel",
+        "mm/px",
+        "mm/pixel",
+        "scale_mm/px",
+        "scale_mm_per_px",
+        "scale",
+    ),
+    "dpi": ("dpi",),
+    "last_year": ("last_year", "year"),
+}
+# A column with such a word in its title is surely meant for us, so not understanding it is an error.
+_TELLTALES = {"pith": "pith_x", "scale": "mm_per_px", "last": "last_year"}
+
+
+def read_samples(path: Path, inputs: list[Input]) -> dict[Path, dict[str, Any]]:
+    """Map each image that has a row to the options that the row sets. Rows for other images are ignored."""
+    table = read_table(path, known=[*IMAGE_TITLES, *(title for row in TITLES.values() for title in row)])
+    image_column = table.column(*IMAGE_TITLES)
+    if image_column is None:
+        raise InputError(f"{path} has no column named image")
+    columns = _value_columns(table)
+    index = _ImageIndex(inputs, table.path.parent)
+    matches: dict[Path, list[tuple[int, Row]]] = defaultdict(list)
+    for row in table.rows:
+        for name in table.spellings(row, image_column):
+            closeness, images = index.find(name)
+            if len(images) > 1:
+                raise table.error(
+                    row, f"{name!r} fits both {images[0]} and {images[1]}; write more of its path"
+                )
+            if images:
+                matches[images[0]].append((closeness, row))
+                break
+    if inputs and not matches:
+        raise InputError(f"no row of {path} names any of the images, such as {inputs[0].name}")
+    return {image: _closest_sample(table, columns, rows) for image, rows in matches.items()}
+
+
+def _value_columns(table: Table) -> dict[str, int | None]:
+    columns = {name: table.column(*titles) for name, titles in TITLES.items()}
+    keys = [column_key(title) for title in table.header]
+    for word, name in _TELLTALES.items():
+        for title, key in zip(table.header, keys, strict=True):
+            if word in key and columns[name] is None and keys.index(key) not in columns.values():
+                raise InputError(f"{table.path}: rename the column {title!r} to one of {', '.join(TITLES)}")
+    x, y = columns["pith_x"], columns["pith_y"]
+    if (x is None) != (y is None):
+        raise InputError(f"{table.path} needs both of the columns pith_x and pith_y, or neither")
+    if x is not None and y is not None and y < x and keys[y] == "cy":
+        raise InputError(
+            f"{table.path}: UruDendro's tables hold x under cy and y under cx; "
+            "name the columns pith_x and pith_y to say which is which"
+        )
+    if all(column is None for column in columns.values()):
+        raise InputError(f"{table.path} has none of the columns {', '.join(TITLES)}")
+    return columns
+
+
+def _closest_sample(
+    table: Table, columns: dict[str, int | None], rows: list[tuple[int, Row]]
+) -> dict[str, Any]:
+    best = max(closeness for closeness, _ in rows)
+    first, *others = (row for closeness, row in rows if closeness == best)
+    sample = _sample(table, columns, first)
+    for row in others:
+        if _sample(table, columns, row) != sample:
+            raise table.error(row, f"line {first.line} gives other values for the same image")
+    return sample
+
+
+def _sample(table: Table, columns: dict[str, int | None], row: Row) -> dict[str, Any]:
+    cells = {name: table.number(row, column) for name, column in columns.items()}
+    x, y = cells.pop("pith_x"), cells.pop("pith_y")
+    if (x is None) != (y is None):
+        raise table.error(row, "the pith needs both x and y")
+    try:
+        values = check_sample(pith=None if x is None else (x, y), **cells)
+    except ParameterError as error:
+        raise table.error(row, str(error)) from error
+    sample = {name: value for name, value in values.items() if value is not None}
+    if sample.keys() & {"mm_per_px", "dpi"}:
+        # The row's scale replaces the batch's, whichever way either is given.
+        sample = {"mm_per_px": None, "dpi": None} | sample
+    return sample
+
+
+class _ImageIndex:
+    """Finds the images that a cell may mean: by path, by the end of a path, or without the suffix."""
+
+    def __init__(self, inputs: list[Input], folder: Path) -> None:
+        self.folder = folder
+        self.paths = {item.path for item in inputs}
+        self.tiers: list[dict[str, list[Path]]] = [defaultdict(list) for _ in range(5)]
+        exact, named, ending, named_stem, ending_stem = self.tiers
+        for item in inputs:
+            exact[str(item.name)].append(item.path)
+            named[folded(str(item.name))].append(item.path)
+            named_stem[folded(str(item.name.parent / item.name.stem))].append(item.path)
+            for start in range(1, len(item.path.parts)):
+                tail = PurePosixPath(*item.path.parts[start:])
+                ending[folded(str(tail))].append(item.path)
+                ending_stem[folded(str(tail.parent / tail.stem))].append(item.path)
+
+    def find(self, cell: str) -> tuple[int, list[Path]]:
+        """Return how closely the cell names them, and the images that it names most closely."""
+        name = PurePosixPath(cell.replace("\\", "/"))
+        if cell and (path := from_text(cell, self.folder)) in self.paths:
+            return 2 * len(path.parts), [path]
+        for rank, tier in enumerate(self.tiers):
+            if images := tier.get(folded(str(name)) if rank else str(name)):
+                has_suffix = folded(images[0].name) == folded(name.name)
+                return 2 * len(name.parts) + has_suffix, images
+        return 0, []

@@ -1,0 +1,127 @@
+"""The output folder's side of a job: whether it is needed, and saving its files with nothing lost."""
+
+import contextlib
+import dataclasses
+import errno
+import tempfile
+import time
+from collections.abc import Iterable
+from pathlib import Path
+
+from .._drawing import encode, overlay
+from .._errors import Error, InputError, OutputError
+from .._files import write_atomically
+from .._formats import labelme
+from .._image import read_image
+from .job import Job, Product
+from .names import COPY, OVERLAY, picture_path
+from .paths import exists, same_file
+from .record import Record, Saved, has_digest, read_saved
+from .summary import Outcome, failure, outcome_of
+
+# After one of these, every further image would be computed only to fail in the same way.
+_HOPELESS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
+_ABANDONED_AFTER_SECONDS = 60
+
+
+def prepare(output: Path, results: Iterable[Path]) -> None:
+    """Make sure that the folder can be written, and sweep up the half files of a run that was killed."""
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=output).close()
+    except OSError as error:
+        cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
+        raise OutputError(f"cannot write to {output}: {cause}") from error
+    for folder in {output, *(result.parent for result in results)}:
+        with contextlib.suppress(OSError):
+            for partial in folder.glob(".cstrd-*.partial"):
+                if time.time() - partial.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                    partial.unlink()
+
+
+def what_remains(job: Job) -> Job | Outcome:
+    """Return the outcome if what an earlier run left is to stay, and otherwise the job to run."""
+    saved = read_saved(job.result)
+    if saved is None:
+        return job
+    try:
+        if not saved.untouched:
+            return _edited(job, saved)
+        if saved.record is None or not _is_current(job, saved):
+            return job
+        pictures = saved.record.pictures
+        stages = pictures.keys() - {OVERLAY, COPY}
+        wanted = pictures.keys() - (set() if job.stages else stages)
+        whole = all(has_digest(picture_path(job.result, suffix), pictures[suffix]) for suffix in wanted)
+        if whole and (stages or not job.stages):
+            return outcome_of(labelme.load(job.result), job.image, job.result, "unchanged")
+    except Error as error:
+        return _failed(job, error)
+    # The new record must go on listing the stage pictures, or they could never be told stale.
+    return dataclasses.replace(job, stages=job.stages or bool(stages))
+
+
+def save(job: Job, product: Product, overwrite: bool) -> Outcome:
+    """Write a job's files, the JSON first: it claims the name, and tells which pictures belong to it."""
+    if product.json is None:
+        return product.outcome
+    # Looked at again, since someone may have saved the file while the job ran.
+    saved = read_saved(job.result)
+    try:
+        if saved and saved.image and exists(saved.image) and not same_file(saved.image, job.image):
+            raise OutputError(f"another run has taken {job.result} for {saved.image}; run again")
+        if saved and not saved.untouched and not overwrite:
+            return _edited(job, saved)
+        if saved and saved.record:
+            _remove_stale_pictures(job, saved.record, product)
+        write_atomically(job.result, product.json)
+        for suffix, content in product.pictures.items():
+            write_atomically(picture_path(job.result, suffix), content)
+    except Error as error:
+        return _failed(job, error)
+    return product.outcome
+
+
+def _failed(job: Job, error: Error) -> Outcome:
+    if isinstance(error, OutputError) and getattr(error.__cause__, "errno", None) in _HOPELESS:
+        raise error
+    return failure(job.image, error)
+
+
+def _is_current(job: Job, saved: Saved) -> bool:
+    return (
+        saved.record is not None
+        and saved.image is not None
+        and same_file(saved.image, job.image)
+        and saved.record.options == job.options.recorded
+        and has_digest(job.image, saved.record.image_sha256)
+    )
+
+
+def _remove_stale_pictures(job: Job, old: Record, product: Product) -> None:
+    for suffix, sha256 in old.pictures.items():
+        path = picture_path(job.result, suffix)
+        if suffix not in product.pictures and has_digest(path, sha256):
+            with contextlib.suppress(OSError):
+                path.unlink()
+
+
+def _edited(job: Job, saved: Saved) -> Outcome:
+    try:
+        disc = labelme.load(job.result)
+    except InputError as error:
+        raise InputError(f"{error}; the file was kept: mend it, or replace it with --overwrite") from error
+    record = saved.record
+    same_image = record is not None and has_digest(job.image, record.image_sha256)
+    if same_image and not exists(picture_path(job.result, OVERLAY)):
+        photo = read_image(job.image, max_megapixels=job.options.arguments["max_megapixels"])
+        write_atomically(picture_path(job.result, OVERLAY), encode(overlay(disc, photo.pixels), ".jpg"))
+    if record is None:
+        note = "was edited or not made by a batch, and is kept"
+    elif same_image and record.options == job.options.recorded:
+        note = "was edited, and is kept"
+    else:
+        note = f"was edited, and is kept although the {'options have' if same_image else 'image has'} changed"
+    outcome = outcome_of(disc, job.image, job.result, "edited")
+    warning = f"{job.result.name} {note}; --overwrite replaces it."
+    return dataclasses.replace(outcome, warnings=(warning, *outcome.warnings))

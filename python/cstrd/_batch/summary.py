@@ -1,0 +1,115 @@
+"""What became of each image, and summary.csv, which lists that for every image of an output folder."""
+
+import csv
+import io
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Literal
+
+from .._disc import Disc
+from .._errors import OutputError
+from .._files import write_atomically
+from .._formats.spreadsheet import csv_bytes
+from .._parameters import DOUBTFUL
+from .paths import exists, from_text, to_text
+
+Status = Literal["done", "unchanged", "edited", "failed"]
+SUMMARY = "summary.csv"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one image of a batch: a row of summary.csv.
+
+    Attributes:
+        image: The image's absolute path.
+        result: The JSON's absolute path; None if the image failed.
+        status: "done" in this run, "unchanged" since an earlier one, "edited" by someone and
+            therefore kept, or "failed".
+        rings: The number of rings in the JSON.
+        doubtful_rings: How many of them have a low confidence and should be checked.
+        pith_x, pith_y: In pixels of the upright image.
+        mm_per_px, last_year: As in the JSON; None if not given.
+        warnings: Plain sentences.
+        error: Why the image failed, in one line.
+    """
+
+    image: Path
+    result: Path | None
+    status: Status
+    rings: int | None = None
+    doubtful_rings: int | None = None
+    pith_x: float | None = None
+    pith_y: float | None = None
+    mm_per_px: float | None = None
+    last_year: int | None = None
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
+
+
+HEADER = [field.name for field in fields(Outcome)]
+
+
+def outcome_of(disc: Disc, image: Path, result: Path, status: Status) -> Outcome:
+    """Sum up a disc."""
+    doubtful = sum(bool(ring.confidence < DOUBTFUL) for ring in disc.rings)
+    x, y = (round(float(value), 2) for value in disc.pith)
+    counts = len(disc.rings), doubtful
+    return Outcome(image, result, status, *counts, x, y, disc.mm_per_px, disc.last_year, tuple(disc.warnings))
+
+
+def failure(image: Path, error: object) -> Outcome:
+    """Return the outcome of an image that failed."""
+    return Outcome(image, None, "failed", error=" ".join(str(error).splitlines()))
+
+
+def write_summary(output: Path, outcomes: Iterable[Outcome]) -> None:
+    """Write these outcomes over the rows that earlier runs left for the same images, and keep the others."""
+    rows = {to_text(outcome.image, output): _row(outcome, output) for outcome in outcomes}
+    # Bytes of a file's name that are not text come back as question marks.
+    renewed = {str(cell).encode(errors="replace").decode() for row in rows.values() for cell in row[:2]}
+    for image, result, *rest in _earlier_rows(output / SUMMARY):
+        still_there = "?" in result or exists(from_text(result or image, output))
+        if still_there and not renewed & {image, result}:
+            rows[image] = [image, result, *rest[:1], *map(_number, rest[1:-2]), *rest[-2:]]
+    write_atomically(output / SUMMARY, csv_bytes(HEADER, [rows[image] for image in sorted(rows)]))
+
+
+def _row(outcome: Outcome, output: Path) -> list[object]:
+    cells = vars(outcome) | {
+        "image": to_text(outcome.image, output),
+        "result": outcome.result and to_text(outcome.result, output),
+        "warnings": " | ".join(outcome.warnings),
+    }
+    return [cells[name] for name in HEADER]
+
+
+def _number(cell: str) -> object:
+    """Numbers must go back as numbers, or a minus sign would be taken for a formula."""
+    for kind in (int, float):
+        try:
+            return kind(cell)
+        except ValueError:
+            continue
+    return cell
+
+
+def _earlier_rows(path: Path) -> list[list[str]]:
+    """Read the summary that is there. One with other columns is someone's work, and is set aside."""
+    if not exists(path):
+        return []
+    try:
+        text = path.read_bytes().decode("utf-8-sig", "replace")
+        try:
+            rows = [row for row in csv.reader(io.StringIO(text, newline="")) if row]
+        except csv.Error:
+            rows = []
+        if rows[:1] == [HEADER] and all(len(row) == len(HEADER) for row in rows):
+            return rows[1:]
+        spare_names = (path.with_name(f"summary.{number}.csv") for number in itertools.count(1))
+        path.rename(next(itertools.filterfalse(exists, spare_names)))
+    except OSError as error:
+        raise OutputError(f"cannot update {path}: {error.strerror or error}") from error
+    return []

@@ -1,0 +1,34 @@
+"""`cstrd demo`: a first result, on a disc that needs no download."""
+
+from pathlib import Path
+
+import typer
+
+from .._batch import DEFAULT_OUTPUT
+from .options import Output
+from .terminal import say
+
+PHOTO = "demo-disc.jpg"
+
+
+def demo(output: Output = Path(DEFAULT_OUTPUT)) -> None:
+    """Make a synthetic disc, find its rings, and compare them with the true ones."""
+    from .._batch.names import OVERLAY, picture_path
+    from .._batch.run import plan_batch
+    from .._drawing import encode
+    from .._files import write_atomically
+    from .._formats.labelme import load
+    from .._metrics import evaluate
+    from .._synthetic import synthetic_disc
+    from .progress import reporting, shown
+
+    pixels, truth = synthetic_disc()
+    write_atomically(output / PHOTO, encode(pixels, ".jpg"))
+    batch = plan_batch(output / PHOTO, output)
+    with reporting(batch) as progress:
+        (outcome,) = batch.run(progress=progress)
+    if outcome.result is None:
+        raise typer.Exit(1)
+    score = evaluate(load(outcome.result), truth)
+    say(f"The disc has {len(truth.rings)} rings: {score.tp} found, {score.fn} missed, {score.fp} false.")
+    say(f"Look at {shown(picture_path(outcome.result, OVERLAY))}, then try your own: cstrd detect PHOTO")
