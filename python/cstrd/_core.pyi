@@ -1,9 +1,20 @@
 from collections.abc import Sequence
 from typing import final
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ._types import Bools, Floats, Pixels, Point
 
-__all__ = ["SpiderWeb", "__version__", "set_threads"]
+__all__ = [
+    "SpiderWeb",
+    "__version__",
+    "block_means",
+    "closed_path",
+    "grain_alignment",
+    "set_threads",
+    "structure_tensor",
+]
 __version__: str
 
 @final
@@ -18,3 +29,11 @@ class SpiderWeb:
     def rings(self) -> tuple[Floats, Bools]: ...
 
 def set_threads(threads: int) -> None: ...
+def block_means(
+    image: Pixels, channels: int, corner: tuple[int, int], counts: tuple[int, int], factor: int
+) -> Pixels: ...
+def structure_tensor(image: Pixels, cell: int) -> NDArray[np.float32]: ...
+def grain_alignment(
+    grain: NDArray[np.float32], points: Sequence[Sequence[float]], reach: float
+) -> list[float]: ...
+def closed_path(gain: NDArray[np.float32], max_step: int, cost: float) -> list[int]: ...

@@ -6,7 +6,9 @@ pub mod complete;
 pub mod connect;
 pub mod edges;
 pub mod grid;
+pub mod outline;
 pub mod paper;
+pub mod pith;
 pub mod pool;
 #[cfg(feature = "python")]
 mod python;

@@ -1,5 +1,7 @@
 //! The bindings: the only file that knows PyO3.
 
+mod locate;
+
 use numpy::ndarray::Array2;
 use numpy::{Element, IntoPyArray, PyArray2, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
@@ -107,5 +109,6 @@ fn set_threads(threads: usize) {
 fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<SpiderWeb>()?;
+    locate::register(module)?;
     module.add_function(wrap_pyfunction!(set_threads, module)?)
 }
