@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from .._errors import OutputError
 from .._types import Floats, Pixels, Point
@@ -154,26 +156,29 @@ def _fit(photo: Pixels, view: Pixels) -> Floats:
 def _stroke(target: Pixels, curves: list[Floats], pen: Pen) -> None:
     if pen.dashed:
         curves = [dash for curve in curves for dash in _dashes(curve, 3 + pen.width)]
+    if not curves:
+        return
+    points = np.concatenate(curves)
+    ends = np.cumsum([0, *map(len, curves)])
     # OpenCV's thick lines are slow, and a pixel wider than asked; two thin ones side by side are neither.
-    if pen.width == 2:
-        curves = [side for curve in curves for side in _sides(curve)]
-    thickness = max(1, pen.width - 1)
-    cv2.polylines(
-        target, [_fixed(c) for c in curves], False, pen.colour, thickness, cv2.LINE_AA, SUBPIXEL_BITS
-    )
+    aside = 0.4 * _normals(points, ends) if pen.width == 2 else None
+    for line in map(_fixed, [points] if aside is None else [points + aside, points - aside]):
+        pieces = [line[start:stop] for start, stop in pairwise(ends.tolist())]
+        cv2.polylines(target, pieces, False, pen.colour, max(1, pen.width - 1), cv2.LINE_AA, SUBPIXEL_BITS)
 
 
-def _sides(curve: Floats) -> list[Floats]:
-    padded = np.concatenate([curve[:1], curve, curve[-1:]])
-    along = padded[2:] - padded[:-2]
-    aside = along[:, ::-1] * (0.4, -0.4) / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
-    return [curve + aside, curve - aside]
+def _normals(points: Floats, ends: NDArray[np.intp]) -> Floats:
+    """Return unit vectors across curves that lie end to end in `points`."""
+    steps = np.diff(points, axis=0, prepend=0, append=0)
+    steps[ends] = 0
+    along = steps[1:] + steps[:-1]
+    return np.asarray(along[:, ::-1] * (1, -1) / np.maximum(np.hypot(*along.T), 1e-9)[:, None], np.float64)
 
 
 def _dashes(curve: Floats, length: float) -> Floats:
     """Return (n, 2, 2) strokes of `length` along the curve, with somewhat longer gaps between them."""
     run = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(curve, axis=0).T))])
-    count = int(np.clip(run[-1] / (2.4 * length), 1, 2000))
+    count = min(max(1, int(run[-1] / (2.4 * length))), 2000)
     ends = (np.arange(count)[:, None] + 0.5) * run[-1] / count + (-length / 2, length / 2)
     return np.stack([np.interp(ends, run, axis) for axis in curve.T], axis=-1)
 

@@ -64,7 +64,8 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
 def typical_width(polygons: list[Floats]) -> float:
     """Return the median distance between neighbouring rings, in pixels; infinite if there are none."""
     radii = np.sqrt(sorted(cv2.contourArea(polygon.astype(np.float32)) / np.pi for polygon in polygons))
-    return float(np.median(np.diff(radii, prepend=0))) if polygons else math.inf
+    # np.median would import numpy.ma, which takes half as long as the whole overlay.
+    return float(np.sort(np.diff(radii, prepend=0))[len(radii) // 2]) if polygons else math.inf
 
 
 def number_rings(canvas: Canvas, numbers: list[tuple[str, Floats, Colour]], pith: Point) -> None:
