@@ -139,7 +139,7 @@ def plot(experiment: Experiment, rows: list[dict[str, str | float]], title: str,
         axes.set(xlabel=experiment.x_label, ylabel=LABELS[column])
         axes.set_ylim(0, 1.02 if column == "f" else 1.1 * axes.get_ylim()[1])
         axes.grid(alpha=0.3)
-    figure.axes[0].legend()
+    figure.axes[0].legend(loc="lower left")
     figure.savefig(path, dpi=120)
 
 
