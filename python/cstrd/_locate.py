@@ -1,13 +1,47 @@
 """Finding the disc and its pith in a photo."""
 
+import math
+import numbers
+import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
-import cv2
-import numpy as np
-
-from ._errors import ParameterError
+from ._errors import InputError, ParameterError, UnsureWarning
 from ._image import ImageSource, Photo, read_image
-from ._types import Floats, PathLike, Point
+from ._image.window import Box, Window
+from ._parameters import MAX_MEGAPIXELS
+from ._pith import Pith, judge_pith, likely_piths, refine_pith
+from ._segmentation.masks import outline_of_mask
+from ._segmentation.outline import Outline, centroid, contains, fill
+from ._segmentation.plain import Scene, survey
+from ._segmentation.trace import trace_outline
+from ._segmentation.u2net import outline_by_model
+from ._types import Bools, Floats, PathLike, Pixels, Point
+
+UNSURE_PITH = (
+    "The pith is uncertain: no clear rings circle the point that was found. "
+    "Give it with --pith X Y (pith= in Python)."
+)
+UNSURE_OUTLINE = (
+    "The outline of the disc is uncertain: it does not stand out from the background. "
+    "Give it with --mask FILE (mask= in Python)."
+)
+CUT_OFF = (
+    "The disc is cut off by the edge of the picture, so its outer rings may be missing. "
+    "If it is whole, give its outline with --mask FILE (mask= in Python)."
+)
+MODEL_FAILED = (
+    "The mask from --mask-model does not fit the disc, so the outline was found without it. "
+    "To choose another, give it with --mask FILE (mask= in Python)."
+)
+
+_SMALLEST_SIDE = 16
+_LONGEST_ASPECT = 50
+# The search runs on a copy with about this long side, whatever the size of the photo.
+_SIDE = 850
+# A rough place whose support is this high is a disc, and the other places need not be tried.
+_CONVINCING = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +54,57 @@ class Location:
     warnings: list[str]
 
 
+def find_pith(
+    image: ImageSource, *, mask: ImageSource | None = None, max_megapixels: float = MAX_MEGAPIXELS
+) -> Point:
+    """Find the pith of a disc from the direction of its rings and cracks.
+
+    Args:
+        image: A path, a PIL image, or a grey, RGB or RGBA array.
+        mask: An image of the same size that is white, true or opaque on the disc. Only there is searched.
+        max_megapixels: A larger image is refused before it is decoded.
+
+    Returns:
+        The pith's x and y, in pixels of the upright image.
+
+    Warns:
+        UnsureWarning: If no clear rings circle the point.
+    """
+    location = locate(read_image(image, max_megapixels=max_megapixels), mask=mask)
+    if UNSURE_PITH in location.warnings:
+        warnings.warn(UNSURE_PITH, UnsureWarning, stacklevel=2)
+    return location.pith
+
+
+def segment(
+    image: ImageSource,
+    *,
+    pith: Point | None = None,
+    mask_model: PathLike | None = None,
+    max_megapixels: float = MAX_MEGAPIXELS,
+) -> Bools:
+    """Tell a disc, with its bark, from the background.
+
+    Args:
+        image: A path, a PIL image, or a grey, RGB or RGBA array.
+        pith: The pith's x and y in pixels, if known. Of several discs, it chooses one.
+        mask_model: The path of a U2-Net in ONNX format. By default no model is used.
+        max_megapixels: A larger image is refused before it is decoded.
+
+    Returns:
+        A (height, width) bool array in the frame of the upright image, true on the disc.
+
+    Warns:
+        UnsureWarning: If the outline is doubtful, or the model's mask was of no use.
+    """
+    photo = read_image(image, max_megapixels=max_megapixels)
+    location = locate(photo, pith=pith, mask_model=mask_model)
+    for sentence in location.warnings:
+        if sentence in (UNSURE_OUTLINE, MODEL_FAILED):
+            warnings.warn(sentence, UnsureWarning, stacklevel=2)
+    return fill(location.outline, Box.of(photo.pixels).sides)
+
+
 def locate(
     photo: Photo,
     *,
@@ -27,17 +112,121 @@ def locate(
     mask: ImageSource | None = None,
     mask_model: PathLike | None = None,
 ) -> Location:
-    """Find whichever of the pith and the outline is not given."""
-    if mask is not None:
-        given = read_image(mask).pixels
-        region = (given if given.ndim == 2 else given[..., 0]) > 127
+    """Find whichever of the pith and the outline is not given, and check what is."""
+    if mask is not None and mask_model is not None:
+        raise ParameterError("give either mask or mask_model, not both")
+    pixels, whole = photo.pixels, Box.of(photo.pixels)
+    _check_room(photo)
+    if pith is not None:
+        pith = _as_point(pith)
+        _check_on(whole.corners, pith, f"outside the image of {whole.right}x{whole.bottom} px")
+
+    if mask is None:
+        scene = survey(photo, pith)
     else:
-        region = (photo.pixels if photo.pixels.ndim == 2 else photo.pixels[..., 2]) < 240
-    contours, _ = cv2.findContours(region.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
-    if not contours:
-        raise ParameterError("the image shows no disc")
-    outline = max(contours, key=cv2.contourArea)[:, 0].astype(np.float64)
-    x, y = outline.mean(axis=0) if pith is None else pith
-    if cv2.pointPolygonTest(outline.astype(np.float32), (float(x), float(y)), False) < 0:
-        raise ParameterError(f"the pith ({x:g}, {y:g}) is not on the disc")
-    return Location((float(x), float(y)), outline, [])
+        scene = Scene(whole, whole.corners, outline_of_mask(mask, whole.sides, pith))
+    modelled = None if mask_model is None else outline_by_model(pixels, scene.box, mask_model, pith)
+    if scene.disc is not None:
+        outline = scene.disc
+        centre = _pith_within(pixels, outline) if pith is None else Pith(pith, math.inf)
+    else:
+        outline, centre = _search(pixels, scene) if pith is None else _search_around(pixels, scene, pith)
+    model_fits = modelled is not None and _model_fits(modelled, outline, centre)
+    if modelled is not None and model_fits:
+        outline = modelled
+        if pith is None and not (centre.sure and contains(outline.polygon, centre.point)):
+            centre = _pith_within(pixels, outline)
+    if pith is not None:
+        _check_on(outline.polygon, pith, "not on the disc")
+
+    doubts = {
+        UNSURE_PITH: pith is None and not centre.sure,
+        MODEL_FAILED: mask_model is not None and not model_fits,
+        UNSURE_OUTLINE: not outline.sure,
+        CUT_OFF: outline.cut_off,
+    }
+    sentences = [sentence for sentence, applies in doubts.items() if applies]
+    return Location(centre.point if pith is None else pith, outline.polygon, sentences)
+
+
+def _pith_within(pixels: Pixels, outline: Outline) -> Pith:
+    window = Window.shrink(pixels, Box.of(pixels).around(outline.polygon, 8), _SIDE)
+    pith = refine_pith(pixels, next(likely_piths(window, outline.polygon)), outline.radius)
+    return pith if contains(outline.polygon, pith.point) else Pith(centroid(outline.polygon), 0)
+
+
+def _search(pixels: Pixels, scene: Scene) -> tuple[Outline, Pith]:
+    """Try the likely places of the pith in turn, and keep the one with the best rings around it."""
+    found = []
+    for outline, pith in _discs(pixels, scene):
+        found.append((outline, pith))
+        if pith.support > _CONVINCING and outline.sure:
+            break
+    outline, pith = max(found, key=lambda disc: disc[1].support * disc[0].radius)
+    return Outline(outline.polygon, outline.cut_off, outline.sure and pith.sure), pith
+
+
+def _discs(pixels: Pixels, scene: Scene) -> Iterator[tuple[Outline, Pith]]:
+    window = Window.shrink(pixels, scene.box, _SIDE)
+    tried: list[Point] = []
+    for rough in likely_piths(window, scene.frame):
+        if all(math.dist(rough, other) > 0.02 * max(scene.box.sides) for other in tried):
+            tried.append(rough)
+            outline = _trace(pixels, scene, window, rough)
+            pith = refine_pith(pixels, rough, outline.radius)
+            yield outline, pith if contains(outline.polygon, pith.point) else Pith(rough, 0)
+
+
+def _search_around(pixels: Pixels, scene: Scene, pith: Point) -> tuple[Outline, Pith]:
+    """Outline the disc around a given pith or, if no rings circle that, the disc that the photo does show."""
+    _check_on(scene.frame, pith, "not on the disc")
+    if not contains(scene.box.corners, pith):
+        return _search(pixels, scene)
+    outline = _trace(pixels, scene, Window.shrink(pixels, scene.box, _SIDE), pith)
+    given = judge_pith(pixels, pith, outline.radius)
+    if given.support < _CONVINCING:
+        other, found = _search(pixels, scene)
+        if other.sure and found.support > 2 * given.support:
+            return other, found
+    return outline, given
+
+
+def _trace(pixels: Pixels, scene: Scene, window: Window, pith: Point) -> Outline:
+    """Trace the outline, and once more from close up if the disc is small in the window."""
+    outline = trace_outline(window, pith, scene.frame)
+    near = scene.box.around(outline.polygon, 0.8 * outline.radius)
+    if window.factor > 1 and max(near.sides) < 0.6 * max(scene.box.sides):
+        return trace_outline(Window.shrink(pixels, near, _SIDE), pith, scene.frame)
+    return outline
+
+
+def _model_fits(modelled: Outline, traced: Outline, pith: Pith) -> bool:
+    """Where wood fills the frame the network marks the heartwood or a knot, which leaves rings outside."""
+    return not pith.sure or (
+        contains(modelled.polygon, pith.point) and modelled.radius > 0.85 * traced.radius
+    )
+
+
+def _check_room(photo: Photo) -> None:
+    width, height = Box.of(photo.pixels).sides
+    if min(width, height) < max(_SMALLEST_SIDE, max(width, height) / _LONGEST_ASPECT):
+        raise InputError(
+            f"{photo.path or 'the image'} is {width}x{height} px, too small or narrow for a disc"
+        )
+
+
+def _as_point(pith: Any) -> Point:
+    try:
+        x, y = pith
+        if all(isinstance(v, numbers.Real) and not isinstance(v, bool) and math.isfinite(v) for v in (x, y)):
+            return float(x), float(y)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ParameterError(f"pith must be two finite numbers, x and y, not {' '.join(repr(pith).split()):.40}")
+
+
+def _check_on(polygon: Floats, pith: Point, otherwise: str) -> None:
+    x, y = pith
+    if not contains(polygon, pith):
+        hint = f"; x and y may be swapped, try {y:g} {x:g}" if contains(polygon, (y, x)) else ""
+        raise ParameterError(f"the pith at x={x:g}, y={y:g} is {otherwise}{hint}")

@@ -9,30 +9,38 @@ from typing import BinaryIO
 from PIL import Image
 
 from .._errors import InputError
+from .deep import read_deep_png, read_deep_tiff
 from .photo import Photo
 from .pillow import decoding, from_pillow
-from .quiet import no_pillow_warnings
 
 IMAGE_SUFFIXES = frozenset({".bmp", ".heic", ".heif", ".jpeg", ".jpg", ".png", ".tif", ".tiff", ".webp"})
 
-_PLUGINS = {"JPEG": "Jpeg", "PNG": "Png", "TIFF": "Tiff", "WEBP": "WebP", "BMP": "Bmp"}
+_PLUGINS = ("Jpeg", "Png", "Tiff", "WebP", "Bmp")
+_HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 
 
 def from_file(path: Path, max_megapixels: float) -> Photo:
     """Read the first picture of a file, whatever its suffix says."""
-    with _open(path) as file:
-        with decoding(str(path)), no_pillow_warnings():
-            image = _read_header(file, path)
-        photo = from_pillow(image, str(path), max_megapixels)
-    readable = image.format in _PLUGINS and image.mode in ("L", "P", "RGB", "RGBA")
+    name = str(path)
+    with open_file(path) as file, decoding(name):
+        kind = _format(file.read(16), name)
+        photo = read_deep_tiff(file, name, max_megapixels) if kind == "TIFF" else None
+        if photo is None:
+            header = _read_header(file, kind, name)
+            photo = read_deep_png(file, header, name, max_megapixels) if kind == "PNG" else None
+        if photo is not None:
+            return dataclasses.replace(photo, path=path)
+        photo = from_pillow(header, name, max_megapixels)
+    readable = kind != "HEIF" and header.mode in ("L", "P", "RGB", "RGBA")
     return dataclasses.replace(photo, path=path, labelme_readable=readable)
 
 
-def _open(path: Path) -> BinaryIO:
+def open_file(path: Path) -> BinaryIO:
+    """Open a regular file that has some content, or say why not."""
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
-            cause = "it is a folder, not an image"
+            cause = "it is a folder"
         elif not stat.S_ISREG(status.st_mode):
             cause = "it is not a regular file"
         elif status.st_size == 0:
@@ -46,12 +54,25 @@ def _open(path: Path) -> BinaryIO:
     raise InputError(f"cannot read {path}: {cause}")
 
 
-def _read_header(file: BinaryIO, path: Path) -> Image.Image:
-    prefix = file.read(16)
-    file.seek(0)
-    for name, plugin in _PLUGINS.items():
+def _format(prefix: bytes, name: str) -> str:
+    for plugin in _PLUGINS:
         importlib.import_module(f"PIL.{plugin}ImagePlugin")
-        factory, accepts = Image.OPEN[name]
-        if accepts is not None and accepts(prefix):
-            return factory(file, "")
-    raise InputError(f"cannot read {path}: it is not a JPEG, PNG, TIFF, WebP, BMP or HEIC image")
+        accepts = Image.OPEN[plugin.upper()][1]
+        if accepts is not None and accepts(prefix) is True:
+            return plugin.upper()
+    if prefix[4:8] == b"ftyp" and prefix[8:12] in _HEIF_BRANDS:
+        return "HEIF"
+    raise InputError(f"cannot read {name}: it is not a JPEG, PNG, TIFF, WebP, BMP or HEIC image")
+
+
+def _read_header(file: BinaryIO, kind: str, name: str) -> Image.Image:
+    """Call the format's plugin directly, since `Image.open` would apply Pillow's size limit before ours."""
+    file.seek(0)
+    if kind != "HEIF":
+        return Image.OPEN[kind][0](file, "")
+    try:
+        plugin = importlib.import_module("pillow_heif")
+    except ImportError as error:
+        raise InputError(f"cannot read {name}: HEIC needs a decoder: pip install pillow-heif") from error
+    image: Image.Image = plugin.HeifImageFile(file, "")
+    return image

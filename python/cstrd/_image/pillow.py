@@ -11,14 +11,15 @@ from PIL import ExifTags, Image
 from .._errors import Error, InputError
 from .arrays import from_array, with_transparency
 from .photo import Photo, bands, check_size, upright
-from .quiet import no_pillow_warnings
+from .quiet import silence
 
 
 @contextlib.contextmanager
 def decoding(name: str) -> Iterator[None]:
     """Report whatever a decoder raises on a damaged file, which can be nearly any exception."""
     try:
-        yield
+        with silence:
+            yield
     except Error:
         raise
     except MemoryError as error:
@@ -45,17 +46,22 @@ def from_pillow(image: Image.Image, name: str, max_megapixels: float) -> Photo:
 
 def orientation(image: Image.Image) -> int:
     """Return the EXIF orientation. Damaged metadata is no reason to refuse the picture."""
-    with no_pillow_warnings(), contextlib.suppress(Exception):
+    with contextlib.suppress(Exception):
         return int(image.getexif().get(ExifTags.Base.Orientation, 1))
     return 1
 
 
 def claimed_dpi(image: Image.Image) -> float | None:
-    """Return the resolution in the header, unless it is missing or differs between x and y."""
+    """Return the resolution in the header, if there is one."""
     try:
         across, down = (float(value) for value in image.info["dpi"])
     except (KeyError, TypeError, ValueError, ZeroDivisionError):
         return None
+    return square_dpi(across, down)
+
+
+def square_dpi(across: float, down: float) -> float | None:
+    """Return a resolution that is the same both ways."""
     # Pillow reports 1 for a TIFF without resolution tags.
     return across if 1 < across < math.inf and math.isclose(across, down, rel_tol=1e-3) else None
 
