@@ -236,6 +236,10 @@ class TestTable:
         (alone,) = run(photos / "sub/a.jpg", table=tmp_path / "discs.csv")
         assert (alone.status, alone.last_year) == ("unchanged", 1990)
 
+    def test_a_stray_byte_does_not_spoil_the_other_names(self, tmp_path, run, photos):
+        (tmp_path / "discs.csv").write_bytes("image,year,note\nDąb,1999,".encode() + b"\xff")
+        assert run(photos, table=tmp_path / "discs.csv")[0].last_year == 1999
+
     def test_the_summary_serves_as_a_table(self, tmp_path, run, photos):
         first = run(photos, last_year=2001)
         second = run(photos, table=tmp_path / "out/summary.csv")

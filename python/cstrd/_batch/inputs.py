@@ -10,7 +10,7 @@ from .._formats.photo import COPY_SUFFIX
 from .._image import IMAGE_SUFFIXES
 from .paths import absolute, exists
 
-_DRAWING = re.compile(r".+\.(rings|stage-[\w-]+)\.jpg", re.IGNORECASE | re.DOTALL)
+_DRAWING = re.compile(r".+\.(rings|(stage|score)-[\w-]+)\.jpg", re.IGNORECASE | re.DOTALL)
 # What archivers and network drives add to a folder of photos, besides names that start with a dot.
 _CLUTTER = frozenset({"__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information"})
 

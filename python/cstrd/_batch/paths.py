@@ -8,6 +8,9 @@ from pathlib import Path
 
 def folded(name: str) -> str:
     """Return what is left of a name on a file system that ignores case and the form of accents."""
+    with contextlib.suppress(UnicodeError):
+        # In an ASCII locale, Python hands over the bytes of other letters undecoded.
+        name = name.encode(errors="surrogateescape").decode()
     return unicodedata.normalize("NFC", name).casefold()
 
 

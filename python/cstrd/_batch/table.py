@@ -80,7 +80,8 @@ class Table:
         yield row.cells[column]
         if self.in_code_page and not row.cells[column].isascii():
             raw = row.cells[column].encode(CODE_PAGES[0], "surrogateescape")
-            for code_page in CODE_PAGES[1:] + WIDE_CODE_PAGES:
+            # One stray byte is enough to make a UTF-8 file look like an old one.
+            for code_page in ("utf-8", *CODE_PAGES[1:], *WIDE_CODE_PAGES):
                 with contextlib.suppress(UnicodeDecodeError):
                     yield raw.decode(code_page)
 
