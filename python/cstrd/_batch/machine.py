@@ -5,7 +5,9 @@ import math
 import os
 from pathlib import Path
 
-from .._image.files import _open, _read_header
+from .._errors import InputError
+from .._image.files import _format, _read_header, open_file
+from .._image.pillow import decoding
 
 _CGROUP = Path("/sys/fs/cgroup")
 _MEMORY_IF_UNKNOWN = 8 << 30
@@ -37,8 +39,8 @@ def memory_budget() -> int:
 def memory_needed(image: Path) -> int:
     """Estimate a worker's peak from the image's header."""
     try:
-        with _open(image) as file:
-            width, height = _read_header(file, image).size
-    except Exception:
+        with open_file(image) as file, decoding(image.name):
+            width, height = _read_header(file, _format(file.read(16), image.name), image.name).size
+    except InputError:
         return _BYTES_PER_WORKER
     return _BYTES_PER_WORKER + _BYTES_PER_PIXEL * width * height

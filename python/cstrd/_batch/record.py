@@ -16,6 +16,7 @@ from .._disc import Disc
 from .._errors import InputError
 from .._formats import labelme
 from .._formats.photo import COPY_SUFFIX
+from .._image.files import open_file
 from .paths import exists, from_text
 
 FORMAT = 1
@@ -87,9 +88,7 @@ def file_digest(path: Path) -> str:
     """Return the SHA-256 of a file of any size."""
     sha256 = hashlib.sha256()
     try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"cannot read {path}: it is not a regular file")
-        with path.open("rb") as file:
+        with open_file(path) as file:
             while block := file.read(1 << 20):
                 sha256.update(block)
     except OSError as error:
