@@ -82,6 +82,7 @@ def prepare(
 
 def table_of(discs: list[Disc], angles: list[float]) -> Table:
     """Return the table of prepared discs."""
+    discs = [disc for disc in discs if disc.rings] or discs[:1]
     if any(disc.mm_per_px for disc in discs):
         require_scale(discs, "a table with other discs in millimetres")
     tables = [_columns(disc, angles) for disc in discs]
@@ -93,7 +94,7 @@ def table_of(discs: list[Disc], angles: list[float]) -> Table:
 
 def require_scale(discs: list[Disc], purpose: str) -> None:
     for disc in discs:
-        if disc.mm_per_px is None:
+        if disc.rings and disc.mm_per_px is None:
             raise ParameterError(
                 f"{disc.name} has no scale, which {purpose} needs; "
                 "give --mm-per-px, --dpi or --scale-bar (in Python, mm_per_px= or dpi=)"
@@ -118,9 +119,9 @@ def widths_along(disc: Disc, angles: Iterable[float]) -> Floats:
 def ray_degrees(disc: Disc) -> Floats:
     """Return the angles of the rays that found the rings; one per degree for rings that were drawn."""
     rays = disc.parameters.get("rays")
-    if not isinstance(rays, int) or not 3 <= rays <= MAX_RAYS:
+    if not isinstance(rays, (int, float)) or not 3 <= rays <= MAX_RAYS:
         rays = Parameters.rays
-    return evenly_spaced(rays)
+    return evenly_spaced(int(rays))
 
 
 def evenly_spaced(count: int) -> Floats:

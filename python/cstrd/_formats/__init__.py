@@ -1,7 +1,6 @@
 """Ring files and the exchange formats of tree-ring laboratories."""
 
 import io
-import os
 from collections.abc import Callable
 from itertools import groupby
 from pathlib import Path
@@ -15,6 +14,7 @@ from .._measure import Angles, Discs, as_path, check_angles, degrees_name, prepa
 from .._polygons import coverage
 from .._types import PathLike
 from . import coorecorder, heidelberg, tucson
+from .photo import refuse_to_replace
 from .series import Series, series_of
 from .spreadsheet import table_bytes
 
@@ -80,13 +80,12 @@ def _coorecorder(discs: list[Disc], path: Path, angles: list[float]) -> Export:
     series = series_of(discs, angles)
     paths = [path.with_stem(f"{path.stem}_{degrees_name(a)}") for a in angles] if len(angles) > 1 else [path]
     files = {file: coorecorder.dumps(one, file) for one, file in zip(series, paths, strict=True)}
+    notes = []
     if not angles:
-        return files, [
-            "The points show mean widths, not places on the photo; give an angle for a real radius."
-        ]
-    return files, [f"A .pos file holds one radius, so each angle has its own: {paths[0].name} and so on."] * (
-        len(paths) > 1
-    )
+        notes.append("The points show mean widths, not places on the photo; give an angle for a real radius.")
+    elif len(angles) > 1:
+        notes.append(f"A .pos file holds one radius, so each angle has its own: {paths[0].name} and so on.")
+    return files, notes
 
 
 def _label_image(discs: list[Disc], path: Path, angles: list[float]) -> Export:
@@ -95,8 +94,7 @@ def _label_image(discs: list[Disc], path: Path, angles: list[float]) -> Export:
     disc = _require_one(discs, path)
     if angles:
         raise ParameterError("a label image has no angles")
-    if disc.image_path and os.path.realpath(disc.image_path) == os.path.realpath(path):
-        raise ParameterError(f"{path} is the photo itself; give the label image another name")
+    refuse_to_replace(disc, path)
     labels = coverage([ring.points for ring in disc.rings], disc._canvas_size())
     np.subtract(len(disc.rings) + 1, labels, out=labels, where=labels > 0)
     content = io.BytesIO()
@@ -108,7 +106,7 @@ def _label_image(discs: list[Disc], path: Path, angles: list[float]) -> Export:
 
 
 def _named_series(discs: list[Disc], path: Path, angles: list[float]) -> tuple[list[Series], list[str]]:
-    require_scale([disc for disc in discs if disc.rings], f"a {path.suffix} file")
+    require_scale(discs, f"a {path.suffix} file")
     series = series_of(discs, angles)
     notes = []
     for disc, group in groupby(series, key=lambda one: one.disc):

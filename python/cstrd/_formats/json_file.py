@@ -4,34 +4,33 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._errors import InputError
 
-# Room for an embedded scan, and for 700 rings of 7200 points.
+# Room for an embedded scan, and for 400 rings of 7200 points.
 MAX_BYTES = 256 * 2**20
-MAX_VALUES = 10_000_000
+MAX_POINTS = 3_000_000
 MAX_DEPTH = 50
+_NOT_PUNCTUATION = bytes(byte for byte in range(256) if byte not in b'[]{},"')
+_NESTING = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], dtype=np.int8)
 
 
 def read_json(path: Path) -> tuple[Any, list[str]]:
     """Return the file's content, and warnings. The errors leave naming the file to the caller."""
-    content = _read_bytes(path)
-    if content.count(b",") > MAX_VALUES:
-        raise InputError(f"it holds more than {MAX_VALUES:,} values, too many for a ring file")
-    text, warnings = _decode(content)
+    text, warnings = _decode(_read_bytes(path))
     if not text or text.isspace():
         raise InputError("the file is empty")
-    too_deep = InputError(f"its JSON is nested more than {MAX_DEPTH} levels deep")
+    _check_structure(text)
     try:
         # Ctrl-Z is how some Windows programs end a text file.
         document = json.loads(text.rstrip("\x1a"))
     except json.JSONDecodeError as error:
+        if warnings:
+            raise InputError("it is in an unknown encoding; save it as UTF-8 in a text editor") from None
         raise InputError(f"it is not JSON ({error.msg}: line {error.lineno}, column {error.colno})") from None
     except ValueError:
         raise InputError("it holds a number with thousands of digits") from None
-    except RecursionError:
-        raise too_deep from None
-    if _is_too_deep(document):
-        raise too_deep
     return document, warnings
 
 
@@ -61,13 +60,13 @@ def _decode(content: bytes) -> tuple[str, list[str]]:
         return content.decode("cp1252", errors="replace"), [warning]
 
 
-def _is_too_deep(document: Any) -> bool:
-    level: list[Any] = [[document]]
-    for _ in range(MAX_DEPTH + 1):
-        level = [
-            child
-            for parent in level
-            for child in (parent.values() if isinstance(parent, dict) else parent)
-            if isinstance(child, (list, dict))
-        ]
-    return bool(level)
+def _check_structure(text: str) -> None:
+    """Refuse from its punctuation alone a text that would take minutes, or all the stack, to parse."""
+    unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NOT_PUNCTUATION), dtype=np.uint8)
+    # A point takes two brackets and two commas.
+    if len(marks) > 4 * MAX_POINTS:
+        raise InputError(f"it holds too many values for a ring file, whose limit is {MAX_POINTS:,} points")
+    outside_strings = marks[~np.logical_xor.accumulate(marks == ord('"'))]
+    if np.cumsum(_NESTING[outside_strings], dtype=np.int32).max(initial=0) > MAX_DEPTH:
+        raise InputError(f"its JSON is nested more than {MAX_DEPTH} levels deep")

@@ -36,7 +36,7 @@ def load(path: PathLike, *, pith: Point | None = None) -> Disc:
         pith: x, y in the upright image. By default the file's own, or the centre of the innermost ring.
 
     Raises:
-        InputError: The file is not a ring file, is of a newer format, or no ring surrounds `pith`.
+        InputError: The file is not a ring file, is of a newer format, or `pith` does not fit its rings.
     """
     file = as_path(path)
     given = None if pith is None else check_point("pith", pith)
@@ -49,6 +49,7 @@ def load(path: PathLike, *, pith: Point | None = None) -> Disc:
 def save(disc: Disc, path: PathLike) -> None:
     """Write the ring file, after the copy of the photo if it needs one."""
     file = as_path(path)
+    photo.refuse_to_replace(disc, file)
     for target, content in {**photo.copies(disc, file), file: dumps(disc, file)}.items():
         write_atomically(target, content)
 
@@ -91,7 +92,10 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
         {**shape, "points": [pith]} if shapes.marked_pith(shape) else shape
         for shape in (disc._origin.other_shapes if disc._origin else [])
     ]
-    lines = [f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in document.items()]
+    try:
+        lines = [f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in document.items()]
+    except TypeError as error:
+        raise ParameterError(f"a disc's parameters and warnings must be plain values: {error}") from None
     shape_lines = ",\n    ".join([text for text, _ in written] + [json.dumps(shape) for shape in others])
     return f'{{\n{"".join(lines)}  "shapes": [\n    {shape_lines}\n  ]\n}}\n'.encode("ascii")
 
@@ -104,7 +108,9 @@ def _write_ring(ring: Ring, number: int) -> tuple[str, dict[str, Any]]:
     if points.shape[1:] != (2,) or not np.isfinite(points).all() or len(ring.interpolated) != len(points):
         raise ParameterError(f"ring {number} needs finite (n, 2) points and n interpolated flags")
     drawn = shapes.as_points(shape.pop("points", None))
-    if drawn is not None and np.array_equal(drawn[shapes.distinct(drawn)], points):
+    as_drawn = drawn is not None and np.array_equal(drawn[shapes.distinct(drawn)], points)
+    # Other people's finer points are not ours to round.
+    if as_drawn and (points != points.round(3)).any():
         keep, text = shapes.distinct(points), json.dumps(ring._shape["points"])[1:-1]
     else:
         points = points.round(3)
@@ -116,10 +122,14 @@ def _write_ring(ring: Ring, number: int) -> tuple[str, dict[str, Any]]:
     )
     record = {
         "checksum": _checksum(points[keep]),
-        "confidence": None if math.isnan(ring.confidence) else float(ring.confidence),
+        "confidence": None if math.isnan(ring.confidence) else _confidence(ring.confidence),
         "interpolated": edges.reshape(-1, 2).tolist(),
     }
     return f'{json.dumps(shape)[:-1]}, "points": [{text}]}}', record
+
+
+def _confidence(value: object) -> float:
+    return check_number("a ring's confidence", value, 0, 1)
 
 
 def _checksum(points: Floats) -> str:
@@ -224,13 +234,17 @@ def _choose_pith(
 ) -> tuple[Point, bool]:
     """Return the pith, and whether it had to be guessed."""
 
+    def depth(point: Point) -> int:
+        return sum(surrounds(outline.points, point) for outline in outlines)
+
     def fits(point: Point) -> bool:
-        return not outlines or any(surrounds(outline.points, point) for outline in reversed(outlines))
+        around = depth(point)
+        return around == len(outlines) or around >= max(depth(point[::-1]), 1)
 
     if given is not None:
         if not fits(given):
-            hint = "; x and y may be swapped" if fits(given[::-1]) else ""
-            raise InputError(f"no ring surrounds the pith ({given[0]:g}, {given[1]:g}){hint}")
+            hint = "; x and y may be swapped" if depth(given[::-1]) else ""
+            raise InputError(f"the pith ({given[0]:g}, {given[1]:g}) is outside the first ring{hint}")
         return given, False
     if stored is not None and fits(stored):
         return stored, False
@@ -241,7 +255,7 @@ def _choose_pith(
 
 def _read_ring(points: Floats, shape: dict[str, Any], record: dict[str, Any], our_labels: set[str]) -> Ring:
     stored = record.get("confidence")
-    confidence = math.nan if stored is None else check_number("a ring's confidence", stored, 0, 1)
+    confidence = math.nan if stored is None else _confidence(stored)
     # A number that we gave the ring is given afresh on saving; a person's label stays.
     renumber = shape.get("label") is None or str(shape["label"]) in our_labels
     kept = {key: value for key, value in shape.items() if key != "label" or not renumber}

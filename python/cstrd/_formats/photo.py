@@ -6,7 +6,7 @@ import os
 from pathlib import Path, PureWindowsPath
 
 from .._disc import Disc
-from .._errors import InputError
+from .._errors import InputError, ParameterError
 from .._types import Pixels
 
 COPY_SUFFIX = ".photo.jpg"
@@ -36,6 +36,11 @@ def find_photo(name: object, ring_file: Path) -> Path | None:
     stated = folder / name.replace("\\", "/")
     places = (folder / name, stated, folder / PureWindowsPath(name).name)
     return Path(os.path.normpath(next((place for place in places if exists(place)), stated)))
+
+
+def refuse_to_replace(disc: Disc, target: Path) -> None:
+    if disc.image_path and exists(disc.image_path) and exists(target) and target.samefile(disc.image_path):
+        raise ParameterError(f"{target} is the photo itself; write to another name")
 
 
 def embedded_photo(disc: Disc) -> str | None:

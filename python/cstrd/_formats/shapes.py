@@ -56,7 +56,7 @@ def distinct(points: Floats) -> Bools:
 
 def marked_pith(shape: Any) -> Point | None:
     """Return the place of a `point` shape labelled "pith"; None for any other shape."""
-    if not isinstance(shape, dict) or shape.get("shape_type") != "point":
+    if not isinstance(shape, dict) or _kind(shape) != "point":
         return None
     points = as_points(shape.get("points"))
     if str(shape.get("label")).strip().lower() != "pith" or points is None or len(points) != 1:
@@ -99,7 +99,7 @@ def rings_around(pith: Point, outlines: list[Outline], shapes: list[Any]) -> tup
     warnings = []
     for outline in outlines:
         try:
-            reach, flaw = _reach(outline.points, pith, shapes[outline.index].get("shape_type") == "linestrip")
+            reach, flaw = _reach(outline.points, pith, _kind(shapes[outline.index]) == "linestrip")
             if radii and np.abs(reach - radii[-1]).max() < TOUCHING and _is_copy(outline, rings[-1]):
                 raise NotARingError(f"repeats {_describe(shapes, rings[-1].index)}")
         except NotARingError as reason:
@@ -118,10 +118,14 @@ def rings_around(pith: Point, outlines: list[Outline], shapes: list[Any]) -> tup
     return rings, warnings
 
 
+def _kind(shape: dict[str, Any]) -> str:
+    return str(shape.get("shape_type") or "polygon").strip().lower()
+
+
 def _polygon(shape: Any) -> Floats:
     if not isinstance(shape, dict):
         raise NotARingError("is not a Labelme shape")
-    kind = shape.get("shape_type") or "polygon"
+    kind = _kind(shape)
     if kind not in ("polygon", "linestrip"):
         raise NotARingError(f"is a {kind!r:.30}, not a polygon")
     points = as_points(shape.get("points"))
@@ -146,17 +150,21 @@ def _reach(points: Floats, pith: Point, is_open: bool) -> tuple[Floats, str | No
     if abs(turns) > 1 or np.abs(steps).sum() > MAX_TURNS:
         raise NotARingError("crosses itself or doubles back too often")
     radii = radii_at(points, pith, _ANGLES)
-    if _crosses_itself(points, np.flatnonzero(steps * turns < 0)):
+    if _crosses_itself(points, steps * turns):
         if area(points) < (1 - MAX_TWIST) * np.pi * np.mean(radii**2):
             raise NotARingError("crosses itself")
         return radii, "crosses itself, and is measured along its outer side"
     return radii, "is a linestrip, and was closed with a straight line" if is_open else None
 
 
-def _crosses_itself(points: Floats, backward: Any) -> bool:
-    """Test the sides that run backward about the pith: no two forward sides of a single turn can meet."""
+def _crosses_itself(points: Floats, steps: Floats) -> bool:
+    """Test only the sides that return to a direction from the pith which an earlier side has passed."""
+    # Going round twice lets the first sides see the last ones as earlier.
+    turned = np.cumsum(np.tile(steps, 2))
+    behind = (turned < np.maximum.accumulate(turned))[len(steps) :]
+    suspects = np.flatnonzero(behind | np.roll(behind, 1))
     runs = np.roll(points, -1, axis=0) - points
-    tested = backward[: max(1, MAX_SIDE_PAIRS // len(points)), None]
+    tested = suspects[: max(1, MAX_SIDE_PAIRS // len(points)), None]
     between = points - points[tested]
     cuts_line = cross(runs[tested], between) * cross(runs[tested], between + runs) < -1e-9
     is_cut = cross(runs, -between) * cross(runs, runs[tested] - between) < -1e-9

@@ -63,7 +63,8 @@ def _section(
     disc: Disc, table: Table, number: int, heading: Markup, figure: Markup, has_photo: bool
 ) -> Markup:
     unit = tables.unit_of(disc)
-    details = [tables.checklist(disc, [] if has_photo else ["The photo was not available for this report."])]
+    notes = [] if has_photo else ["The photo was not available for this report."]
+    details = [tables.checklist(disc, notes), tables.parameters(disc)]
     if disc.rings:
         details += [
             charts.width_chart(disc, table, unit, tables.rings_to_check(disc)),
@@ -74,7 +75,7 @@ def _section(
         "section",
         tag("header", heading, tables.definitions(tables.facts(disc, table), "facts")),
         figure,
-        tag("div", details, tables.parameters(disc), class_="details"),
+        tag("div", details, class_="details"),
         class_="disc",
         id=f"disc-{number}",
     )
