@@ -45,5 +45,5 @@ clean:
 	touch $@
 
 .venv/.tools: .venv/.builder
-	$(BIN)/python -m pip install --quiet --group dev
+	$(BIN)/python -m pip install --quiet --group test --group lint
 	touch $@
