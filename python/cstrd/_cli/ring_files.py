@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 RingFiles = Annotated[
     list[Path],
-    typer.Argument(metavar="RINGS.json...", help="Labelme ring files, ours or others', or folders of them."),
+    typer.Argument(metavar="RINGS.json", help="Labelme ring files, ours or others', or folders of them."),
 ]
 Pith = Annotated[
     tuple[float, float] | None,

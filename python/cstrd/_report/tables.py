@@ -118,7 +118,6 @@ def ring_table(disc: Disc, table: Table) -> Markup:
     return tag(
         "div",
         tag("h3", "Measurements", download),
-        tag("div", tag("table", tag("thead", head), tag("tbody", rows)), class_="scrolls"),
         tag(
             "p",
             "Width is the mean along rays from the pith. Area is the year's increment, and radius that of a "
@@ -126,6 +125,7 @@ def ring_table(disc: Disc, table: Table) -> Markup:
             "a share of that radius; its direction is 0° to the right and 90° up.",
             class_="aside",
         ),
+        tag("div", tag("table", tag("thead", head), tag("tbody", rows)), class_="scrolls"),
         class_="measurements",
     )
 
