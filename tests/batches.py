@@ -4,6 +4,7 @@ import csv
 import functools
 import io
 import json
+import signal
 import sys
 
 import cstrd
@@ -29,6 +30,11 @@ def put_disc(path, rings=5, mode="RGB"):
 
 def put_discs(folder, count):
     return [put_disc(folder / f"d{number:02}.jpg", 4 + number % 3) for number in range(count)]
+
+
+def heed_ctrl_c():
+    """A test run that was started in the background would pass on its deafness to a child."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def summary(output):

@@ -160,7 +160,8 @@ def test_awkward_names_stay_text_and_keep_one_row(tmp_path, run):
 
 def test_the_summary_keeps_earlier_runs_and_forgets_deleted_results(tmp_path, run):
     a, b, c = (put_disc(tmp_path / f"{name}.jpg") for name in "abc")
-    run([a, b], last_year=-50)
+    (tmp_path / "empty").mkdir()
+    run([a, b, tmp_path / "empty"], last_year=-50)
     first = summary(tmp_path / "out")[0]
     (tmp_path / "out/b.json").unlink()
     run(c)

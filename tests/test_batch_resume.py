@@ -15,6 +15,7 @@ from batches import (
     QUICK_FLAGS,
     contents,
     delete_a_ring,
+    heed_ctrl_c,
     put_disc,
     put_discs,
     results,
@@ -235,7 +236,7 @@ def test_a_real_interruption_and_a_rerun_equal_one_clean_run(tmp_path, out, stop
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_ctrl_c,
     ) as batch:
         batch.stdout.readline()
         os.killpg(batch.pid, stop)

@@ -11,7 +11,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 
 import cstrd
 import pytest
-from batches import COMMAND, QUICK, QUICK_FLAGS, put_discs, results, summary
+from batches import COMMAND, QUICK, QUICK_FLAGS, heed_ctrl_c, put_discs, results, summary
 from cstrd._batch import job, local, machine
 from cstrd._cli import main
 
@@ -201,7 +201,9 @@ def start_cluster(dask, workers):
 
 def start_batch(photos, output, address):
     command = [*COMMAND, "detect", *photos, "-o", output, "--scheduler", address, *QUICK_FLAGS]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c
+    )
 
 
 def run_impatiently(limit, photos, output, address):
@@ -226,11 +228,25 @@ def test_dask_with_a_worker_killed_midway_equals_a_local_run(photos, expected, t
     assert [row["status"] for row in summary(tmp_path)] == ["done"] * COUNT
 
 
+@pytest.mark.parametrize(("stop", "status"), [("scheduler", 1), ("batch", 130)])
+def test_a_lost_scheduler_or_ctrl_c_ends_a_dask_batch_cleanly(photos, tmp_path, dask, stop, status):
+    scheduler, address, workers = start_cluster(dask, 2)
+    workers[0].send_signal(signal.SIGSTOP)
+    with start_batch(photos, tmp_path, address) as batch:
+        batch.stdout.readline()
+        scheduler.kill() if stop == "scheduler" else batch.send_signal(signal.SIGINT)
+        _, errors = batch.communicate(timeout=120)
+    assert batch.returncode == status
+    (error,) = (line for line in errors.splitlines() if not line.startswith("cstrd: warning"))
+    assert "carry on" in error
+    assert "done" in [row["status"] for row in summary(tmp_path)]
+
+
 def test_a_cluster_without_workers_does_not_hang(photos, tmp_path, dask):
     _, address, _ = start_cluster(dask, 0)
     done = run_impatiently("NO_WORKER_SECONDS", photos[:2], tmp_path, address)
     assert done.returncode == 1
-    assert "no workers" in done.stderr.splitlines()[-1] and "Traceback" not in done.stderr
+    assert "no workers" in done.stderr and done.stderr.count("\n") == 1
 
 
 def test_an_unreachable_scheduler_is_one_line(photos, tmp_path):
@@ -243,6 +259,13 @@ def test_an_unreachable_scheduler_is_one_line(photos, tmp_path):
         1,
         f"cstrd: error: cannot reach a Dask scheduler at {address}\n",
     )
+
+
+@pytest.mark.parametrize("address", ["", f"tcp://{LOOPBACK}:port"])
+def test_a_malformed_address_is_wrong_usage(photos, tmp_path, address):
+    pytest.importorskip("distributed")
+    done = run_impatiently("CONNECT_SECONDS", photos[:1], tmp_path, address)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
 
 
 def test_without_dask_the_error_says_what_to_install(photos, tmp_path, monkeypatch, capsys):

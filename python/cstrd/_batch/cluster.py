@@ -1,38 +1,41 @@
-"""An executor on a Dask cluster that is already running."""
+"""The command line's way onto a Dask cluster that is already running."""
 
 import contextlib
 import logging
 import threading
 import time
 import warnings
-from collections.abc import Iterator
-from concurrent.futures import Executor
 from typing import Any
 
 from .._errors import Error, ParameterError
+from .run import Batch, Progress
+from .summary import Outcome
 
 CONNECT_SECONDS = 10.0
 # Long enough for Dask to restart a worker that died, or for a queue to start the first one.
 NO_WORKER_SECONDS = 120.0
 
 
-@contextlib.contextmanager
-def dask_executor(address: str) -> Iterator[Executor]:
-    """Connect to a scheduler. Jobs are cancelled, not left hanging, if it goes away or has no workers."""
+def run_on_cluster(batch: Batch, address: str, progress: Progress) -> list[Outcome]:
+    """Run a batch. It ends with an error, and does not hang, if the scheduler goes or has no workers."""
     client = _connect(address)
-    finished = threading.Event()
-    causes: list[str] = []
-    watchman = threading.Thread(target=_watch, args=(client, finished, causes), daemon=True)
-    watchman.start()
+    finished, deserted = threading.Event(), threading.Event()
+
+    def stop_or_report(outcome: Outcome, count: int, total: int) -> None:
+        if outcome.error and client.status != "running":
+            cause = (
+                f"has had no workers for {NO_WORKER_SECONDS:g} s" if deserted.is_set() else "has gone away"
+            )
+            raise Error(f"the Dask scheduler at {address} {cause}; run the same command again to carry on")
+        progress(outcome, count, total)
+
+    threading.Thread(target=_watch, args=(client, finished, deserted), daemon=True).start()
     try:
         # Not pure: the same job means other work once its image has changed.
-        yield client.get_executor(pure=False)
+        return batch.run(client.get_executor(pure=False), stop_or_report)
     finally:
         finished.set()
-        watchman.join()
         client.close()
-    if causes:
-        raise Error(f"the Dask scheduler at {address} {causes[0]}; run again to carry on")
 
 
 def _connect(address: str) -> Any:
@@ -41,10 +44,11 @@ def _connect(address: str) -> Any:
     except ImportError as error:
         raise ParameterError("--scheduler needs Dask: pip install distributed") from error
     # Dask logs a traceback for each failure that we report in one line.
-    for name in ("distributed", "tornado.application"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
+    logging.disable()
     client_type: Any = distributed.Client
     try:
+        # Checked first, since a client with an empty address would start a cluster of its own.
+        distributed.comm.get_address_host_port(address)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return client_type(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -54,15 +58,14 @@ def _connect(address: str) -> Any:
         raise Error(f"cannot reach a Dask scheduler at {address}") from error
 
 
-def _watch(client: Any, finished: threading.Event, causes: list[str]) -> None:
+def _watch(client: Any, finished: threading.Event, deserted: threading.Event) -> None:
+    """Close the client, which cancels its jobs, once there has been no worker for too long."""
     last_seen = time.monotonic()
-    while not causes and not finished.wait(1):
-        try:
+    while not finished.wait(1):
+        with contextlib.suppress(Exception):
             if client.nthreads():
                 last_seen = time.monotonic()
-            elif time.monotonic() - last_seen > NO_WORKER_SECONDS:
-                causes.append(f"has had no workers for {NO_WORKER_SECONDS:g} s")
-        except Exception:
-            causes.append("has gone away")
-    if causes:
-        client.close()
+        if time.monotonic() - last_seen > NO_WORKER_SECONDS:
+            deserted.set()
+            client.close()
+            return

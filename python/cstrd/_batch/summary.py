@@ -11,6 +11,7 @@ from typing import Literal
 from .._disc import Disc
 from .._errors import OutputError
 from .._files import write_atomically
+from .._formats.photo import exists as is_file
 from .._formats.spreadsheet import csv_bytes
 from .._parameters import DOUBTFUL
 from .paths import exists, from_text, to_text
@@ -71,7 +72,7 @@ def write_summary(output: Path, outcomes: Iterable[Outcome]) -> None:
     # Bytes of a file's name that are not text come back as question marks.
     renewed = {str(cell).encode(errors="replace").decode() for row in rows.values() for cell in row[:2]}
     for image, result, *rest in _earlier_rows(output / SUMMARY):
-        still_there = "?" in result or exists(from_text(result or image, output))
+        still_there = "?" in result or is_file(from_text(result or image, output))
         if still_there and not renewed & {image, result}:
             rows[image] = [image, result, *rest[:1], *map(_number, rest[1:-2]), *rest[-2:]]
     write_atomically(output / SUMMARY, csv_bytes(HEADER, [rows[image] for image in sorted(rows)]))

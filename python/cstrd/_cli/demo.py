@@ -24,6 +24,8 @@ def demo(output: Output = Path(DEFAULT_OUTPUT)) -> None:
 
     pixels, truth = synthetic_disc()
     write_atomically(output / PHOTO, encode(pixels, ".jpg"))
+    # Without its overlay an earlier demo is done again, while an edit to its JSON is still kept.
+    picture_path(output / PHOTO, OVERLAY).unlink(missing_ok=True)
     batch = plan_batch(output / PHOTO, output)
     with reporting(batch) as progress:
         (outcome,) = batch.run(progress=progress)

@@ -109,13 +109,13 @@ def detect(
         height=height,
         width=width,
     )
-    with contextlib.ExitStack() as stack:
-        executor = None
-        if scheduler is not None:
-            from .._batch.cluster import dask_executor
+    with reporting(batch) as progress:
+        if scheduler is None:
+            outcomes = batch.run(progress=progress)
+        else:
+            from .._batch.cluster import run_on_cluster
 
-            executor = stack.enter_context(dask_executor(scheduler))
-        outcomes = batch.run(executor, stack.enter_context(reporting(batch)))
+            outcomes = run_on_cluster(batch, scheduler, progress)
     if any(outcome.error for outcome in outcomes):
         raise typer.Exit(1)
 
