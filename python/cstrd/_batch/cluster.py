@@ -41,6 +41,7 @@ def run_on_cluster(batch: Batch, address: str, progress: Progress) -> list[Outco
 def _connect(address: str) -> Any:
     try:
         import distributed
+        from distributed.comm.addressing import get_address_host_port
     except ImportError as error:
         raise ParameterError("--scheduler needs Dask: pip install distributed") from error
     # Dask logs a traceback for each failure that we report in one line.
@@ -48,7 +49,7 @@ def _connect(address: str) -> Any:
     client_type: Any = distributed.Client
     try:
         # Checked first, since a client with an empty address would start a cluster of its own.
-        distributed.comm.get_address_host_port(address)
+        get_address_host_port(address)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return client_type(address, timeout=CONNECT_SECONDS, set_as_default=False)
