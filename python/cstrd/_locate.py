@@ -3,7 +3,6 @@
 import math
 import numbers
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,8 +39,8 @@ _SMALLEST_SIDE = 16
 _LONGEST_ASPECT = 50
 # The search runs on a copy with about this long side, whatever the size of the photo.
 _SIDE = 850
-# A rough place whose support is this high is a disc, and the other places need not be tried.
-_CONVINCING = 0.05
+# Sanded conifers have more support than this, rough-sawn ends and hardwoods less.
+_CLEAR_RINGS = 0.12
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +127,7 @@ def locate(
     modelled = None if mask_model is None else outline_by_model(pixels, scene.box, mask_model, pith)
     if scene.disc is not None:
         outline = scene.disc
-        centre = _pith_within(pixels, outline) if pith is None else Pith(pith, math.inf)
+        centre = _pith_within(pixels, outline) if pith is None else Pith(pith, math.inf, outline.radius)
     else:
         outline, centre = _search(pixels, scene) if pith is None else _search_around(pixels, scene, pith)
     model_fits = modelled is not None and _model_fits(modelled, outline, centre)
@@ -151,30 +150,40 @@ def locate(
 
 def _pith_within(pixels: Pixels, outline: Outline) -> Pith:
     window = Window.shrink(pixels, Box.of(pixels).around(outline.polygon, 8), _SIDE)
-    pith = refine_pith(pixels, next(likely_piths(window, outline.polygon)), outline.radius)
-    return pith if contains(outline.polygon, pith.point) else Pith(centroid(outline.polygon), 0)
+    pith = refine_pith(pixels, next(likely_piths(window, outline.polygon))[0], outline.radius)
+    return (
+        pith if contains(outline.polygon, pith.point) else Pith(centroid(outline.polygon), 0, outline.radius)
+    )
 
 
 def _search(pixels: Pixels, scene: Scene) -> tuple[Outline, Pith]:
-    """Try the likely places of the pith in turn, and keep the one with the best rings around it."""
-    found = []
-    for outline, pith in _discs(pixels, scene):
-        found.append((outline, pith))
-        if pith.support > _CONVINCING and outline.sure:
-            break
-    outline, pith = max(found, key=lambda disc: disc[1].support * disc[0].radius)
-    return Outline(outline.polygon, outline.cut_off, outline.sure and pith.sure), pith
-
-
-def _discs(pixels: Pixels, scene: Scene) -> Iterator[tuple[Outline, Pith]]:
+    """Take the likeliest place of the pith, unless that shows no convincing disc and another does."""
     window = Window.shrink(pixels, scene.box, _SIDE)
-    tried: list[Point] = []
-    for rough in likely_piths(window, scene.frame):
-        if all(math.dist(rough, other) > 0.02 * max(scene.box.sides) for other in tried):
-            tried.append(rough)
-            outline = _trace(pixels, scene, window, rough)
-            pith = refine_pith(pixels, rough, outline.radius)
-            yield outline, pith if contains(outline.polygon, pith.point) else Pith(rough, 0)
+    places = likely_piths(window, scene.frame)
+    outline, pith = _disc_at(pixels, scene, window, next(places)[0])
+    if _convincing(outline, pith):
+        return outline, pith
+    rivals = sorted((judge_pith(pixels, *place) for place in places), key=lambda rival: -rival.support)
+    for rival in [r for r in rivals if math.dist(r.point, pith.point) > 0.1 * outline.radius][:2]:
+        if rival.sure:
+            other, found = _disc_at(pixels, scene, window, rival.point)
+            # A knot has finer rings than a rough disc, so size counts too.
+            if _convincing(other, found) and found.support * other.radius > pith.support * outline.radius:
+                return other, found
+    if pith.sure and pith.support > _CLEAR_RINGS / 2:
+        return outline, pith
+    return Outline(outline.polygon, outline.cut_off, sure=False), Pith(pith.point, 0, outline.radius)
+
+
+def _convincing(outline: Outline, pith: Pith) -> bool:
+    """Clear rings make a disc. So do faint ones, within a clear edge that goes all the way round."""
+    return pith.sure and (pith.support > _CLEAR_RINGS or (outline.sure and not outline.cut_off))
+
+
+def _disc_at(pixels: Pixels, scene: Scene, window: Window, rough: Point) -> tuple[Outline, Pith]:
+    outline = _trace(pixels, scene, window, rough)
+    pith = refine_pith(pixels, rough, outline.radius)
+    return outline, pith if contains(outline.polygon, pith.point) else Pith(rough, 0, outline.radius)
 
 
 def _search_around(pixels: Pixels, scene: Scene, pith: Point) -> tuple[Outline, Pith]:
@@ -184,7 +193,7 @@ def _search_around(pixels: Pixels, scene: Scene, pith: Point) -> tuple[Outline, 
         return _search(pixels, scene)
     outline = _trace(pixels, scene, Window.shrink(pixels, scene.box, _SIDE), pith)
     given = judge_pith(pixels, pith, outline.radius)
-    if given.support < _CONVINCING:
+    if not _convincing(outline, given):
         other, found = _search(pixels, scene)
         if other.sure and found.support > 2 * given.support:
             return other, found

@@ -18,7 +18,9 @@ _REACHES = (0.5, 0.2, 0.08)
 # The windows of the fine search, as shares of the disc's radius. Outer rings are eccentric, inner ones less.
 _ZOOMS = (0.4, 0.2, 0.1, 0.05)
 _ZOOM_SIDE = 200
-_SURE = 0.02
+# Noise, cloth and boards stay below this support, except that a few pixels can agree by luck.
+_SURE = 0.035
+_LUCK = 250
 
 
 @dataclass(frozen=True)
@@ -27,15 +29,16 @@ class Pith:
 
     point: Point
     support: float
+    radius: float
 
     @property
     def sure(self) -> bool:
         """Whether the fit is well above what noise, cloth or a board gives."""
-        return self.support >= _SURE
+        return self.support >= _SURE + _LUCK / max(self.radius, 1) ** 2
 
 
-def likely_piths(window: Window, region: Floats) -> Iterator[Point]:
-    """Yield rough places of the pith within a polygon: that of the largest disc first."""
+def likely_piths(window: Window, region: Floats) -> Iterator[tuple[Point, float]]:
+    """Yield rough places of the pith within a polygon, each with a radius: that of the largest disc first."""
     directions = grain_of_all_widths(window.grey, _CELL)
     rows, columns = directions.shape[:2]
     inside = np.zeros((rows, columns), np.uint8)
@@ -47,9 +50,12 @@ def likely_piths(window: Window, region: Floats) -> Iterator[Point]:
         reach = max(2, round(share * max(rows, columns)))
         score = _concentricity(directions * inside[..., None], reach)
         # The offset keeps the peak inside the region, and in the middle where nothing stands out.
-        row, column = np.unravel_index(np.argmax((score.clip(0) + 1e-4) * central * inside), score.shape)
-        peak = window.to_photo((column, row), _CELL)
-        yield float(peak[0]), float(peak[1])
+        score = (score.clip(0) + 1e-4) * central * inside
+        for _ in range(2):
+            row, column = np.unravel_index(np.argmax(score), score.shape)
+            peak = window.to_photo((column, row), _CELL)
+            yield (float(peak[0]), float(peak[1])), reach * _CELL * window.factor * 0.6
+            score *= np.where(np.hypot(x - column, y - row) < reach / 2, 1e-9, 1)
 
 
 def _concentricity(directions: Singles, reach: int) -> Floats:
@@ -75,10 +81,14 @@ def _concentricity(directions: Singles, reach: int) -> Floats:
 class _Zoom:
     """The grain near a point, at a resolution that suits the reach."""
 
-    def __init__(self, pixels: Pixels, centre: Floats, reach: float) -> None:
+    def __init__(self, pixels: Pixels, centre: Floats, reach: float, *, lines_only: bool = False) -> None:
         self._window = Window.shrink(pixels, Box.of(pixels).around(centre, reach), _ZOOM_SIDE)
         self._cell = 2 if max(self._window.grey.shape) > _ZOOM_SIDE / 2 else 1
-        directions = grain(self._window.grey, self._cell, blur=1.2 / self._cell)
+        grey = self._window.grey
+        if lines_only:
+            # A blot or a lamp's glow has concentric contours too, but no rings.
+            grey = np.asarray(cv2.addWeighted(grey, 1, cv2.blur(grey, (9, 9)), -1, 128))
+        directions = grain(grey, self._cell, blur=1.2 / self._cell)
         self._directions = directions.reshape(len(directions), -1)
         self._reach = 0.85 * reach / (self._window.factor * self._cell)
 
@@ -109,11 +119,35 @@ def refine_pith(pixels: Pixels, start: Point, radius: float) -> Pith:
         for steps in (_stencil(3) / 12, _stencil(1) / 24, _stencil(1) / 48):
             points = (point + steps * reach).clip(0, last)
             point = points[np.argmax(sum(zoom.scores(points) for zoom in zooms))]
+    point = _dark_spot(pixels, point, radius)
     return judge_pith(pixels, (round(float(point[0]), 1), round(float(point[1]), 1)), radius)
+
+
+def _dark_spot(pixels: Pixels, near: Floats, radius: float) -> Floats:
+    """Return the centre of the pith's own tissue, a round dark spot, if one stands out close by."""
+    reach = max(0.1 * radius, 8)
+    window = Window.shrink(pixels, Box.of(pixels).around(near, reach), 64)
+    grey = window.grey.astype(np.float32)
+    spots = np.zeros_like(grey)
+    for sigma in np.array([0.047, 0.075, 0.12]) * reach / window.factor:
+        blurred = cv2.GaussianBlur(grey, (0, 0), sigma)
+        xx, xy, yy = (cv2.Sobel(blurred, -1, dx, 2 - dx) for dx in (2, 1, 0))
+        spots = np.maximum(spots, sigma**2 * (xx + yy - np.hypot(xx - yy, 2 * xy)))
+    y, x = np.indices(grey.shape)
+    cx, cy = window.from_photo(near)
+    close = np.hypot(x - cx, y - cy) * window.factor < 0.4 * reach
+    row, column = np.unravel_index(np.argmax(spots * close), grey.shape)
+    elsewhere = np.hypot(x - column, y - row) * window.factor > 0.3 * reach
+    if spots[row, column] * close[row, column] > 1.5 * spots.max(where=elsewhere, initial=1):
+        return window.to_photo((column, row))
+    return near
 
 
 def judge_pith(pixels: Pixels, point: Point, radius: float) -> Pith:
     """Measure how well the grain of a disc of this radius fits a pith."""
     centre = np.array([point])
-    scores = [_Zoom(pixels, centre, max(share * radius, 8)).scores(centre)[0] for share in (0.9, 0.4)]
-    return Pith(point, float(np.mean(scores)))
+    scores = [
+        _Zoom(pixels, centre, max(share * radius, 8), lines_only=True).scores(centre)[0]
+        for share in (0.9, 0.4)
+    ]
+    return Pith(point, float(np.mean(scores)), radius)

@@ -41,8 +41,8 @@ def read_deep_png(file: BinaryIO, header: Image.Image, name: str, max_megapixels
     return dataclasses.replace(from_array(upright(array, turn), name, max_megapixels), dpi=dpi)
 
 
-def read_deep_tiff(file: BinaryIO, name: str, max_megapixels: float) -> Photo | None:
-    """Read a TIFF with deep colour or 64-bit grey. Return None for any other."""
+def tiff_tags(file: BinaryIO) -> TiffImagePlugin.ImageFileDirectory_v2:
+    """Read the first directory of any TIFF, also of one whose pixels Pillow does not understand."""
     file.seek(0)
     start = file.read(16)
     tags = TiffImagePlugin.ImageFileDirectory_v2(start if start[2] == ord("+") else start[:8])
@@ -50,6 +50,12 @@ def read_deep_tiff(file: BinaryIO, name: str, max_megapixels: float) -> Photo | 
     tags.load(file)
     if _Tag.ImageWidth not in tags or _Tag.ImageLength not in tags:
         raise OSError("its directory is missing")
+    return tags
+
+
+def read_deep_tiff(file: BinaryIO, name: str, max_megapixels: float) -> Photo | None:
+    """Read a TIFF with deep colour or 64-bit grey. Return None for any other."""
+    tags = tiff_tags(file)
     bits, channels = max(tags.get(_Tag.BitsPerSample, (1,))), tags.get(_Tag.SamplesPerPixel, 1)
     cmyk = tags.get(_Tag.PhotometricInterpretation) == 5
     if bits <= (32 if channels == 1 else 8) or cmyk:

@@ -6,10 +6,10 @@ import stat
 from pathlib import Path
 from typing import BinaryIO
 
-from PIL import Image
+from PIL import ExifTags, Image
 
 from .._errors import InputError
-from .deep import read_deep_png, read_deep_tiff
+from .deep import read_deep_png, read_deep_tiff, tiff_tags
 from .photo import Photo
 from .pillow import decoding, from_pillow
 
@@ -33,6 +33,17 @@ def from_file(path: Path, max_megapixels: float) -> Photo:
         photo = from_pillow(header, name, max_megapixels)
     readable = kind != "HEIF" and header.mode in ("L", "P", "RGB", "RGBA")
     return dataclasses.replace(photo, path=path, labelme_readable=readable)
+
+
+def stored_size(path: Path) -> tuple[int, int]:
+    """Return the width and height in a file's header, which a quarter turn may swap. Nothing is decoded."""
+    name = str(path)
+    with open_file(path) as file, decoding(name):
+        kind = _format(file.read(16), name)
+        if kind != "TIFF":
+            return _read_header(file, kind, name).size
+        tags = tiff_tags(file)
+        return int(tags[ExifTags.Base.ImageWidth]), int(tags[ExifTags.Base.ImageLength])
 
 
 def open_file(path: Path) -> BinaryIO:

@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Iterator
 
 import cv2
-from PIL import Image
+from PIL import _imaging
 
 
 class _Silence:
@@ -50,7 +50,7 @@ def _no_pillow_warnings() -> Iterator[None]:
 @contextlib.contextmanager
 def _no_libtiff_messages() -> Iterator[None]:
     try:
-        set_handler = ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler
+        set_handler = ctypes.CDLL(_imaging.__file__).TIFFSetErrorHandler
     except (AttributeError, OSError):
         # A Pillow that has libtiff linked in does not export the switch.
         yield

@@ -34,7 +34,7 @@ class Box(NamedTuple):
     def corners(self) -> Floats:
         """The polygon along the outer edges of the outermost pixels."""
         left, top, right, bottom = self
-        return np.array([[left, top], [right, top], [right, bottom], [left, bottom]]) - 0.5
+        return np.array([[left, top], [right, top], [right, bottom], [left, bottom]], np.float64) - 0.5
 
     def around(self, points: ArrayLike, margin: float) -> "Box":
         """Return the part of this box, never empty, that holds x, y points and a margin."""

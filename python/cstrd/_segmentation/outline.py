@@ -54,14 +54,15 @@ def main_contour(region: NDArray[Any], pith: Point | None) -> Floats | None:
     large = [contours[index] for index in np.argsort(-areas) if areas[index] > areas.max() / 20]
     # By the hull, since the pith may lie in a crack.
     held = [c for c in large if pith is not None and contains(np.asarray(cv2.convexHull(c)), pith)]
-    return (held or large)[0][:, 0].astype(np.float64)
+    return np.asarray((held or large)[0][:, 0], np.float64)
 
 
 def around_circle(values: Floats, operation: int, degrees: float) -> Floats:
     """Apply one of OpenCV's morphological operations to one value per ray."""
     width = round(degrees / 360 * len(values)) | 1
     wrapped = np.concatenate([values[-width:], values, values[:width]])[None]
-    return np.asarray(cv2.morphologyEx(wrapped, operation, np.ones((1, width), np.uint8)))[0, width:-width]
+    result = cv2.morphologyEx(wrapped, operation, np.ones((1, width), np.uint8))
+    return np.asarray(result[0, width:-width], np.float64)
 
 
 def span_cracks(polygon: Floats) -> Floats:

@@ -111,7 +111,9 @@ class _Patch:
         x, y = contour.astype(int).T
         shaded = np.mean(cv2.dilate(contrast, square)[y, x] < 2 * _NOISE)
         hidden = 1 - np.mean(distinct[inside])
-        return cls(contour * step + box[:2], box.around(extent, 3 * step), step, float(hidden), float(shaded))
+        return cls(
+            contour * step + box[:2], box.around(extent, 15 * step), step, float(hidden), float(shaded)
+        )
 
     def straight_frame(self, whole: Box) -> Floats | None:
         """Return the patch's corners if it is a rectangle, which the picture's border may have clipped."""

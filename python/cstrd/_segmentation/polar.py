@@ -4,14 +4,14 @@ There a closed curve is one column per row, its size does not matter, and parall
 """
 
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._grain import Singles, grain
+from .._grain import Singles, grain_and_roughness
 from .._image.window import Window
 from .._rays import radii_at, ray_angles
 from .._types import Bools, Floats, Pixels, Point
@@ -27,7 +27,15 @@ _CHROMA_GAIN = 2
 _BINS = (16, 24, 24)
 
 Curve = NDArray[np.intp]
+Bins = NDArray[np.intp]
 _Value = TypeVar("_Value", bound=np.generic)
+
+
+class Looks(NamedTuple):
+    """Each cell's bin in two histograms."""
+
+    colour: Bins
+    texture: Bins
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,25 +50,24 @@ class Polar:
     """1 where the grain runs around the pith, -1 where it runs along the ray."""
     edge: Singles
     """From 0 to 1: how clearly the colour changes here, both sharply and for good."""
-    colour: NDArray[np.intp]
-    """The bin in a colour histogram."""
+    looks: Looks
 
-    def likeness(self, curve: Curve, these: tuple[int, int], those: tuple[int, int]) -> Singles:
-        """Rate each colour bin from 1, only in `these` columns beside a curve, to -1, only in `those`."""
-        first, second = self._histogram(curve, *these), self._histogram(curve, *those)
+    def likeness(self, bins: Bins, curve: Curve, these: tuple[int, int], those: tuple[int, int]) -> Singles:
+        """Rate each bin from 1, only in `these` columns beside a curve, to -1, only in `those`."""
+        first, second = self._histogram(bins, curve, *these), self._histogram(bins, curve, *those)
         return np.asarray((first - second) / (first + second + 2e-4), np.float32)
 
-    def _histogram(self, curve: Curve, start: int, stop: int) -> Floats:
+    def _histogram(self, bins: Bins, curve: Curve, start: int, stop: int) -> Floats:
         band = Band(curve, start, stop)
-        counts = np.bincount(band(self.colour)[band(self.visible)], minlength=np.prod(_BINS))
+        counts = np.bincount(band(bins)[band(self.visible)], minlength=np.prod(_BINS))
         shares = counts.reshape(_BINS) / (counts.sum() + 1)
         for axis in range(3):
             shares = 0.6 * shares + 0.2 * (np.roll(shares, 1, axis) + np.roll(shares, -1, axis))
-        return shares.ravel()
+        return np.asarray(shares.ravel())
 
 
 class Band:
-    """The columns from `start` up to `stop` beside a curve. Cutting it from a map makes the curve straight."""
+    """The columns from `start` up to `stop` beside a curve. In them, the curve is straight."""
 
     def __init__(self, curve: Curve, start: int, stop: int) -> None:
         self.offsets = np.arange(start, stop)
@@ -68,7 +75,7 @@ class Band:
         self._cells = self.columns + _COLUMNS * np.arange(RAYS)[:, None]
 
     def __call__(self, values: NDArray[_Value]) -> NDArray[_Value]:
-        return values.ravel().take(self._cells)
+        return np.asarray(values.ravel().take(self._cells))
 
     def best_curve(self, gain: NDArray[Any], stiffness: float) -> Curve:
         """Return the closed curve with the most gain, if a step of n columns costs `stiffness` * n * n."""
@@ -89,35 +96,35 @@ def smooth(values: NDArray[Any], rays: float) -> Singles:
     """Blur a map across this many rays."""
     pad = int(3 * rays) + 1
     wrapped = np.concatenate([values[-pad:], values, values[:pad]], dtype=np.float32)
-    return np.asarray(cv2.GaussianBlur(wrapped, (1, 2 * pad + 1), 0, sigmaY=rays))[pad:-pad]
+    return np.asarray(cv2.GaussianBlur(wrapped, (1, 2 * pad + 1), 0, sigmaY=rays)[pad:-pad], np.float32)
 
 
 def unroll(window: Window, pith: Point, frame: Floats) -> Polar:
     """Sample a window from a twenty-fifth of the way to its farthest corner to just beyond that."""
-    angles = ray_angles(RAYS)
     farthest = np.hypot(*(window.box.corners - pith).T).max()
     radii = 1.1 * farthest * np.exp(STEP * np.arange(1 - _COLUMNS, 1))
-    # Stopping short of the frame keeps its own straight edge out of sight.
-    limit = np.minimum(radii_at(frame, pith, angles), radii_at(window.box.corners, pith, angles))
-    visible = radii < limit[:, None] - 3 * window.factor
+    # Each ray is the mean of two halves, which stop short of the frame so as not to see its straight edge.
+    halves = ray_angles(2 * RAYS) - np.pi / (2 * RAYS)
+    limit = np.minimum(radii_at(frame, pith, halves), radii_at(window.box.corners, pith, halves))
+    limit = (limit - 4 * window.factor).clip(0)
+    visible = radii < limit.reshape(RAYS, 2).min(axis=1, keepdims=True)
+    lengths = np.minimum(radii.astype(np.float32), limit.astype(np.float32)[:, None])
+    across, down = (lengths * wave(halves).astype(np.float32)[:, None] for wave in (np.cos, np.sin))
 
-    directions = _sample(grain(window.grey, 2, blur=0.7), window, 2, pith, radii)
-    cos, sin = (np.float32(wave(2 * angles))[:, None] for wave in (np.cos, np.sin))
+    def sample(image: NDArray[Any], cell: int) -> NDArray[Any]:
+        (x, y), scale = window.from_photo(pith, cell).tolist(), 1 / (window.factor * cell)
+        maps = x + across * scale, y + down * scale
+        fine = cv2.remap(image, *maps, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+        return cv2.resize(fine, (_COLUMNS, RAYS))
+
+    directions, roughness = (sample(cells, 2) for cells in grain_and_roughness(window.grey, 2, blur=0.7))
+    cos, sin = (wave(2 * ray_angles(RAYS)).astype(np.float32)[:, None] for wave in (np.cos, np.sin))
     ringed = (directions[..., 0] * cos + directions[..., 1] * sin) * visible
 
-    channels = _colour_channels(_sample(cv2.GaussianBlur(window.pixels, (3, 3), 0), window, 1, pith, radii))
+    channels = _colour_channels(sample(cv2.GaussianBlur(window.pixels, (3, 3), 0), 1))
     change = np.sqrt(_change(channels, 1) * _change(channels, 7)) * (1 + ringed) / 2
-    return Polar(radii, visible, channels[0], ringed, change / (change + _HALF_EDGE), _bins(channels))
-
-
-def _sample(image: NDArray[Any], window: Window, cell: int, pith: Point, radii: Floats) -> NDArray[Any]:
-    """Average two half rays for each ray."""
-    angles = (ray_angles(2 * RAYS) - np.pi / (2 * RAYS)).astype(np.float32)[:, None]
-    x, y = window.from_photo(pith, cell).tolist()
-    lengths = (radii / (window.factor * cell)).astype(np.float32)
-    maps = x + np.cos(angles) * lengths, y + np.sin(angles) * lengths
-    fine = cv2.remap(image, *maps, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    return cv2.resize(fine, (_COLUMNS, RAYS), interpolation=cv2.INTER_AREA)
+    looks = Looks(_colour_bins(channels), _texture_bins(roughness, ringed))
+    return Polar(radii, visible, channels[0], ringed, change / (change + _HALF_EDGE), looks)
 
 
 def _colour_channels(pixels: Pixels) -> list[Singles]:
@@ -131,12 +138,17 @@ def _colour_channels(pixels: Pixels) -> list[Singles]:
 
 def _change(channels: list[Singles], width: int) -> Singles:
     """Return the distance between the mean colours of `width` columns on either side of each cell."""
-    kernel = np.repeat(np.float32([-1, 0, 1]), [width, 1, width])[None] / np.float32(width)
+    kernel = np.repeat(np.array([-1, 0, 1], np.float32), [width, 1, width])[None] / np.float32(width)
     steps = [smooth(cv2.filter2D(c, -1, kernel, borderType=cv2.BORDER_REPLICATE), 0.7) for c in channels]
     return np.asarray(np.sqrt(sum(step * step for step in steps)))
 
 
-def _bins(channels: list[Singles]) -> NDArray[np.intp]:
+def _texture_bins(roughness: Singles, ringed: Singles) -> Bins:
+    rough = (np.log2(cv2.blur(roughness, (5, 3))) * 3 + 4).clip(0, _BINS[1] - 1).astype(np.intp)
+    return np.asarray(rough * _BINS[2] + (cv2.blur(ringed, (5, 3)) * 5 + 6).astype(np.intp))
+
+
+def _colour_bins(channels: list[Singles]) -> Bins:
     brightness, *hues = channels
     bins = (brightness / 16).clip(0, _BINS[0] - 1).astype(np.intp)
     for hue in hues or [np.zeros(1, np.float32)] * 2:

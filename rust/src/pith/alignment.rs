@@ -11,6 +11,7 @@ const RADIAL: f32 = 0.7;
 const CHANCE: f32 = 35.0 / 128.0;
 /// Within this share of the reach, coming closer adds little weight.
 const CORE: f32 = 0.1;
+const LANES: usize = 16;
 
 /// Scores each x, y point against the grain within `reach` cells: 0.535 for perfect rings, 0 for chance.
 ///
@@ -21,27 +22,20 @@ pub fn alignment(grain: View<[f32; 2]>, points: &[[f32; 2]], reach: f32) -> Vec<
 }
 
 fn alignment_at(level: Level, grain: View<[f32; 2]>, points: &[[f32; 2]], reach: f32) -> Vec<f32> {
-    let coherence: Vec<f32> = grain.data.iter().map(|[cos, sin]| (cos * cos + sin * sin).sqrt()).collect();
-    let unit = |axis: usize| -> Vec<f32> {
-        grain.data.iter().zip(&coherence).map(|(cell, length)| cell[axis] / (length + 1e-9)).collect()
-    };
-    let (cos, sin) = (unit(0), unit(1));
+    let rows: Vec<Vec<Strip>> =
+        (0..grain.height).map(|y| grain.row(y).chunks(LANES).map(Strip::new).collect()).collect();
     let score = |&[x, y]: &[f32; 2]| {
-        let span = |centre: f32, limit: usize| {
-            ((centre - reach) as usize).min(limit)..((centre + reach + 1.0) as usize).min(limit)
-        };
-        let columns = span(x, grain.width);
-        let offsets: Vec<f32> = columns.clone().map(|column| column as f32 - x).collect();
-        let mut sums = vec![0.0; offsets.len()];
+        let first = (x - reach) as usize / LANES;
+        let last = (x + reach) as usize / LANES;
+        let mut sums = [0.0; LANES];
         level.run(
             #[inline(always)]
             || {
-                for row in span(y, grain.height) {
-                    let (start, count, dy) = (row * grain.width + columns.start, sums.len(), row as f32 - y);
-                    let (cos, sin) = (&cos[start..][..count], &sin[start..][..count]);
-                    let (coherence, offsets) = (&coherence[start..][..count], &offsets[..count]);
-                    for k in 0..count {
-                        sums[k] += coherence[k] * vote(offsets[k], dy, [cos[k], sin[k]], reach);
+                for (row, strips) in
+                    rows.iter().enumerate().take((y + reach + 1.0) as usize).skip((y - reach) as usize)
+                {
+                    for (index, strip) in strips.iter().enumerate().take(last + 1).skip(first) {
+                        strip.vote([(index * LANES) as f32 - x, row as f32 - y], reach, &mut sums);
                     }
                 }
             },
@@ -49,6 +43,33 @@ fn alignment_at(level: Level, grain: View<[f32; 2]>, points: &[[f32; 2]], reach:
         sums.iter().sum::<f32>() / total_weight(reach)
     };
     points.par_iter().with_min_len(8).map(score).collect()
+}
+
+/// Cells of one row, laid out for vector instructions. Those beyond the row's end have no coherence.
+#[derive(Default)]
+struct Strip {
+    coherence: [f32; LANES],
+    cos: [f32; LANES],
+    sin: [f32; LANES],
+}
+
+impl Strip {
+    fn new(cells: &[[f32; 2]]) -> Self {
+        let mut strip = Self::default();
+        for (lane, [cos, sin]) in cells.iter().enumerate() {
+            let length = (cos * cos + sin * sin).sqrt() + 1e-9;
+            (strip.coherence[lane], strip.cos[lane], strip.sin[lane]) = (length, cos / length, sin / length);
+        }
+        strip
+    }
+
+    #[inline(always)]
+    fn vote(&self, [dx, dy]: [f32; 2], reach: f32, sums: &mut [f32; LANES]) {
+        for (lane, sum) in sums.iter_mut().enumerate() {
+            *sum +=
+                self.coherence[lane] * vote(dx + lane as f32, dy, [self.cos[lane], self.sin[lane]], reach);
+        }
+    }
 }
 
 #[inline(always)]
