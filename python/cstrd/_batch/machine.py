@@ -6,14 +6,13 @@ import os
 from pathlib import Path
 
 from .._errors import InputError
-from .._image.files import _format, _read_header, open_file
-from .._image.pillow import decoding
+from .._image.files import stored_size
 
 _CGROUP = Path("/sys/fs/cgroup")
 _MEMORY_IF_UNKNOWN = 8 << 30
-# A worker's peak: the interpreter and the fixed-size stages, then the decoder's copy, ours and the overlay.
+# A worker's peak: the interpreter and the fixed-size stages, plus decoding, which costs most for 16-bit RGB.
 _BYTES_PER_WORKER = 200 << 20
-_BYTES_PER_PIXEL = 12
+_BYTES_PER_PIXEL = 18
 
 
 def cores() -> int:
@@ -39,8 +38,7 @@ def memory_budget() -> int:
 def memory_needed(image: Path) -> int:
     """Estimate a worker's peak from the image's header."""
     try:
-        with open_file(image) as file, decoding(image.name):
-            width, height = _read_header(file, _format(file.read(16), image.name), image.name).size
+        width, height = stored_size(image)
     except InputError:
         return _BYTES_PER_WORKER
     return _BYTES_PER_WORKER + _BYTES_PER_PIXEL * width * height

@@ -1,7 +1,10 @@
 """The command line: registers the commands, and turns each failure into one line and an exit status."""
 
+import atexit
+import gc
 import importlib
 import io
+import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -22,6 +25,8 @@ UsageError: Any = typer.BadParameter.__base__
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, on `sys.argv` by default, and return the exit status."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        _tune_process()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A file name that the terminal's encoding lacks is no reason to fail.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -49,6 +54,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (KeyboardInterrupt, typer.Abort):
         return INTERRUPTED
     return status if isinstance(status, int) else 0
+
+
+def _tune_process() -> None:
+    """Cut the time around the work, which for one image is longer than the work."""
+    # Nothing multiplies large matrices, and these threads would spin while the core needs the processors.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage, so searching them, now or at exit, is wasted.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _app(names: Sequence[str]) -> typer.Typer:
