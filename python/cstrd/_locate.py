@@ -12,7 +12,7 @@ from ._image.window import Box, Window
 from ._parameters import MAX_MEGAPIXELS
 from ._pith import Pith, judge_pith, likely_piths, refine_pith
 from ._segmentation.masks import outline_of_mask
-from ._segmentation.outline import Outline, centroid, contains, fill
+from ._segmentation.outline import Outline, contains, fill, point_within
 from ._segmentation.plain import Scene, survey
 from ._segmentation.trace import trace_outline
 from ._segmentation.u2net import outline_by_model
@@ -138,11 +138,13 @@ def locate(
     if pith is not None:
         _check_on(outline.polygon, pith, "not on the disc")
 
+    # A traced outline may miss the last of the bark, and so stop short of a side that the disc touches.
+    slack = 0.03 * outline.radius if scene.disc is None else 0
     doubts = {
         UNSURE_PITH: pith is None and not centre.sure,
         MODEL_FAILED: mask_model is not None and not model_fits,
         UNSURE_OUTLINE: not outline.sure,
-        CUT_OFF: outline.cut_off,
+        CUT_OFF: outline.cut_off or whole.around(outline.polygon, slack) == whole,
     }
     sentences = [sentence for sentence, applies in doubts.items() if applies]
     return Location(centre.point if pith is None else pith, outline.polygon, sentences)
@@ -152,7 +154,9 @@ def _pith_within(pixels: Pixels, outline: Outline) -> Pith:
     window = Window.shrink(pixels, Box.of(pixels).around(outline.polygon, 8), _SIDE)
     pith = refine_pith(pixels, next(likely_piths(window, outline.polygon))[0], outline.radius)
     return (
-        pith if contains(outline.polygon, pith.point) else Pith(centroid(outline.polygon), 0, outline.radius)
+        pith
+        if contains(outline.polygon, pith.point)
+        else Pith(point_within(outline.polygon), 0, outline.radius)
     )
 
 

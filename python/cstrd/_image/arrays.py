@@ -21,11 +21,11 @@ def from_array(array: NDArray[Any], name: str, max_megapixels: float) -> Photo:
             f"not {array.shape}"
         )
     check_size(array.shape[1], array.shape[0], name, max_megapixels)
-    if array.ndim == 2:
+    if array.ndim == 2 or array.shape[2] == 3:
         return Photo(_to_bytes(array, name))
     channels = array.shape[2]
-    pixels = _to_bytes(array[..., :3] if channels >= 3 else array[..., 0], name)
-    if channels in (1, 3):
+    pixels = _to_bytes(array[..., :3] if channels == 4 else array[..., 0], name)
+    if channels == 1:
         return Photo(pixels)
     if np.may_share_memory(pixels, array):
         pixels = pixels.copy()

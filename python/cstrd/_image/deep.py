@@ -1,7 +1,9 @@
 """Files with more than 8 bits per colour, which Pillow would cut to their top byte or not open at all."""
 
 import dataclasses
+import os
 import struct
+import zlib
 from typing import BinaryIO
 
 import cv2
@@ -17,6 +19,7 @@ from .pillow import claimed_dpi, orientation, square_dpi
 _Tag = ExifTags.Base
 _PNG_SIGNATURE_LENGTH = 8
 _PNG_DEPTH_AT = 24
+_PNG_END = b"\0\0\0\0IEND\xaeB`\x82"
 
 
 def read_deep_png(file: BinaryIO, header: Image.Image, name: str, max_megapixels: float) -> Photo | None:
@@ -32,9 +35,14 @@ def read_deep_png(file: BinaryIO, header: Image.Image, name: str, max_megapixels
     essential = bytearray(file.read(_PNG_SIGNATURE_LENGTH))
     while len(start := file.read(8)) == 8:
         length, kind = struct.unpack(">I4s", start)
-        body = file.read(length + 4)
-        if kind in (b"IHDR", b"tRNS", b"IDAT", b"IEND"):
-            essential += start + body
+        if kind not in (b"IHDR", b"IDAT"):
+            file.seek(length + 4, os.SEEK_CUR)
+            continue
+        body, checksum = file.read(length), file.read(4)
+        if zlib.crc32(body, zlib.crc32(kind)).to_bytes(4, "big") != checksum:
+            raise OSError("a checksum is wrong")
+        essential += start + body + checksum
+    essential += _PNG_END
     header.close()
     array = _decode(np.frombuffer(essential, np.uint8), name)
     del essential
@@ -57,6 +65,8 @@ def read_deep_tiff(file: BinaryIO, name: str, max_megapixels: float) -> Photo | 
     """Read a TIFF with deep colour or 64-bit grey. Return None for any other."""
     tags = tiff_tags(file)
     bits, channels = max(tags.get(_Tag.BitsPerSample, (1,))), tags.get(_Tag.SamplesPerPixel, 1)
+    if channels > 6:
+        raise InputError(f"cannot read {name}: it has {channels} channels, and is no colour photo")
     cmyk = tags.get(_Tag.PhotometricInterpretation) == 5
     if bits <= (32 if channels == 1 else 8) or cmyk:
         return None

@@ -45,6 +45,13 @@ def centroid(polygon: Floats) -> Point:
     return moments["m10"] / moments["m00"], moments["m01"] / moments["m00"]
 
 
+def point_within(polygon: Floats) -> Point:
+    """Return a polygon's middle or, for a crescent, its vertex nearest to that."""
+    middle = centroid(polygon)
+    x, y = polygon[np.hypot(*(polygon - middle).T).argmin()].tolist()
+    return middle if contains(polygon, middle) else (x, y)
+
+
 def main_contour(region: NDArray[Any], pith: Point | None) -> Floats | None:
     """Return the border of the patch around the pith, specks apart, or else of the largest patch."""
     contours, _ = cv2.findContours(region.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)

@@ -34,6 +34,9 @@ def trace_outline(window: Window, pith: Point, frame: Floats) -> Outline:
         edge = np.where(polar.visible, polar.edge, np.float32(_UNSEEN_WOOD))
         edge[np.arange(len(polar.radii)) < wood[:, None] + 8] = 0
         wood = _end_of_rings(polar, edge, wood)
+        if Band(wood, 1, 2)(polar.visible).mean() < 0.45:
+            # What little is in sight of this curve is one more ring, in the corners.
+            return Outline(frame, cut_off=True)
     wood = _end_of_woody_look(polar, edge, wood)
     bark = _end_of_bark(polar, edge, wood)
 
