@@ -1,34 +1,54 @@
 """The paper's Algorithm 1, from a disc with a known outline and pith to closed chains."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
 from . import _core
 from ._locate import Location
-from ._parameters import Parameters
-from ._preprocessing import Frame, border_radii, equalise, resize
+from ._parameters import PAPER_SIGMA, PAPER_SIZE, Parameters
+from ._preprocessing import Frame, border_radii, equalise, resize, to_grey
 from ._rays import points_on_rays, ray_angles
 from ._stages import Recorder
 from ._types import Bools, Floats, Pixels
 
-# Rings that touch are set this far apart, in pixels, which survives rounding in a saved file.
-LEAST_WIDTH = 0.05
+
+@dataclass(frozen=True)
+class Found:
+    """The rings of either method, from the pith outward."""
+
+    radii: Floats
+    """(rings, rays), in pixels of the input."""
+    seen: Bools
+    confidences: Sequence[float]
+    parameters: Parameters
+    """With the values that the method chose."""
+    near_misses: Sequence[int] = ()
 
 
-def closed_chains(
-    grey: Pixels, frame: Frame, location: Location, parameters: Parameters, sigma: float, record: Recorder
-) -> tuple[Floats, Bools]:
-    """Return the rings as (rings, rays) radii in the input image, and which nodes lie on an edge.
+def paper_rings(pixels: Pixels, location: Location, parameters: Parameters, record: Recorder) -> Found:
+    height, width = pixels.shape[:2]
+    frame = Frame(0, 0, width, height, parameters.size_for(width, height) or (PAPER_SIZE, PAPER_SIZE))
+    parameters = parameters.settled(PAPER_SIGMA if parameters.sigma is None else parameters.sigma, frame.size)
+    web = spin_web(to_grey(pixels), frame, location, parameters, record)
+    radii, seen = _on_input_rays(*web.rings(), frame)
+    # Chains joined by chance cover about two thirds of a ring, which squared falls below a half.
+    return Found(radii, seen, (seen.mean(axis=1) ** 2).tolist(), parameters)
 
-    `grey` is the frame's box of the input, not yet resized.
-    """
+
+def spin_web(
+    grey: Pixels, frame: Frame, location: Location, parameters: Parameters, record: Recorder
+) -> _core.SpiderWeb:
+    """Run lines 1 to 6 of the algorithm on a frame of the grey image."""
     x, y = frame.from_input(location.pith).tolist()
     outline = frame.from_input(location.outline)
-    preprocessed = equalise(resize(grey, frame.size), outline)
+    preprocessed = equalise(resize(frame.crop(grey), frame.size), outline)
     border = border_radii(outline, (x, y), parameters.rays)
     web = _core.SpiderWeb((x, y), border.tolist())
     record.preprocessed(preprocessed, (x, y), points_on_rays(border, (x, y)))
 
-    web.detect_edges(preprocessed, sigma, parameters.th_low, parameters.th_high)
+    web.detect_edges(preprocessed, parameters.sigma or 0.0, parameters.th_low, parameters.th_high)
     record.curves("edges", web)
     web.filter_edges(parameters.alpha)
     record.curves("filtered", web)
@@ -38,7 +58,7 @@ def closed_chains(
     record.curves("connected", web)
     web.complete_chains()
     record.curves("completed", web)
-    return _on_input_rays(*web.rings(), frame)
+    return web
 
 
 def _on_input_rays(radii: Floats, seen: Bools, frame: Frame) -> tuple[Floats, Bools]:
@@ -50,9 +70,3 @@ def _on_input_rays(radii: Floats, seen: Bools, frame: Frame) -> tuple[Floats, Bo
     share = position - before
     between = radii[:, before % rays] * (1 - share) + radii[:, (before + 1) % rays] * share
     return between / np.hypot(*directions.T), seen[:, np.round(position).astype(int) % rays]
-
-
-def kept_apart(radii: Floats) -> Floats:
-    """Move sorted (rings, rays) radii outward just enough that no ring touches the pith or another."""
-    margins = LEAST_WIDTH * np.arange(1, len(radii) + 1)[:, None]
-    return np.maximum.accumulate(np.maximum(radii - margins, 0), axis=0) + margins

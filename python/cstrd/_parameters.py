@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ._errors import ParameterError
@@ -12,6 +12,7 @@ Method = Literal["refined", "paper"]
 MAX_MEGAPIXELS = 400.0
 PAPER_SIZE = 1500
 PAPER_SIGMA = 3.0
+MIN_SIDE = 16
 MAX_SIDE = 20_000
 MAX_RAYS = 7200
 # A ring with a lower confidence than this is one that a person should check.
@@ -22,7 +23,10 @@ def check_number(name: str, value: object, low: float, high: float, *, whole: bo
     """Return `value` as a plain int or float, or raise ParameterError unless it is from `low` to `high`."""
     kind = "a whole number" if whole else "a number"
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number = float(value) if abs(value) < 1e300 else math.nan
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.nan
         if low <= number <= high and (number.is_integer() or not whole):
             return int(number) if whole else number
     raise ParameterError(f"{name} must be {kind} from {low:g} to {high:g}, not {value!r:.40}")
@@ -57,8 +61,8 @@ class Parameters:
         for side in ("height", "width"):
             if getattr(self, side) is not None:
                 self._check(side, 0, MAX_SIDE, whole=True)
-                if 0 < getattr(self, side) < 16:
-                    raise ParameterError(f"{side} must be at least 16, or 0 for no resizing")
+                if 0 < getattr(self, side) < MIN_SIDE:
+                    raise ParameterError(f"{side} must be at least {MIN_SIDE}, or 0 for no resizing")
 
     def size_for(self, width: int, height: int) -> tuple[int, int] | None:
         """Return the width and height asked for an image of the given size, or None if none was."""
@@ -70,6 +74,11 @@ class Parameters:
         return max(1, min(round(new_width), max(width, MAX_SIDE))), max(
             1, min(round(new_height), max(height, MAX_SIDE))
         )
+
+    def settled(self, sigma: float, size: tuple[int, int]) -> "Parameters":
+        """Return these parameters with what a method chose filled in."""
+        width, height = (side if MIN_SIDE <= side <= MAX_SIDE else 0 for side in size)
+        return replace(self, sigma=sigma, width=width, height=height)
 
     def _check(self, name: str, low: float, high: float, *, whole: bool = False) -> None:
         object.__setattr__(self, name, check_number(name, getattr(self, name), low, high, whole=whole))

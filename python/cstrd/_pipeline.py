@@ -7,10 +7,11 @@ from ._disc import Disc, Ring
 from ._image import ImageSource, read_image
 from ._locate import locate
 from ._measure import check_year, resolve_scale
-from ._paper import closed_chains, kept_apart
-from ._parameters import MAX_MEGAPIXELS, PAPER_SIGMA, PAPER_SIZE, Method, Parameters
-from ._preprocessing import Frame, to_grey
-from ._rays import points_on_rays
+from ._paper import paper_rings
+from ._parameters import MAX_MEGAPIXELS, Method, Parameters
+from ._rays import kept_apart, points_on_rays
+from ._refinement import refined_rings
+from ._review import review
 from ._stages import Recorder, Stages
 from ._types import PathLike, Point
 
@@ -96,23 +97,23 @@ def detect_recorded(
     location = locate(photo, pith=pith, mask=mask, mask_model=mask_model)
     record.lap("located")
 
+    find_rings = paper_rings if parameters.method == "paper" else refined_rings
+    found = find_rings(photo.pixels, location, parameters, record)
+    points = points_on_rays(kept_apart(found.radii), location.pith)
+    rings = [Ring(*ring) for ring in zip(points, found.confidences, ~found.seen, strict=True)]
+    warnings = location.warnings + review(found.radii, found.confidences, found.near_misses)
+    record.lap("reviewed")
+
     height, width = photo.pixels.shape[:2]
-    size = parameters.size_for(width, height) or (PAPER_SIZE, PAPER_SIZE)
-    frame = Frame(0, 0, width, height, size)
-    sigma = PAPER_SIGMA if parameters.sigma is None else parameters.sigma
-    radii, seen = closed_chains(to_grey(photo.pixels), frame, location, parameters, sigma, record)
-    points = points_on_rays(kept_apart(radii), location.pith)
-    rings = [Ring(p, float(s.mean()), ~s) for p, s in zip(points, seen, strict=True)]
-    record.lap("rings")
     return Disc(
         pith=location.pith,
         rings=rings,
-        warnings=location.warnings,
+        warnings=warnings,
         mm_per_px=mm_per_px,
         last_year=last_year,
         image_path=photo.path,
         image_size=(width, height),
-        parameters=dataclasses.asdict(parameters),
+        parameters=dataclasses.asdict(found.parameters),
         _outline=location.outline,
         _pixels=photo.pixels,
         _labelme_readable=photo.labelme_readable,

@@ -13,6 +13,7 @@ CLAHE_CLIP = 10.0
 CLAHE_TILES = (8, 8)
 # The border chain runs this far inside the disc's hull, clear of the edge against the background.
 BORDER_INSET = 5.0
+CROP_MARGIN = 8
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,24 @@ class Frame:
     height: int
     size: tuple[int, int]
 
+    @classmethod
+    def around(cls, outline: Floats, image: Pixels, scale: float) -> "Frame":
+        """Return the box around an outline, with room for the blur, resized by a factor."""
+        margin = np.ceil(CROP_MARGIN / scale)
+        left, top = np.maximum(outline.min(axis=0) - margin, 0).astype(int).tolist()
+        right, bottom = np.minimum(outline.max(axis=0) + margin, image.shape[1::-1]).astype(int).tolist()
+        width, height = right - left, bottom - top
+        return cls(left, top, width, height, (max(1, round(width * scale)), max(1, round(height * scale))))
+
     @property
     def scale(self) -> Floats:
         return np.array([self.size[0] / self.width, self.size[1] / self.height])
 
     def from_input(self, points: Floats | Point) -> Floats:
         # Pixel centres are whole numbers, so an image's corner is at minus a half.
-        return (np.asarray(points) - (self.left - 0.5, self.top - 0.5)) * self.scale - 0.5
+        return np.asarray(
+            np.subtract(points, (self.left - 0.5, self.top - 0.5)) * self.scale - 0.5, np.float64
+        )
 
     def to_input(self, points: Floats) -> Floats:
         return (points + 0.5) / self.scale + (self.left - 0.5, self.top - 0.5)
@@ -56,9 +68,9 @@ def resize(grey: Pixels, size: tuple[int, int]) -> Pixels:
 
 def equalise(grey: Pixels, outline: Floats) -> Pixels:
     """Apply CLAHE to the disc inside `outline`, and make everything else white."""
-    disc = np.zeros_like(grey)
-    cv2.fillPoly(disc, [np.round(outline * 16).astype(np.int32)], 255, shift=4)
-    disc = cv2.bitwise_and(disc, cv2.compare(grey, BACKGROUND, cv2.CMP_NE))
+    inside = np.zeros_like(grey)
+    cv2.fillPoly(inside, [np.round(outline * 16).astype(np.int32)], (255,), shift=4)
+    disc = cv2.bitwise_and(inside, cv2.threshold(grey, BACKGROUND - 1, 255, cv2.THRESH_BINARY_INV)[1])
     filled = np.full_like(grey, round(cv2.mean(grey, disc)[0]))
     cv2.copyTo(grey, disc, filled)
     equalised = cv2.createCLAHE(CLAHE_CLIP, CLAHE_TILES).apply(filled)

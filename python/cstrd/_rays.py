@@ -7,6 +7,9 @@ import numpy as np
 
 from ._types import Floats, Point
 
+# Rings that touch are set this far apart, in pixels, which survives rounding in a saved file.
+LEAST_WIDTH = 0.05
+
 
 def ray_angles(rays: int) -> Floats:
     """Return the angle of each ray, in radians."""
@@ -17,6 +20,12 @@ def points_on_rays(radii: Floats, pith: Point) -> Floats:
     """Turn radii of shape (..., rays) into x, y points of shape (..., rays, 2)."""
     angles = ray_angles(radii.shape[-1])
     return np.stack([pith[0] + radii * np.cos(angles), pith[1] + radii * np.sin(angles)], axis=-1)
+
+
+def kept_apart(radii: Floats) -> Floats:
+    """Move sorted (rings, rays) radii outward just enough that no ring touches the pith or another."""
+    margins = LEAST_WIDTH * np.arange(1, len(radii) + 1)[:, None]
+    return np.asarray(np.maximum.accumulate(np.maximum(radii - margins, 0), axis=0) + margins, np.float64)
 
 
 def radii_at(polygon: Floats, pith: Point, angles: Floats) -> Floats:

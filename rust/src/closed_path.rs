@@ -1,7 +1,7 @@
 //! The best closed curve around the pith, by dynamic programming.
 
 use crate::grid::{Grid, View};
-use crate::simd::Level;
+use crate::simd::{Level, larger};
 
 /// How freely a path may move from one ray to the next.
 #[derive(Clone, Copy, Debug)]
@@ -80,12 +80,6 @@ fn sweep(
         },
     );
     totals
-}
-
-/// Unlike `f32::max`, this is a single vector instruction.
-#[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
 }
 
 fn trace_back(totals: &Grid<f32>, Stiffness { max_step, cost }: Stiffness, end: usize) -> Vec<usize> {

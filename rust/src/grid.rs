@@ -40,6 +40,22 @@ impl<T: Copy> Grid<T> {
     }
 }
 
+impl Grid<f32> {
+    /// Averages the rows in `groups` equal groups. The height must be a multiple of that number.
+    pub fn row_means(&self, groups: usize) -> Self {
+        let size = self.height / groups;
+        let mut means = Self::filled(self.width, groups, 0.0);
+        for y in 0..self.height {
+            means
+                .row_mut(y / size)
+                .iter_mut()
+                .zip(self.row(y))
+                .for_each(|(mean, value)| *mean += value / size as f32);
+        }
+        means
+    }
+}
+
 impl<'a, T> View<'a, T> {
     #[inline(always)]
     pub fn row(&self, y: usize) -> &'a [T] {

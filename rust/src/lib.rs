@@ -1,5 +1,7 @@
-//! The compiled core of cstrd. Data flows from [`edges`] through [`web`], [`connect`] and [`complete`],
-//! which [`paper`] runs in turn.
+//! The compiled core of cstrd.
+//!
+//! [`outline`] and [`pith`] hold the hot loops of finding the disc. Data then flows from [`edges`] through
+//! [`web`], [`connect`] and [`complete`], which [`paper`] runs in turn, and on to [`refine`].
 
 pub mod closed_path;
 pub mod complete;
@@ -12,6 +14,7 @@ pub mod pith;
 pub mod pool;
 #[cfg(feature = "python")]
 mod python;
+pub mod refine;
 pub mod simd;
 #[cfg(test)]
 mod testing;

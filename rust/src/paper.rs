@@ -1,5 +1,7 @@
 //! Lines 2 to 6 of the paper's Algorithm 1, one call each, so that the caller can look in between.
 
+use std::f32::consts::TAU;
+
 use crate::complete::complete_chains;
 use crate::connect::connect_chains;
 use crate::edges::{Curve, detect_edges, filter_by_angle};
@@ -58,6 +60,28 @@ impl SpiderWeb {
                 .collect()
         });
         of_curves.chain(of_chains).collect()
+    }
+
+    /// The stretches of the chains that lie on an edge, as rising angles and radii in an image that was
+    /// resized by `scale` to give this one.
+    pub fn seen_arcs(&self, scale: [f32; 2]) -> Vec<Vec<[f32; 2]>> {
+        let to_polar = |[x, y]: [f32; 2]| {
+            [(y / scale[1]).atan2(x / scale[0]).rem_euclid(TAU), (x / scale[0]).hypot(y / scale[1])]
+        };
+        let rays: Vec<[f32; 2]> = directions(self.border.rays()).into_iter().map(to_polar).collect();
+        let mut arcs = Vec::new();
+        for chain in self.edge_chains() {
+            let nodes: Vec<(usize, Node)> = chain.nodes_by_ray().collect();
+            for run in nodes.split(|(_, node)| !node.seen).filter(|run| run.len() > 1) {
+                let turn = |ray: usize| if ray < run[0].0 { TAU } else { 0.0 };
+                arcs.push(
+                    run.iter()
+                        .map(|&(ray, node)| [rays[ray][0] + turn(ray), rays[ray][1] * node.radius])
+                        .collect(),
+                );
+            }
+        }
+        arcs
     }
 
     /// The closed chains from the pith outward, each as one node per ray. Where two cross, they trade nodes.

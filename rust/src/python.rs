@@ -1,14 +1,18 @@
-//! The bindings: the only file that knows PyO3.
-
-mod locate;
+//! The bindings: the only file that knows PyO3. An array of vectors comes as a matrix with longer rows.
 
 use numpy::ndarray::Array2;
-use numpy::{Element, IntoPyArray, PyArray2, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{
+    Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods,
+};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
+use crate::closed_path::{Stiffness, best_closed_path};
 use crate::grid::View;
-use crate::{paper, pool};
+use crate::outline::shrink::{self, Blocks};
+use crate::pith::{alignment, tensor};
+use crate::refine::Channel;
+use crate::{paper, pool, refine};
 
 type Matrix<'py, T> = Bound<'py, PyArray2<T>>;
 
@@ -32,6 +36,10 @@ fn view<'a, T: Element>(array: &'a PyReadonlyArray2<T>) -> PyResult<View<'a, T>>
 
 fn matrix<T: Element>(py: Python, rows: usize, columns: usize, at: impl Fn(usize, usize) -> T) -> Matrix<T> {
     Array2::from_shape_fn((rows, columns), |(row, column)| at(row, column)).into_pyarray(py)
+}
+
+fn into_matrix<T: Element>(py: Python, rows: usize, columns: usize, data: Vec<T>) -> PyResult<Matrix<T>> {
+    PyArray1::from_vec(py, data).reshape([rows, columns])
 }
 
 fn require_radii(pith: [f32; 2], radii: &[f32]) -> PyResult<()> {
@@ -100,6 +108,106 @@ impl SpiderWeb {
     }
 }
 
+/// Radii, what was seen, confidences, and near misses.
+type RefinedRings<'py> = (Matrix<'py, f64>, Matrix<'py, bool>, Vec<f32>, Vec<usize>);
+
+#[pyclass(module = "cstrd._core")]
+struct Survey(refine::Survey);
+
+#[pymethods]
+impl Survey {
+    /// `colour` has the rows of `grey`, each with one or three values per pixel.
+    #[new]
+    fn new(
+        py: Python,
+        grey: PyReadonlyArray2<u8>,
+        colour: PyReadonlyArray2<u8>,
+        pith: [f32; 2],
+        outline: Vec<f32>,
+    ) -> PyResult<Self> {
+        require_radii(pith, &outline)?;
+        let (grey, colour) = (view(&grey)?, view(&colour)?);
+        let channels =
+            Channel::first_of(grey, 1).zip(Channel::first_of(colour, colour.width / grey.width.max(1)));
+        let (grey, red) = channels.ok_or_else(|| PyValueError::new_err("the image is too small"))?;
+        run(py, || Self(refine::Survey::new(grey, red, pith, &outline)))
+    }
+
+    fn ring_width(&self) -> f32 {
+        self.0.ring_width()
+    }
+
+    /// `scale` is how much the image was resized, along x and y, for `web`.
+    fn refine<'py>(
+        &self,
+        py: Python<'py>,
+        web: &SpiderWeb,
+        scale: [f32; 2],
+        circled: bool,
+    ) -> PyResult<RefinedRings<'py>> {
+        require(scale.iter().all(|factor| (1e-6..1e6).contains(factor)), "the scale is out of range")?;
+        let refine::Refined { rings, near_misses } =
+            run(py, || self.0.refine(&web.web.seen_arcs(scale), web.rays, circled))?;
+        Ok((
+            matrix(py, rings.len(), web.rays, |ring, ray| f64::from(rings[ring].radii[ray])),
+            matrix(py, rings.len(), web.rays, |ring, ray| rings[ring].seen[ray]),
+            rings.iter().map(|ring| ring.confidence).collect(),
+            near_misses,
+        ))
+    }
+}
+
+#[pyfunction]
+fn block_means<'py>(
+    py: Python<'py>,
+    image: PyReadonlyArray2<u8>,
+    channels: usize,
+    corner: [usize; 2],
+    counts: [usize; 2],
+    factor: usize,
+) -> PyResult<Matrix<'py, u8>> {
+    let image = view(&image)?;
+    let blocks = Blocks { left: corner[0], top: corner[1], columns: counts[0], rows: counts[1], factor };
+    require(matches!(channels, 1 | 3), "there must be one or three channels")?;
+    require(blocks.fit(image.width / channels, image.height), "the blocks must lie within the image")?;
+    let kernel = if channels == 1 { shrink::shrink::<1> } else { shrink::shrink::<3> };
+    let small = run(py, || kernel(image, blocks))?;
+    into_matrix(py, small.height, small.width, small.data)
+}
+
+#[pyfunction]
+fn structure_tensor<'py>(
+    py: Python<'py>,
+    image: PyReadonlyArray2<u8>,
+    cell: usize,
+) -> PyResult<Matrix<'py, f32>> {
+    let image = view(&image)?;
+    let cells = run(py, || tensor::structure_tensor(image, cell))?;
+    into_matrix(py, cells.height, cells.width * 3, cells.data.into_flattened())
+}
+
+#[pyfunction]
+fn grain_alignment(
+    py: Python,
+    grain: PyReadonlyArray2<f32>,
+    points: Vec<[f32; 2]>,
+    reach: f32,
+) -> PyResult<Vec<f32>> {
+    let grain = view(&grain)?;
+    require(grain.width % 2 == 0, "each cell must have two values")?;
+    require(reach > 0.0, "the reach must be positive")?;
+    let grain = View { width: grain.width / 2, height: grain.height, data: grain.data.as_chunks().0 };
+    run(py, || alignment::alignment(grain, &points, reach))
+}
+
+#[pyfunction]
+fn closed_path(py: Python, gain: PyReadonlyArray2<f32>, max_step: u8, cost: f32) -> PyResult<Vec<usize>> {
+    let gain = view(&gain)?;
+    let bounded = gain.data.iter().fold(true, |so_far, value| so_far & (value.abs() < 1e9));
+    require(bounded && (0.0..1e9).contains(&cost), "gains and cost must be finite")?;
+    run(py, || best_closed_path(gain, Stiffness { max_step: max_step.into(), cost }))
+}
+
 #[pyfunction]
 fn set_threads(threads: usize) {
     pool::set_threads(threads);
@@ -109,6 +217,10 @@ fn set_threads(threads: usize) {
 fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<SpiderWeb>()?;
-    locate::register(module)?;
+    module.add_class::<Survey>()?;
+    module.add_function(wrap_pyfunction!(block_means, module)?)?;
+    module.add_function(wrap_pyfunction!(structure_tensor, module)?)?;
+    module.add_function(wrap_pyfunction!(grain_alignment, module)?)?;
+    module.add_function(wrap_pyfunction!(closed_path, module)?)?;
     module.add_function(wrap_pyfunction!(set_threads, module)?)
 }

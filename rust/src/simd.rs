@@ -66,3 +66,9 @@ fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
 fn with_avx512<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }
+
+/// Unlike `f32::max`, this is a single vector instruction.
+#[inline(always)]
+pub fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}

@@ -4,9 +4,6 @@ use std::ops::Range;
 
 use crate::grid::View;
 
-/// Values that are summed together in registers.
-const BLOCK: usize = 64;
-
 /// The centre weight and one wing of a Gaussian, cut where it falls to a thousandth.
 pub fn half_kernel(sigma: f32) -> Vec<f32> {
     let radius = (3.717 * sigma).ceil() as usize;
@@ -17,25 +14,33 @@ pub fn half_kernel(sigma: f32) -> Vec<f32> {
 }
 
 /// Reflects an index into `0..len`, repeating the edge pixel.
+#[inline(always)]
 pub fn mirror(index: isize, len: usize) -> usize {
-    let folded = index.rem_euclid(2 * len as isize) as usize;
+    let reflected = index.max(-1 - index) as usize;
+    let folded = if reflected < 2 * len { reflected } else { reflected % (2 * len) };
     folded.min(2 * len - 1 - folded)
 }
 
 /// Sets `out[i]` to the kernel's weighted sum of the pairs of slices that `tap` gives for each distance.
 #[inline(always)]
 pub fn convolve<'a>(kernel: &[f32], tap: impl Fn(usize) -> (&'a [f32], &'a [f32]), out: &mut [f32]) {
-    let len = out.len();
-    if len < BLOCK {
-        for (i, out) in out.iter_mut().enumerate() {
-            let wings = kernel.iter().enumerate().skip(1).map(|(k, w)| w * (tap(k).0[i] + tap(k).1[i]));
-            *out = wings.fold(kernel[0] * tap(0).0[i], |sum, term| sum + term);
-        }
-        return;
+    match out.len() {
+        64.. => convolve_blocks::<64>(kernel, tap, out),
+        16.. => convolve_blocks::<16>(kernel, tap, out),
+        _ => convolve_blocks::<1>(kernel, tap, out),
     }
-    for start in (0..len).step_by(BLOCK) {
+}
+
+/// Sums `BLOCK` values at a time in registers.
+#[inline(always)]
+fn convolve_blocks<'a, const BLOCK: usize>(
+    kernel: &[f32],
+    tap: impl Fn(usize) -> (&'a [f32], &'a [f32]),
+    out: &mut [f32],
+) {
+    for start in (0..out.len()).step_by(BLOCK) {
         // The last block steps back over the one before it, which spares a slow remainder loop.
-        let start = start.min(len - BLOCK);
+        let start = start.min(out.len() - BLOCK);
         let centre = &tap(0).0[start..][..BLOCK];
         let mut sums = [0.0; BLOCK];
         for i in 0..BLOCK {

@@ -1,0 +1,162 @@
+//! The refinement stage: from the paper's chains and the photo itself to every ring, each with a confidence.
+//!
+//! [`Survey`] finds the rim and the ring spacing, which also set the scale for the paper's stages.
+//! [`Survey::refine`] then straightens the rings, traces them, decides which are annual, and fits those.
+
+mod decide;
+mod filters;
+mod fit;
+mod outcome;
+mod polar;
+mod profile;
+mod rim;
+mod sheet;
+mod spacing;
+mod straighten;
+mod trace;
+
+pub use outcome::Refined;
+pub use polar::Channel;
+
+use decide::{Curve, Judged, Verdict, decide};
+use filters::{mean, quantile, resample_around, smooth_curve};
+use fit::fit_rings;
+use outcome::Fitted;
+use polar::Polar;
+use profile::Profile;
+use rim::{Rim, RimSearch};
+use sheet::{Sheet, column_depths};
+use spacing::Spacing;
+use straighten::Arc;
+use trace::Candidate;
+
+const RAYS: usize = 720;
+/// With more columns than this the rings are so narrow that a slope would blur them within one ray.
+const COLUMNS_FOR_MORE_RAYS: usize = 1000;
+/// Curves of this visibility are trusted to guide the rest, and those of the second are considered at all.
+const CLEAR: f32 = 0.45;
+const FAINT: f32 = 0.2;
+
+/// What is known of a disc before any ring is traced.
+pub struct Survey {
+    rim_search: RimSearch,
+    rim: Rim,
+    polar: Polar,
+    spacing: Spacing,
+    depths: Vec<f32>,
+}
+
+impl Survey {
+    /// `outline` has the radius of the disc, with its bark, on any number of rays.
+    pub fn new(grey: Channel, red: Channel, pith: [f32; 2], outline: &[f32]) -> Self {
+        let outline = resample_around(outline, RAYS);
+        let rim_search = RimSearch::new(grey, red, pith, &outline);
+        let rim = rim_search.freely();
+        let mut polar = Polar::sample(grey, pith, &outline);
+        let shape = rim.shape(RAYS);
+        let spacing = Spacing::estimate(&polar, &shape, &rim.radii);
+        let depths = column_depths(&spacing, mean(&shape));
+        if depths.len() > COLUMNS_FOR_MORE_RAYS {
+            polar = Polar::sample(grey, pith, &resample_around(&outline, 2 * RAYS));
+        }
+        Self { rim_search, rim, polar, spacing, depths }
+    }
+
+    /// The width of the narrower rings, in pixels.
+    pub fn ring_width(&self) -> f32 {
+        quantile((6..20).map(|twentieth| self.spacing.at(twentieth as f32 / 20.0)), 0.3)
+    }
+
+    /// Finds the rings, each on `rays` rays. `arcs` may be empty. `circled` says whether the grain of the
+    /// photo, measured without any fitting, runs around the pith.
+    pub fn refine(&self, arcs: &[Arc], rays: usize, circled: bool) -> Refined {
+        let mut sheet =
+            Sheet::new(&self.polar, &self.rim.shape(self.polar.rays()), &self.rim.radii, &self.depths);
+        straighten::follow_chains(&mut sheet, arcs);
+        straighten::follow_grain(&mut sheet);
+        let clear = trace::trace(&sheet, CLEAR);
+        trace::follow_consensus(&mut sheet, &clear);
+
+        let rim = self.rim_search.along(&sheet.shape_near_rim());
+        sheet.set_limit(&rim.radii);
+        let candidates = trace::trace(&sheet, FAINT);
+        trace::follow_exactly(&mut sheet, &candidates);
+
+        let curve =
+            |(id, c): (usize, &Candidate)| Curve { id, column: c.mean_column(), visibility: c.visibility };
+        let curves: Vec<Curve> = candidates.iter().enumerate().map(curve).collect();
+        let Verdict { rings, rejected } = decide(&Profile::new(&sheet, arcs), &curves);
+
+        let radii = fit_rings(&sheet, &rings.iter().map(|ring| ring.curve.column).collect::<Vec<_>>());
+        let fitted = |(radii, judged): (Vec<f32>, Judged)| Fitted {
+            radii,
+            judged,
+            evidence: smooth_curve(&candidates[judged.curve.id].evidence, 3.0),
+        };
+        let fits: Vec<Fitted> = radii.into_iter().zip(rings).map(fitted).collect();
+        outcome::assemble(&fits, &rejected, &rim, &self.rim_search.frame, rays, circled)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::Grid;
+    use crate::testing::Random;
+
+    fn refine(image: &Grid<u8>, pith: [f32; 2], outline: &[f32], rays: usize, circled: bool) -> Refined {
+        let channel = Channel::first_of(image.view(), 1).unwrap();
+        Survey::new(channel, channel, pith, outline).refine(&[], rays, circled)
+    }
+
+    fn stretch(angle: f32) -> f32 {
+        1.0 + 0.2 * angle.cos() + 0.03 * (5.0 * angle).sin()
+    }
+
+    #[test]
+    fn finds_eccentric_rings_through_a_blank_sector_without_any_chain() {
+        let bounds = [0.0, 25.0, 55.0, 80.0, 100.0, 112.0, 130.0, 139.0, 150.0];
+        let mut random = Random(10);
+        let image = Grid::from_fn(400, 400, |x, y| {
+            let (dx, dy) = (x as f32 - 180.0, y as f32 - 200.0);
+            let (angle, radius) = (dy.atan2(dx), dx.hypot(dy));
+            let year = filters::position_of(&bounds, radius / stretch(angle));
+            let latewood = if (1.0..1.4).contains(&angle) { 0.3 } else { year.fract().powi(2) };
+            if year < 8.0 { (200.0 - 80.0 * latewood + random.between(-8.0, 8.0)) as u8 } else { 255 }
+        });
+        let stretches: Vec<f32> = (0..90).map(|ray| stretch((4.0 * ray as f32).to_radians())).collect();
+        let outline: Vec<f32> = stretches.iter().map(|stretch| 151.0 * stretch).collect();
+        let rings = refine(&image, [180.0, 200.0], &outline, 90, true).rings;
+        assert_eq!(rings.len(), 8);
+        for (ring, bound) in rings.iter().zip(&bounds[1..]) {
+            let errors: Vec<f32> =
+                ring.radii.iter().zip(&stretches).map(|(r, stretch)| (r - bound * stretch).abs()).collect();
+            assert!(mean(&errors) < 1.0 && ring.confidence > 0.6);
+        }
+        assert!(!rings[3].seen[17] && rings[3].seen[40]);
+    }
+
+    #[test]
+    fn any_image_pith_and_outline_give_finite_ordered_rings() {
+        let mut random = Random(11);
+        for _ in 0..40 {
+            let (width, height, period) =
+                (2 + random.below(120), 2 + random.below(120), random.between(2.0, 20.0));
+            let pith = [random.between(-5.0, width as f32 + 5.0), random.between(0.0, height as f32)];
+            let image = Grid::from_fn(width, height, |x, y| {
+                (200.0 - 150.0 * ((x as f32 - pith[0]).hypot(y as f32 - pith[1]) / period).fract()
+                    + 30.0 * random.unit()) as u8
+            });
+            let (size, ragged) = (random.unit().powi(2) * 150.0, random.unit().powi(3));
+            let outline: Vec<f32> =
+                (0..3 + random.below(50)).map(|_| size * (1.0 - ragged * random.unit().round())).collect();
+            let rays = 3 + random.below(500);
+            let rings = refine(&image, pith, &outline, rays, true).rings;
+            assert!(
+                rings.iter().all(|ring| ring.radii.len() == rays && (0.0..=1.0).contains(&ring.confidence))
+            );
+            assert!(rings.iter().flat_map(|ring| &ring.radii).all(|radius| radius.is_finite()));
+            assert!(rings.is_sorted_by(|a, b| a.radii.iter().zip(&b.radii).all(|(a, b)| a <= b)));
+        }
+    }
+}

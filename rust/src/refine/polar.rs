@@ -1,0 +1,178 @@
+//! The photo, resampled on rays from the pith.
+
+use std::f32::consts::TAU;
+
+use super::filters::{BATCH, for_rows, lerp, lerp_all, split};
+use crate::grid::{Grid, View};
+
+/// One channel of an image whose rows hold `channels` interleaved values per pixel.
+#[derive(Clone, Copy)]
+pub struct Channel<'a> {
+    pixels: View<'a, u8>,
+    channels: usize,
+}
+
+impl<'a> Channel<'a> {
+    /// The first of up to three channels, if the image has two pixels each way and is under two gigabytes.
+    pub fn first_of(pixels: View<'a, u8>, channels: usize) -> Option<Self> {
+        let View { width, height, data } = pixels;
+        let fits = data.len() == width * height && data.len() < 1 << 31 && width.max(height) < 1 << 23;
+        (fits && (1..=3).contains(&channels) && width >= 2 * channels && height >= 2)
+            .then_some(Self { pixels, channels })
+    }
+
+    /// The largest x and y.
+    fn far_corner(&self) -> [f32; 2] {
+        [(self.pixels.width / self.channels - 1) as f32, (self.pixels.height - 1) as f32]
+    }
+
+    /// How far a line runs from a point in the image before it leaves that.
+    pub fn reach(&self, from: [f32; 2], direction: [f32; 2]) -> f32 {
+        let to_side = |i: usize| {
+            if direction[i] > 0.0 { self.far_corner()[i] - from[i] } else { from[i] }.max(0.0)
+                / direction[i].abs().max(1e-6)
+        };
+        to_side(0).min(to_side(1))
+    }
+
+    /// Adds to `sums` the bilinear samples at `start`, `start + step` and so on.
+    #[inline(always)]
+    pub fn add_line(&self, start: [f32; 2], step: [f32; 2], sums: &mut [f32]) {
+        let [right, bottom] = self.far_corner();
+        let (right, bottom) = (right.next_down(), bottom.next_down());
+        let (data, stride, next) = (self.pixels.data, self.pixels.width as i32, self.channels as i32);
+        let word = |at: usize| match data.get(at..at + 4) {
+            Some(&[a, b, c, d]) => u32::from_le_bytes([a, b, c, d]),
+            _ => data[at..].iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte)),
+        };
+        // Four bytes hold a pixel and the next one.
+        let blend = |word: u32, across: f32| {
+            let (left, right) = ((word & 255) as i32 as f32, (word >> (8 * next) & 255) as i32 as f32);
+            left + (right - left) * across
+        };
+        let (mut places, mut across, mut down) = ([0; BATCH], [0.0; BATCH], [0.0; BATCH]);
+        let (mut upper, mut lower) = ([0; BATCH], [0; BATCH]);
+        for (batch, sums) in sums.chunks_mut(BATCH).enumerate() {
+            for i in 0..BATCH {
+                let along = (batch as i32 * BATCH as i32 + i as i32) as f32;
+                let (column, row);
+                (column, across[i]) = split(start[0] + along * step[0], right);
+                (row, down[i]) = split(start[1] + along * step[1], bottom);
+                places[i] = row * stride + column * next;
+            }
+            for i in 0..sums.len() {
+                (upper[i], lower[i]) = (word(places[i] as usize), word((places[i] + stride) as usize));
+            }
+            for (i, sum) in sums.iter_mut().enumerate() {
+                let (above, below) = (blend(upper[i], across[i]), blend(lower[i], across[i]));
+                *sum += above + (below - above) * down[i];
+            }
+        }
+    }
+}
+
+/// The logarithm of a grey value, in which stain, heartwood and uneven light only add a constant.
+/// The offset keeps noise in near-black pixels from dominating.
+#[inline(always)]
+pub fn log_brightness(grey: f32) -> f32 {
+    // Unlike `ln` this vectorises, and gives the same bits on every platform.
+    let bits = ((grey + 8.0) / 128.0).to_bits();
+    let mantissa = f32::from_bits(bits & 0x007f_ffff | 0x3f80_0000);
+    let z = (mantissa - 1.0) / (mantissa + 1.0);
+    let series = 2.0 * z * (1.0 + z * z * (1.0 / 3.0 + z * z * (0.2 + z * z / 7.0)));
+    ((bits >> 23) as i32 - 127) as f32 * std::f32::consts::LN_2 + series
+}
+
+/// Log brightness along each ray, one sample per pixel, kept as running sums so that any stretch averages
+/// in constant time.
+pub struct Polar {
+    sums: Grid<f32>,
+}
+
+/// Each ray averages over its sector, with lines at most this many pixels apart.
+const LINE_SPACING: f32 = 3.5;
+
+impl Polar {
+    /// Samples each ray as far as its `reach`, and holds the last value from there on.
+    pub fn sample(grey: Channel, pith: [f32; 2], reach: &[f32]) -> Self {
+        let rays = reach.len();
+        let mut sums = Grid::filled(reach.iter().copied().fold(0.0, f32::max) as usize + 4, rays, 0.0);
+        let stretch = ((LINE_SPACING * rays as f32 / TAU) as usize).max(1);
+        for_rows(
+            &mut sums,
+            || (),
+            #[inline(always)]
+            |ray, row, ()| {
+                let (values, beyond) = row[1..].split_at_mut(reach[ray] as usize + 2);
+                for (index, part) in values.chunks_mut(stretch).enumerate() {
+                    let (lines, from) = (index + 1, (index * stretch) as f32);
+                    for line in 0..lines {
+                        let offset = (line as f32 + 0.5) / lines as f32 - 0.5;
+                        let (sin, cos) = ((ray as f32 + offset) * TAU / rays as f32).sin_cos();
+                        grey.add_line([pith[0] + from * cos, pith[1] + from * sin], [cos, sin], part);
+                    }
+                    part.iter_mut().for_each(|value| *value = log_brightness(*value / lines as f32));
+                }
+                beyond.fill(values[values.len() - 1]);
+                let mut total = 0.0;
+                for value in row {
+                    total += *value;
+                    *value = total;
+                }
+            },
+        );
+        Self { sums }
+    }
+
+    pub fn rays(&self) -> usize {
+        self.sums.height
+    }
+
+    #[inline(always)]
+    pub fn ray(&self, ray: usize) -> Ray<'_> {
+        Ray(self.sums.row(ray))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Ray<'a>(&'a [f32]);
+
+impl Ray<'_> {
+    /// The sum of log brightness from the pith to a radius.
+    #[inline(always)]
+    pub fn integral(self, radius: f32) -> f32 {
+        lerp(self.0, radius + 0.5)
+    }
+
+    /// Turns each radius into the sum up to it.
+    #[inline(always)]
+    pub fn integrals(self, radii: &mut [f32]) {
+        radii.iter_mut().for_each(|radius| *radius += 0.5);
+        lerp_all(self.0, radii);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn log_brightness_equals_the_logarithm() {
+        assert!(
+            (0..2560)
+                .map(|i| i as f32 / 10.0)
+                .all(|v| (log_brightness(v) - ((v + 8.0) / 128.0).ln()).abs() < 2e-5)
+        );
+    }
+
+    #[test]
+    fn rays_read_a_ramp_and_hold_its_value_outside_the_image() {
+        let image = Grid::from_fn(3 * 100, 80, |x, y| if x % 3 == 0 { (x / 3 + y) as u8 } else { 0 });
+        let polar = Polar::sample(Channel::first_of(image.view(), 3).unwrap(), [50.5, 40.0], &[70.0; 360]);
+        for (ray, radius, grey) in [(0, 20.3, 110.8), (90, 10.0, 100.5), (180, 30.0, 60.5), (0, 65.0, 139.0)]
+        {
+            let mean = polar.ray(ray).integral(radius + 0.5) - polar.ray(ray).integral(radius - 0.5);
+            assert!((mean - log_brightness(grey)).abs() < 1e-3);
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The rim, where the wood ends: against the bark, or against the background where the bark is gone.
+
+use super::filters::{for_rows, lerp, mean, quantile, resample_around, smooth_around, smooth_curve};
+use super::polar::{Channel, log_brightness};
+use crate::closed_path::{Stiffness, best_closed_path};
+use crate::grid::Grid;
+use crate::web::directions;
+
+/// The strip along the outline is sampled in steps of a 500th of the radius.
+const STEPS_PER_RADIUS: f32 = 500.0;
+const INSIDE: usize = 130;
+const COLUMNS: usize = INSIDE + 30;
+/// The innermost column for the rim: bark is at most a fifth of the radius thick.
+const DEEPEST: usize = 30;
+/// The part of the strip that is taken as a sample of wood.
+const WOOD: std::ops::Range<usize> = 10..80;
+/// The wide step detector spans a narrow ring or two, so that it does not answer to latewood.
+const WIDE: usize = 12;
+const SHARP: usize = 2;
+/// Given the shape of the rings, the rim is sought this many steps to each side of it.
+const LEEWAY: usize = 30;
+/// The cost of each step of wood left outside the rim, and of each step that the rim strays from that shape.
+const WOOD_LEFT_OUT: f32 = 0.02;
+const STRAYING: f32 = 0.04;
+
+pub struct Rim {
+    pub radii: Vec<f32>,
+    /// How clearly the wood ends on each ray, from 0 to 1.
+    pub clarity: Vec<f32>,
+    /// Where it is the picture that ends, not the wood.
+    pub cut: Vec<bool>,
+}
+
+impl Rim {
+    /// A first guess at the shape of the rings. It bridges the places where the picture cuts the disc.
+    pub fn shape(&self, rays: usize) -> Vec<f32> {
+        let count = self.radii.len();
+        let farthest = self.radii.iter().copied().fold(1.0, f32::max);
+        let bridged = |ray: usize| {
+            let end = |stride: usize| {
+                (0..count / 4)
+                    .map(|i| (i as f32, (ray + i * stride) % count))
+                    .find(|&(_, ray)| !self.cut[ray])
+            };
+            let radius = match (end(1), end(count - 1)) {
+                (Some((a, ahead)), Some((b, behind))) if a > 0.0 => {
+                    (b * self.radii[ahead] + a * self.radii[behind]) / (a + b)
+                }
+                (Some(_), Some(_)) => 0.0,
+                _ => farthest,
+            };
+            radius.max(self.radii[ray]).max(0.05 * farthest)
+        };
+        let mostly_cut = self.cut.iter().filter(|&&cut| cut).count() > count / 2;
+        let radii: Vec<f32> =
+            (0..count).map(|ray| if mostly_cut { farthest } else { bridged(ray) }).collect();
+        smooth_curve(&resample_around(&radii, rays), 1.5)
+    }
+}
+
+/// How much each place in a strip along the outline looks like the end of the wood.
+pub struct RimSearch {
+    gain: Grid<f32>,
+    /// The radius of the strip's first column, and from one column to the next.
+    starts: Vec<f32>,
+    step: f32,
+    outline: Vec<f32>,
+    /// Where each ray leaves the picture.
+    pub frame: Vec<f32>,
+}
+
+impl RimSearch {
+    /// In `red`, latewood is nearly as bright as earlywood and bark is not; in `grey`, a pale backdrop stands out.
+    pub fn new(grey: Channel, red: Channel, pith: [f32; 2], outline: &[f32]) -> Self {
+        let (rays, step) = (outline.len(), mean(outline).max(1.0) / STEPS_PER_RADIUS);
+        let starts: Vec<f32> =
+            smooth_curve(outline, 4.0).iter().map(|radius| radius - INSIDE as f32 * step).collect();
+        let directions = directions(rays);
+        let strip_of = |channel: Channel| {
+            let mut strip = Grid::filled(COLUMNS, rays, 0.0);
+            for_rows(
+                &mut strip,
+                || (),
+                #[inline(always)]
+                |ray, row, ()| {
+                    let direction = directions[ray];
+                    channel.add_line(
+                        [0, 1].map(|i| pith[i] + starts[ray] * direction[i]),
+                        direction.map(|d| d * step),
+                        row,
+                    );
+                    row.iter_mut().for_each(|value| *value = log_brightness(*value));
+                },
+            );
+            smooth_around(&mut strip, |_| 0.7);
+            let wood: Vec<f32> = (0..rays).map(|ray| mean(&strip.row(ray)[WOOD])).collect();
+            (strip, smooth_curve(&wood, 3.0))
+        };
+        let ((mut gain, red_wood), (greys, grey_wood)) = rayon::join(|| strip_of(red), || strip_of(grey));
+        let red_unstained = smooth_curve(&red_wood, 40.0);
+
+        // Bark stands out from wood several times as much as latewood does, also in a washed-out photo.
+        let latewood = |ray: usize| red_wood[ray] - quantile(gain.row(ray)[WOOD].iter().copied(), 0.1);
+        let darker = (6.0 * quantile((0..rays).step_by(10).map(latewood), 0.5)).clamp(0.2, 0.6);
+        let lighter = darker + 0.1;
+        for_rows(
+            &mut gain,
+            || [0.0; COLUMNS + 1],
+            #[inline(always)]
+            |ray, row, wood_so_far| {
+                // Bark and background both count as no wood, so that the bark's outer side is no edge.
+                let (wood, bark) =
+                    (red_wood[ray], (red_unstained[ray] - darker).min(red_wood[ray] - 0.5 * darker));
+                let backdrop =
+                    (grey_wood[ray] + lighter).min(log_brightness(252.0)).max(grey_wood[ray] + 0.03);
+                let fading = 0.3 * (backdrop - grey_wood[ray]);
+                for (column, (red, grey)) in row.iter().zip(greys.row(ray)).enumerate() {
+                    let on_disc = (outline[ray] - starts[ray]) / step - column as f32 + 0.5;
+                    let woodiness = on_disc.min((red - bark) / (wood - bark)).min((backdrop - grey) / fading);
+                    wood_so_far[column + 1] = wood_so_far[column] + woodiness.clamp(0.0, 1.0);
+                }
+                row.fill(-1.0);
+                for column in DEEPEST..COLUMNS - WIDE {
+                    let here = wood_so_far[column];
+                    let drop = |w: usize| {
+                        (2.0 * here - wood_so_far[column - w] - wood_so_far[column + w]) / w as f32
+                    };
+                    row[column] =
+                        drop(WIDE) + 0.5 * drop(SHARP) - WOOD_LEFT_OUT * (wood_so_far[COLUMNS] - here);
+                }
+            },
+        );
+        let frame = directions.iter().map(|&direction| grey.reach(pith, direction)).collect();
+        Self { gain, starts, step, outline: outline.to_vec(), frame }
+    }
+
+    fn radius(&self, ray: usize, column: f32) -> f32 {
+        self.starts[ray] + (column - 0.5) * self.step
+    }
+
+    /// The rim, knowing nothing but the outline.
+    pub fn freely(&self) -> Rim {
+        let path = best_closed_path(self.gain.view(), Stiffness { max_step: 5, cost: 0.1 });
+        self.rim(&path.iter().map(|&column| column as f32).collect::<Vec<_>>())
+    }
+
+    /// The rim, keeping to about `shape`: the last year's wood has the shape of the years before.
+    pub fn along(&self, shape: &[f32]) -> Rim {
+        let shape = resample_around(shape, self.starts.len());
+        let centres: Vec<f32> =
+            (0..shape.len()).map(|ray| (shape[ray] - self.radius(ray, 0.0)) / self.step).collect();
+        let column = |ray: usize, index: usize| centres[ray] + index as f32 - LEEWAY as f32;
+        let mut gain = Grid::from_fn(2 * LEEWAY + 1, shape.len(), |index, ray| {
+            lerp(self.gain.row(ray), column(ray, index))
+        });
+        let stiffness = Stiffness { max_step: 3, cost: 0.3 };
+        // The rim keeps one distance from the shape; where it strays from that, it has to pay.
+        let usual = quantile(best_closed_path(gain.view(), stiffness).iter().map(|&index| index as f32), 0.4);
+        for row in gain.data.chunks_exact_mut(2 * LEEWAY + 1) {
+            row.iter_mut()
+                .enumerate()
+                .for_each(|(index, gain)| *gain -= STRAYING * ((index as f32 - usual).abs() - 3.0).max(0.0));
+        }
+        let path = best_closed_path(gain.view(), stiffness);
+        self.rim(&path.iter().enumerate().map(|(ray, &index)| column(ray, index)).collect::<Vec<_>>())
+    }
+
+    fn rim(&self, columns: &[f32]) -> Rim {
+        let rays = 0..columns.len();
+        let mut radii =
+            smooth_curve(&rays.clone().map(|ray| self.radius(ray, columns[ray])).collect::<Vec<_>>(), 0.5);
+        radii
+            .iter_mut()
+            .zip(&self.outline)
+            .for_each(|(radius, outline)| *radius = radius.min(*outline).max(0.0));
+        let cut: Vec<bool> =
+            rays.clone().map(|ray| radii[ray] > self.frame[ray] - 1.5 - 2.0 * self.step).collect();
+        let clarity = rays
+            .map(|ray| if cut[ray] { 0.0 } else { lerp(self.gain.row(ray), columns[ray]).clamp(0.0, 1.0) });
+        Rim { clarity: smooth_curve(&clarity.collect::<Vec<_>>(), 1.5), radii, cut }
+    }
+}

@@ -1,0 +1,89 @@
+//! How wide the rings are at each depth, before any is found. All later smoothing scales with this.
+
+use std::f32::consts::TAU;
+
+use rayon::prelude::*;
+
+use super::filters::{Blur, lerp, mean};
+use super::polar::Polar;
+
+/// Ring width is estimated at this many depths from the pith to the rim.
+const DEPTHS: usize = 50;
+const PROBES: usize = 120;
+/// The two rays of a probe are this share of the radius apart.
+const APART: f32 = 0.01;
+/// The narrowest band that a probe looks for, in pixels.
+const FINEST: f32 = 1.15;
+/// A probe of three bands answers most to rings of about this many bands.
+const BANDS_PER_RING: f32 = 3.0;
+
+/// The typical ring width in pixels, by depth.
+pub struct Spacing(Vec<f32>);
+
+impl Spacing {
+    /// Tries bands of many widths. Rings carry on from one ray to the next while grain and noise do not, so
+    /// what counts is how much the responses on two nearby rays agree.
+    pub fn estimate(polar: &Polar, shape: &[f32], limit: &[f32]) -> Self {
+        let widest = (mean(shape) / 22.0).max(FINEST);
+        let bands: Vec<f32> =
+            (0..).map(|i| FINEST * 2f32.powf(i as f32 / 2.0)).take_while(|&band| band <= widest).collect();
+        let agreements: Vec<Vec<f32>> =
+            bands.par_iter().map(|&band| agreement(polar, shape, limit, band)).collect();
+        let width_at = |depth: usize| {
+            // Finer bands get a head start, as too much smoothing loses rings and too little only adds noise.
+            let scores = || {
+                bands
+                    .iter()
+                    .zip(&agreements)
+                    .map(|(band, by_depth)| by_depth[depth].max(1e-9) / band.powf(0.7))
+            };
+            let best = scores().fold(0.0, f32::max);
+            let weights = || scores().map(|score| (score / best).powi(6));
+            let log_band = weights().zip(&bands).map(|(weight, band)| weight * band.ln()).sum::<f32>()
+                / weights().sum::<f32>();
+            BANDS_PER_RING * log_band.exp()
+        };
+        let mut widths: Vec<f32> = (0..DEPTHS).map(width_at).collect();
+        // Young trees grow fast. Fine bands near the pith are density changes within wide rings.
+        let mut widest_outside = 0f32;
+        for (depth, width) in widths.iter_mut().enumerate().rev() {
+            widest_outside = widest_outside.max(*width);
+            *width = width.max(widest_outside * lerp(&[1.0, 0.8, 0.0], depth as f32 / (0.3 * DEPTHS as f32)));
+        }
+        Self(widths)
+    }
+
+    /// The width at a share of the way from the pith to the rim.
+    pub fn at(&self, depth: f32) -> f32 {
+        lerp(&self.0, depth * DEPTHS as f32 - 0.5)
+    }
+}
+
+fn agreement(polar: &Polar, shape: &[f32], limit: &[f32], band: f32) -> Vec<f32> {
+    let (rays, radius) = (polar.rays(), mean(shape));
+    // The pith and the rim are strong lines, but they say nothing about ring width.
+    let response = |ray: usize, depth: f32| {
+        let (centre, width) = (depth * shape[ray], band * shape[ray] / radius);
+        let clear = centre - 1.5 * width > 0.04 * shape[ray] && centre + 1.5 * width < 0.985 * limit[ray];
+        let [a, b, c, d] = [-1.5, -0.5, 0.5, 1.5].map(|side| polar.ray(ray).integral(centre + side * width));
+        clear.then(|| (3.0 * (c - b) - (d - a)) / width)
+    };
+    let (mut sums, mut counts) = (vec![0.0; DEPTHS], vec![1e-3; DEPTHS]);
+    let positions = (radius / band).clamp(DEPTHS as f32, 4.0 * DEPTHS as f32) as usize;
+    for probe in 0..PROBES {
+        let ray = probe * rays / PROBES;
+        for position in 0..positions {
+            let depth = (position as f32 + (probe as f32 * 0.618).fract()) / positions as f32;
+            let apart = ((APART / depth * rays as f32 / TAU) as usize).clamp(2, rays / 30);
+            if let (Some(a), Some(b)) = (response(ray, depth), response((ray + apart) % rays, depth)) {
+                let bin = position * DEPTHS / positions;
+                sums[bin] += (a * b).abs().sqrt().copysign(a * b);
+                counts[bin] += 1.0;
+            }
+        }
+    }
+    let mut blur = Blur::new(2.0);
+    blur.apply(&mut sums);
+    blur.apply(&mut counts);
+    sums.iter().zip(&counts).map(|(sum, count)| sum / count).collect()
+}

@@ -1,0 +1,161 @@
+//! Tracing every closed curve that could be a ring, strongest first, each between those found before.
+
+use super::filters::{around_at, blur_rows, column_means, lerp, lerp_all, mean, position_of, smooth_curve};
+use super::sheet::{BLOCK, Sheet, Smoothing};
+use crate::closed_path::{Stiffness, best_closed_path};
+use crate::grid::Grid;
+use crate::simd::{Level, larger};
+
+const SECTORS: usize = 180;
+/// The search moves in half columns.
+const FINE: f32 = 2.0;
+/// Evidence within this many columns of a curve belongs to that curve.
+const CLAIMED: f32 = 3.0;
+/// A band wider than this many columns is searched only around its strongest column.
+const WINDOW: f32 = 40.0;
+/// With this cost for a step, a jump to the next ring loses more than it can gain.
+const STEP_COST: f32 = 0.25;
+
+/// A closed curve on the sheet.
+pub struct Candidate {
+    /// Its column in each sector.
+    path: Vec<f32>,
+    /// The mean evidence along it, less the cost of its bends.
+    pub visibility: f32,
+    /// The evidence along it, in each sector.
+    pub evidence: Vec<f32>,
+}
+
+impl Candidate {
+    pub fn mean_column(&self) -> f32 {
+        mean(&self.path)
+    }
+
+    /// Its column on one of `rays` rays.
+    fn column(&self, ray: usize, rays: usize) -> f32 {
+        around_at(&self.path, (ray as f32 + 0.5) * SECTORS as f32 / rays as f32 - 0.5)
+    }
+}
+
+/// Returns the curves of at least this visibility, from the pith outward.
+pub fn trace(sheet: &Sheet, least: f32) -> Vec<Candidate> {
+    let evidence = sheet.evidence(Smoothing { degrees: 0.5, arc: 4.0, across: 1.3 });
+    let sectors = evidence.row_means(SECTORS);
+    let search = Search { sheet, straight: column_means(&sectors), sectors, least };
+    search.between(&[0.0; SECTORS], &[(sheet.columns() - 1) as f32; SECTORS])
+}
+
+struct Search<'a> {
+    sheet: &'a Sheet<'a>,
+    sectors: Grid<f32>,
+    /// The mean evidence of each column.
+    straight: Vec<f32>,
+    least: f32,
+}
+
+impl Search<'_> {
+    fn between(&self, inner: &[f32], outer: &[f32]) -> Vec<Candidate> {
+        let (from, to) = (mean(inner), mean(outer));
+        if to - from < 2.0 * CLAIMED + 1.0 {
+            return Vec::new();
+        }
+        let mut window = [0.0, to - from];
+        let wide = to - from > 1.5 * WINDOW;
+        if wide {
+            let columns = (from + 2.0 * CLAIMED) as usize..(to - 2.0 * CLAIMED) as usize;
+            let seed = columns.max_by(|&a, &b| self.straight[a].total_cmp(&self.straight[b])).unwrap_or(0)
+                as f32
+                - from;
+            window = [(seed - WINDOW / 2.0).max(0.0), (seed + WINDOW / 2.0).min(to - from)];
+        }
+        let best = self.best_curve(inner, outer, window);
+        if best.visibility < self.least {
+            return Vec::new();
+        }
+        let (mut found, outside) =
+            rayon::join(|| self.between(inner, &best.path), || self.between(&best.path, outer));
+        found.push(best);
+        found.extend(outside);
+        found
+    }
+
+    /// Searches by fractional position between two curves, so that the result takes after both.
+    fn best_curve(&self, inner: &[f32], outer: &[f32], [first, last]: [f32; 2]) -> Candidate {
+        let (from, width) = (mean(inner), mean(outer) - mean(inner));
+        let column = |sector: usize, step: f32| {
+            inner[sector] + (outer[sector] - inner[sector]) * (first + step / FINE) / width
+        };
+        let mut gain = Grid::filled(((last - first) * FINE) as usize + 1, SECTORS, 0.0);
+        let mut intrusions = vec![0.0; gain.width];
+        Level::best().run(
+            #[inline(always)]
+            || {
+                for sector in 0..SECTORS {
+                    let (row, low, high) = (gain.row_mut(sector), inner[sector], outer[sector]);
+                    let (start, stride) = (column(sector, 0.0), (high - low) / (FINE * width));
+                    for (step, (at, intrusion)) in row.iter_mut().zip(&mut intrusions).enumerate() {
+                        *at = start + stride * step as i32 as f32;
+                        *intrusion = 1.0 + larger(low - *at, *at - high) / CLAIMED;
+                    }
+                    lerp_all(self.sectors.row(sector), row);
+                    for (gain, &intrusion) in row.iter_mut().zip(&intrusions) {
+                        *gain = if intrusion > 0.0 { -larger(-*gain, 0.0) - 0.3 * intrusion } else { *gain };
+                    }
+                }
+            },
+        );
+        // Near the pith a sector is short, and the same step is a sharper bend.
+        let aspect = lerp(&self.sheet.aspect, from + 0.5 * (first + last)) * 360.0 / self.sheet.rays() as f32;
+        let cost = STEP_COST * (1.0 + aspect * aspect);
+        let steps = best_closed_path(gain.view(), Stiffness { max_step: 4, cost });
+        let net = |sector: usize| {
+            gain.row(sector)[steps[sector]]
+                - cost * steps[sector].abs_diff(steps[(sector + 1) % SECTORS]).pow(2) as f32
+        };
+        let smooth = smooth_curve(&steps.iter().map(|&step| step as f32).collect::<Vec<_>>(), 1.4);
+        Candidate {
+            path: smooth.iter().enumerate().map(|(sector, &step)| column(sector, step)).collect(),
+            evidence: (0..SECTORS).map(|sector| gain.row(sector)[steps[sector]]).collect(),
+            visibility: (0..SECTORS).map(net).sum::<f32>() / SECTORS as f32,
+        }
+    }
+}
+
+/// How far each of the given columns is from straight, on one ray, as interpolated between the curves.
+fn departures(
+    curves: &[Candidate],
+    rays: usize,
+    columns: impl Iterator<Item = f32>,
+) -> impl Fn(usize, &mut [f32]) {
+    let means: Vec<f32> = std::iter::once(0.0).chain(curves.iter().map(Candidate::mean_column)).collect();
+    let places: Vec<f32> = columns.map(|column| position_of(&means, column)).collect();
+    move |ray, shifts| {
+        let at_curves = curves.iter().zip(&means[1..]).map(|(curve, mean)| curve.column(ray, rays) - mean);
+        let at_curves: Vec<f32> = std::iter::once(0.0).chain(at_curves).collect();
+        shifts.copy_from_slice(&places);
+        lerp_all(&at_curves, shifts);
+    }
+}
+
+/// Bends the sheet after what neighbouring curves agree on, so that they outvote one that went astray.
+pub fn follow_consensus(sheet: &mut Sheet, curves: &[Candidate]) {
+    if curves.is_empty() {
+        return;
+    }
+    let mut shifts = sheet.blocks();
+    let of_ray = departures(
+        curves,
+        sheet.rays(),
+        (0..shifts.width).map(|block| (block as f32 + 0.5) * BLOCK as f32 - 0.5),
+    );
+    (0..shifts.height).for_each(|ray| of_ray(ray, shifts.row_mut(ray)));
+    blur_rows(&mut shifts, 1.0);
+    sheet.bend_gently(shifts);
+}
+
+/// Bends the sheet so that each curve lies exactly on its mean column.
+pub fn follow_exactly(sheet: &mut Sheet, curves: &[Candidate]) {
+    if !curves.is_empty() {
+        sheet.bend(departures(curves, sheet.rays(), (0..sheet.columns()).map(|column| column as f32)));
+    }
+}
