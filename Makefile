@@ -4,7 +4,7 @@ BIN := .venv/bin
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test lint format build wheel clean
+.PHONY: demo test lint figures format build wheel clean
 
 demo: build
 	$(BIN)/cstrd demo
@@ -20,6 +20,10 @@ lint: build .venv/.tools
 	cargo clippy --locked --all-features --all-targets -- -D warnings
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest cstrd._core
+
+# Every figure in docs/results.md. Needs the real discs in ../shared, and an idle machine.
+figures: build
+	for name in accuracy locate widths speed batch; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 format: .venv/.tools
 	$(BIN)/ruff check --fix-only

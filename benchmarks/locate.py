@@ -1,19 +1,16 @@
-"""How well and how fast the pith and the outline are found in the real discs, with no options.
+"""How well the pith and the outline are found in the real discs, with no options.
 
-    python benchmarks/locate.py [--rings] [--pictures FOLDER]
+    python benchmarks/locate.py [--pictures FOLDER]
 
 Each image is tried as it is, rotated, and off centre on a larger canvas. Pith errors are in percent of the
-original's long side. --rings also compares the rings of the two photos that have expert rings with those of
-their white versions with the pith given.
+original's long side. The rings of the two photos that have expert rings are scored beside those of their
+white versions with the pith given.
 """
 
 import argparse
 import dataclasses
 import math
-import runpy
 import statistics
-import timeit
-from functools import partial
 from pathlib import Path
 
 import cstrd
@@ -22,29 +19,9 @@ import numpy as np
 from cstrd._image import Photo, read_image
 from cstrd._locate import Location, locate
 from cstrd._segmentation.outline import fill
-from cstrd._types import Floats, Pixels
-from real_discs import SHARED, RealDisc, real_discs
-
-
-@dataclasses.dataclass(frozen=True)
-class Placement:
-    """A turn, and then a place in the top right part of a canvas that is `room` times as wide and high."""
-
-    name: str
-    degrees: float = 0
-    room: float = 1
-    surround: int = 255
-
-    def matrix(self, pixels: Pixels) -> tuple[Floats, tuple[int, int]]:
-        """Return the affine map and the size of the canvas."""
-        size = np.array(pixels.shape[1::-1])
-        matrix = np.asarray(cv2.getRotationMatrix2D((0, 0), self.degrees, 1), np.float64)
-        turned = np.abs(matrix[:, :2]) @ size
-        spare = np.rint(turned * (self.room - 1) * [0.9, 0.2])
-        matrix[:, 2] = spare + (turned - 1) / 2 - matrix[:, :2] @ (size - 1) / 2
-        width, height = np.rint(turned * self.room)
-        return matrix, (int(width), int(height))
-
+from cstrd._types import Pixels
+from placement import Placement
+from real_discs import RealDisc, real_discs
 
 PLACEMENTS = (
     Placement("as they are"),
@@ -54,10 +31,6 @@ PLACEMENTS = (
     Placement("off centre, white canvas", room=2),
     Placement("off centre, grey canvas", room=1.6, surround=128),
 )
-
-
-def moved(pixels: Pixels, matrix: Floats, size: tuple[int, int], surround: int) -> Pixels:
-    return np.asarray(cv2.warpAffine(pixels, matrix, size, borderValue=(surround,) * 3))
 
 
 def draw(pixels: Pixels, location: Location, path: Path) -> None:
@@ -73,13 +46,13 @@ def report_accuracy(placement: Placement, pictures: Path | None) -> None:
     errors, overlaps, warned = {}, {}, []
     for disc in real_discs():
         original = read_image(disc.path).pixels
-        matrix, size = placement.matrix(original)
-        pixels = moved(original, matrix, size, placement.surround)
+        pixels = placement.picture(original)
         location = locate(Photo(pixels))
-        errors[disc.name] = 100 * math.dist(location.pith, matrix @ (*disc.pith, 1)) / max(original.shape)
+        error = math.dist(location.pith, placement.point(disc.pith, original))
+        errors[disc.name] = 100 * error / max(original.shape)
         if disc.mask is not None:
-            true = moved(read_image(disc.mask).pixels, matrix, size, 0) > 127
-            found = fill(location.outline, size)
+            true = dataclasses.replace(placement, surround=0).picture(read_image(disc.mask).pixels) > 127
+            found = fill(location.outline, (pixels.shape[1], pixels.shape[0]))
             overlaps[disc.path.stem] = np.count_nonzero(true & found) / np.count_nonzero(true | found)
         if location.warnings:
             warned.append(disc.name)
@@ -102,40 +75,19 @@ def report_rings(photo: RealDisc, truth_path: Path) -> None:
     print(f"{white.name}, pith given: F {baseline:.3f}")
     original = read_image(photo.path).pixels
     for placement in PLACEMENTS:
-        matrix, size = placement.matrix(original)
-        found = cstrd.detect(moved(original, matrix, size, placement.surround))
-        rings = [
-            dataclasses.replace(r, points=r.points @ matrix[:, :2].T + matrix[:, 2]) for r in truth.rings
-        ]
-        x, y = matrix @ (*truth.pith, 1)
-        expected = dataclasses.replace(truth, pith=(x, y), rings=rings, image_size=size)
-        print(f"  {photo.name}, {placement.name}: F {cstrd.evaluate(found, expected).f:.3f}")
-
-
-def report_speed(title: str, discs: list[RealDisc], *, pith_given: bool) -> None:
-    floor_seconds = runpy.run_path(str(SHARED / "tools" / "floor.py"))["floor_seconds"]
-    floors = []
-    for disc in discs:
-        photo = read_image(disc.path)
-        work = partial(locate, photo, pith=disc.pith if pith_given else None)
-        seconds = statistics.median(timeit.repeat(work, number=1, repeat=9))
-        rgb = photo.pixels if photo.pixels.ndim == 3 else cv2.cvtColor(photo.pixels, cv2.COLOR_GRAY2RGB)
-        floors.append(seconds / floor_seconds(rgb))
-    print(f"{title}: median {statistics.median(floors):.2f} floors, worst {max(floors):.2f}")
+        score = cstrd.evaluate(cstrd.detect(placement.picture(original)), placement.disc(truth, original))
+        print(f"  {photo.name}, {placement.name}: F {score.f:.3f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--rings", action="store_true", help="also score the rings")
     parser.add_argument("--pictures", type=Path, help="draw every outline and pith into this folder")
     options = parser.parse_args()
     for placement in PLACEMENTS:
         report_accuracy(placement, options.pictures)
     for disc in real_discs("photo/"):
-        if options.rings and disc.truth is not None:
+        if disc.truth is not None:
             report_rings(disc, disc.truth)
-    report_speed("white/, pith given", real_discs("white/"), pith_given=True)
-    report_speed("photo/, no options", real_discs("photo/"), pith_given=False)
 
 
 if __name__ == "__main__":

@@ -156,7 +156,7 @@ class TestRingFiles:
             ("found --dataset truth", 2, "--dataset takes no"),
             ("--dataset truth --method best", 2, "'refined' or 'paper'"),
             ("found/a.json truth/a.json --pith nan 2", 2, "pith"),
-            ("found/a.json truth/a.json --pith 900 900", 1, "no ring surrounds"),
+            ("found/a.json truth/a.json --pith 900 900", 1, "outside the first ring"),
             ("found/c.json truth/a.json", 1, "c.json"),
             ("found nowhere", 1, "nowhere"),
             ("found empty", 1, "holds no .json"),
