@@ -18,6 +18,10 @@ _REACHES = (0.5, 0.2, 0.08)
 # The windows of the fine search, as shares of the disc's radius. Outer rings are eccentric, inner ones less.
 _ZOOMS = (0.4, 0.2, 0.1, 0.05)
 _ZOOM_SIDE = 200
+# How far off the pith's dark spot may be, as a share of the radius, and by what factor it must outdo any
+# other. Only a blank core is searched beyond the first, and more strictly, as dirt makes spots too.
+_SPOT_SEARCHES = ((0.04, 1.5), (0.12, 2.0), (0.22, 2.0))
+_BLANK = 0.1
 # Noise, cloth and boards stay below this support, except that a few pixels can agree by luck.
 _SURE = 0.035
 _LUCK = 250
@@ -119,28 +123,32 @@ def refine_pith(pixels: Pixels, start: Point, radius: float) -> Pith:
         for steps in (_stencil(3) / 12, _stencil(1) / 24, _stencil(1) / 48):
             points = (point + steps * reach).clip(0, last)
             point = points[np.argmax(sum(zoom.scores(points) for zoom in zooms))]
-    point = _dark_spot(pixels, point, radius)
+    # Wide first rings leave a blank core, in which the grain places the pith only roughly.
+    blank = np.mean([zoom.scores(point[None])[0] for zoom in zooms[-2:]]) < _BLANK
+    spots = (_dark_spot(pixels, point, radius, *search) for search in _SPOT_SEARCHES[: None if blank else 1])
+    point = next((spot for spot in spots if spot is not None), point)
     return judge_pith(pixels, (round(float(point[0]), 1), round(float(point[1]), 1)), radius)
 
 
-def _dark_spot(pixels: Pixels, near: Floats, radius: float) -> Floats:
-    """Return the centre of the pith's own tissue, a round dark spot, if one stands out close by."""
-    reach = max(0.1 * radius, 8)
-    window = Window.shrink(pixels, Box.of(pixels).around(near, reach), 64)
+def _dark_spot(pixels: Pixels, near: Floats, radius: float, share: float, lead: float) -> Floats | None:
+    """Return the centre of the pith's own tissue, a round dark spot, if one stands out within a share."""
+    radius = max(radius, 80)
+    reach = share + 0.06
+    window = Window.shrink(pixels, Box.of(pixels).around(near, reach * radius), round(640 * reach))
     grey = window.grey.astype(np.float32)
     spots = np.zeros_like(grey)
-    for sigma in np.array([0.047, 0.075, 0.12]) * reach / window.factor:
+    for sigma in np.array([0.0047, 0.0075, 0.012]) * radius / window.factor:
         blurred = cv2.GaussianBlur(grey, (0, 0), sigma)
         xx, xy, yy = (cv2.Sobel(blurred, -1, dx, 2 - dx) for dx in (2, 1, 0))
         spots = np.maximum(spots, sigma**2 * (xx + yy - np.hypot(xx - yy, 2 * xy)))
     y, x = np.indices(grey.shape)
     cx, cy = window.from_photo(near)
-    close = np.hypot(x - cx, y - cy) * window.factor < 0.4 * reach
+    close = np.hypot(x - cx, y - cy) * window.factor < share * radius
     row, column = np.unravel_index(np.argmax(spots * close), grey.shape)
-    elsewhere = np.hypot(x - column, y - row) * window.factor > 0.3 * reach
-    if spots[row, column] * close[row, column] > 1.5 * spots.max(where=elsewhere, initial=1):
+    elsewhere = np.hypot(x - column, y - row) * window.factor > 0.03 * radius
+    if spots[row, column] * close[row, column] > lead * spots.max(where=elsewhere, initial=1):
         return window.to_photo((column, row))
-    return near
+    return None
 
 
 def judge_pith(pixels: Pixels, point: Point, radius: float) -> Pith:

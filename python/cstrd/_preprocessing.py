@@ -45,9 +45,6 @@ class Frame:
             np.subtract(points, (self.left - 0.5, self.top - 0.5)) * self.scale - 0.5, np.float64
         )
 
-    def to_input(self, points: Floats) -> Floats:
-        return (points + 0.5) / self.scale + (self.left - 0.5, self.top - 0.5)
-
     def crop(self, pixels: Pixels) -> Pixels:
         return pixels[self.top : self.top + self.height, self.left : self.left + self.width]
 

@@ -27,7 +27,7 @@ def review(radii: Floats, confidences: Sequence[float], near_misses: Sequence[in
     sentences = [MOSTLY_DOUBTFUL] if 2 * len(doubtful) > len(radii) else []
     if doubtful:
         which = "it is" if len(doubtful) == 1 else "they are"
-        sentences.append(f"Check {_named(doubtful)}: {which} faint, or seen only part of the way round.")
+        sentences.append(f"Check {_named(doubtful)}: {which} faint, uneven, or seen only in part.")
     causes = dict.fromkeys(_wide_gaps(radii), "it is about twice as wide as its neighbours")
     causes |= dict.fromkeys(near_misses, "it holds a faint band that was not counted")
     for inside, cause in sorted(causes.items()):
@@ -37,12 +37,12 @@ def review(radii: Floats, confidences: Sequence[float], near_misses: Sequence[in
 
 
 def _wide_gaps(radii: Floats) -> list[int]:
-    """Compare with each side apart, as widths fall steadily with age. The first ring has no usual width."""
+    """Compare with each side apart, as widths fall steadily with age. The first ring is often narrow."""
     widths = np.diff(radii.mean(axis=1), prepend=0)
     gaps = []
-    for ring in range(2, len(widths)):
+    for ring in (0, *range(2, len(widths))):
         sides = widths[max(1, ring - NEIGHBOURS) : ring], widths[ring + 1 : ring + 1 + NEIGHBOURS]
-        if all(widths[ring] > WIDE_GAP * side.mean() for side in sides if len(side)):
+        if len(widths) > 2 and all(widths[ring] > WIDE_GAP * side.mean() for side in sides if len(side)):
             gaps.append(ring)
     return gaps
 

@@ -153,11 +153,19 @@ fn judge(curve: Curve, all: &[Features], i: usize) -> Judged {
 
     // The first year's shoot is thin and has little latewood, so its ring may be far smaller and fainter than
     // the next. A density band would lie later in the season, past the middle of its ring.
-    let first_year = i == 0 && own.depth < FIRST_YEAR_DEPTH && outer > inner;
+    let in_core = i == 0 && own.depth < FIRST_YEAR_DEPTH;
+    let first_year = in_core && outer > inner;
+    let placed = if first_year {
+        0.5
+    } else if in_core {
+        spaced - 1.5
+    } else {
+        spaced
+    };
     // The pith's own tissue is darker than any latewood.
     let pith_edge = i == 0 && own.depth < PITH_DEPTH && own.rise > 1.3 * usual_rise;
     let only_a_step = own.fall < 0.08 * own.rise;
-    let odds = seen + marked + banded + if first_year { 0.5 } else { spaced };
+    let odds = seen + marked + banded + placed;
     Judged {
         curve,
         odds: if pith_edge || only_a_step { odds.min(0.0) - 5.0 } else { odds },

@@ -12,11 +12,12 @@ const FINE: f32 = 3.0;
 const REACH: usize = 12;
 /// The cost, in evidence, of being at the end of that reach, and of one step from a ray to the next.
 const TETHER: f32 = 0.1;
-const STEP_COST: f32 = 0.15;
+const STEP_COST: f32 = 0.03;
 
 /// Returns the radii of a ring near each of the given columns.
 pub fn fit_rings(sheet: &Sheet, columns: &[f32]) -> Vec<Vec<f32>> {
-    let evidence = sheet.evidence(Smoothing { degrees: 0.2, arc: 1.5, across: 0.7 });
+    // Evidence that has levelled off has no sharp peak, so here it is hardly squashed and not blurred across.
+    let evidence = sheet.evidence(Smoothing { degrees: 0.2, arc: 1.5, across: 0.0, saturation: 3.0 });
     let fit = |&column: &f32| {
         let offset = |step: f32| (step - REACH as f32) / FINE;
         let places: [f32; 2 * REACH + 1] = std::array::from_fn(|step| column + offset(step as f32));
@@ -33,7 +34,7 @@ pub fn fit_rings(sheet: &Sheet, columns: &[f32]) -> Vec<Vec<f32>> {
             gain.view(),
             Stiffness { max_step: 2, cost: STEP_COST * (1.0 + crowding * crowding) },
         );
-        let degrees = 0.7f32.hypot(2.0 * crowding * 360.0 / sheet.rays() as f32);
+        let degrees = 0.5f32.hypot(1.5 * crowding * 360.0 / sheet.rays() as f32);
         let path = smooth_curve(
             &steps.iter().map(|&step| column + offset(step as f32)).collect::<Vec<_>>(),
             degrees,

@@ -70,6 +70,8 @@ pub fn assemble(
         ring.radii.iter_mut().zip(&inner).for_each(|(radius, inner)| *radius = radius.max(*inner));
         inner.clone_from(&ring.radii);
     }
+    let regularity: Vec<f32> = (0..rings.len()).map(|index| regularity(&rings, index)).collect();
+    rings.iter_mut().zip(regularity).for_each(|(ring, regularity)| ring.confidence *= regularity);
     let inside =
         |miss: &Judged| fits.iter().filter(|fit| fit.judged.curve.column < miss.curve.column).count();
     let near_misses = rejected.iter().filter(|miss| miss.odds > NEAR_MISS).map(inside);
@@ -101,6 +103,25 @@ fn inner_ring(Fitted { radii, judged, evidence }: &Fitted, limit: &[f32]) -> Rin
         seen: seen(evidence, limit.len()),
         confidence: (genuine * in_place).min(if judged.slight_first_year { 0.45 } else { 1.0 }),
     }
+}
+
+/// From 0 to 1, how well a ring keeps to the shape of the two before it. Growth favours the same side for
+/// years, so a ring that is pinched or swollen against that pattern has left its boundary there.
+fn regularity(rings: &[Ring], index: usize) -> f32 {
+    let Some(earlier) = index.checked_sub(3) else { return 1.0 };
+    let widths = |from: usize, to: usize| -> (Vec<f32>, f32) {
+        let widths: Vec<f32> =
+            rings[to].radii.iter().zip(&rings[from].radii).map(|(outer, inner)| outer - inner).collect();
+        let usual = quantile(widths.iter().copied(), 0.5).max(1e-3);
+        (widths, usual)
+    };
+    let ((own, usual), (pattern, two_years)) = (widths(index - 1, index), widths(earlier, index - 1));
+    // A narrow or unfinished ring varies much for its width, so it is allowed as much as an ordinary one.
+    let allowed = 0.5 * usual.max(0.5 * two_years);
+    let astray = share(
+        own.iter().zip(&pattern).map(|(own, pattern)| (own - pattern * usual / two_years).abs() > allowed),
+    );
+    (1.0 - 3.0 * (astray - 0.02)).clamp(0.3, 1.0)
 }
 
 /// How far the curves, taken together, are a tree's rings, up to 1; none if they should not be reported.

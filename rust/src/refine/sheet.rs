@@ -24,6 +24,8 @@ pub struct Smoothing {
     pub degrees: f32,
     pub arc: f32,
     pub across: f32,
+    /// The rise at which evidence starts to level off, as a multiple of the usual one.
+    pub saturation: f32,
 }
 
 pub struct Sheet<'a> {
@@ -181,7 +183,7 @@ impl<'a> Sheet<'a> {
         for row in usual.data.chunks_exact_mut(by_depth.len()) {
             row.iter_mut()
                 .zip(&by_depth)
-                .for_each(|(size, all)| *size = 0.8 * (*size + 0.25 * all + overall));
+                .for_each(|(size, all)| *size = smoothing.saturation * (*size + 0.25 * all + overall));
         }
         for_rows(
             &mut rises,

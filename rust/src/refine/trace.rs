@@ -39,7 +39,7 @@ impl Candidate {
 
 /// Returns the curves of at least this visibility, from the pith outward.
 pub fn trace(sheet: &Sheet, least: f32) -> Vec<Candidate> {
-    let evidence = sheet.evidence(Smoothing { degrees: 0.5, arc: 4.0, across: 1.3 });
+    let evidence = sheet.evidence(Smoothing { degrees: 0.5, arc: 4.0, across: 1.3, saturation: 0.8 });
     let sectors = evidence.row_means(SECTORS);
     let search = Search { sheet, straight: column_means(&sectors), sectors, least };
     search.between(&[0.0; SECTORS], &[(sheet.columns() - 1) as f32; SECTORS])
