@@ -126,9 +126,10 @@ def synthetic() -> None:
             disc._pixels = None
             pairs.append((disc, truth))
     for method, pairs in results.items():
-        miscounted = [disc for disc, truth in pairs if len(disc.rings) != len(truth.rings)]
         print(f"  {method}: {summary([cstrd.evaluate(*pair) for pair in pairs])}")
-        print(f"    {len(miscounted)} miscounted, {sum(bool(d.warnings) for d in miscounted)} with a warning")
+        for name, exact in (("counted exactly", True), ("miscounted", False)):
+            warned = [bool(d.warnings) for d, truth in pairs if (len(d.rings) == len(truth.rings)) == exact]
+            print(f"    {len(warned)} discs {name}, {sum(warned)} with a warning")
         report_confidence([(disc, cstrd.evaluate(disc, truth, threshold=0.9)) for disc, truth in pairs])
 
 

@@ -1,0 +1,90 @@
+"""What programs may rely on. Entries can be added here, but never changed or removed."""
+
+import dataclasses
+import inspect
+
+import cstrd
+import pytest
+import typer.main
+from cstrd._cli import COMMANDS, _app
+
+SCALE = "mm_per_px dpi last_year"
+FUNCTIONS = {
+    "detect": f"image * pith method mask mask_model {SCALE} sigma th_low th_high alpha rays "
+    "min_chain_length height width max_megapixels",
+    "detect_batch": "paths output * table stages overwrite workers executor progress options",
+    "evaluate": "detected truth * threshold",
+    "export": f"discs path * angles {SCALE}",
+    "find_pith": "image * mask max_megapixels",
+    "load": "path * pith",
+    "measure": f"discs * angles {SCALE}",
+    "report": f"discs path * {SCALE}",
+    "segment": "image * pith mask_model max_megapixels",
+    "synthetic_disc": "seed * rings size difficulty background bark",
+}
+METHODS = {"save": "self path", "set_scale": "self start end mm", "widths": "self angles"}
+ERRORS = ["InputError", "OutputError", "ParameterError"]
+FLAGS = {
+    "demo": "-o --output",
+    "detect": "-o --output --method --pith --mask --mask-model --mm-per-px --dpi --last-year --stages "
+    "--overwrite --max-megapixels --table --workers --scheduler --sigma --th-low --th_low --th-high "
+    "--th_high --alpha --rays --nr --min-chain-length --min_chain_length --height --width",
+    "measure": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --angle --radii",
+    "report": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year",
+    "evaluate": "-o --output --threshold --pith --dataset --method --json",
+    "ipol": "--input --cx --cy --output_dir --root --save_imgs --sigma --th_low --th_high --hsize --height "
+    "--wsize --width --alpha --nr --min_chain_length --min_chain_lenght --debug --overwrite",
+}
+
+
+def arguments(function):
+    words = []
+    for parameter in inspect.signature(function).parameters.values():
+        if parameter.kind is parameter.KEYWORD_ONLY and "*" not in words:
+            words.append("*")
+        words.append(parameter.name)
+    return " ".join(words)
+
+
+def attributes(thing):
+    names = {*dir(thing), *(field.name for field in dataclasses.fields(thing))}
+    return {name for name in names if not name.startswith("_")}
+
+
+def test_names():
+    assert set(cstrd.__all__) == {
+        *FUNCTIONS,
+        *ERRORS,
+        "Disc",
+        "Ring",
+        "Error",
+        "UnsureWarning",
+        "__version__",
+    }
+    assert all(issubclass(getattr(cstrd, name), cstrd.Error) for name in ERRORS)
+    assert issubclass(cstrd.ParameterError, ValueError)
+
+
+def test_arguments():
+    assert {name: arguments(getattr(cstrd, name)) for name in FUNCTIONS} == FUNCTIONS
+    assert {name: arguments(getattr(cstrd.Disc, name)) for name in METHODS} == METHODS
+
+
+def test_attributes(tmp_path):
+    _, disc = cstrd.synthetic_disc(rings=3, size=100)
+    fields = "pith rings warnings mask mm_per_px last_year image_path image_size parameters name"
+    assert attributes(disc) == {*fields.split(), *METHODS}
+    assert attributes(disc.rings[0]) == {"points", "confidence", "interpolated"}
+    scores = "tp fp fn precision recall f rmse mar arand"
+    assert attributes(cstrd.evaluate(disc, disc)) == set(scores.split())
+    (tmp_path / "empty.png").touch()
+    (outcome,) = cstrd.detect_batch(tmp_path / "empty.png", tmp_path / "out")
+    columns = "image result status rings doubtful_rings pith_x pith_y mm_per_px last_year warnings error"
+    assert attributes(outcome) == set(columns.split())
+
+
+@pytest.mark.parametrize("name", FLAGS)
+def test_flags(name):
+    options = typer.main.get_command(_app(COMMANDS)).commands[name].params
+    flags = {flag for option in options for flag in option.opts if flag.startswith("-")}
+    assert flags - {"-h", "--help"} == set(FLAGS[name].split())
