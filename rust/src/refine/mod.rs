@@ -33,9 +33,8 @@ use trace::Candidate;
 const RAYS: usize = 720;
 /// With more columns than this the rings are so narrow that a slope would blur them within one ray.
 const COLUMNS_FOR_MORE_RAYS: usize = 1000;
-/// Curves of this visibility are trusted to guide the rest, and those of the second are considered at all.
+/// A curve of this visibility is trusted to guide the others, and to set their standard.
 const CLEAR: f32 = 0.45;
-const FAINT: f32 = 0.2;
 
 /// What is known of a disc before any ring is traced.
 pub struct Survey {
@@ -74,12 +73,12 @@ impl Survey {
             Sheet::new(&self.polar, &self.rim.shape(self.polar.rays()), &self.rim.radii, &self.depths);
         straighten::follow_chains(&mut sheet, arcs);
         straighten::follow_grain(&mut sheet);
-        let clear = trace::trace(&sheet, CLEAR);
+        let clear = trace::trace(&sheet, trace::GUIDES);
         trace::follow_consensus(&mut sheet, &clear);
 
         let rim = self.rim_search.along(&sheet.shape_near_rim());
         sheet.set_limit(&rim.radii);
-        let candidates = trace::trace(&sheet, FAINT);
+        let candidates = trace::trace(&sheet, trace::CANDIDATES);
         trace::follow_exactly(&mut sheet, &candidates);
 
         let curve =

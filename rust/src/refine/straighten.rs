@@ -62,7 +62,7 @@ pub fn follow_chains(sheet: &mut Sheet, arcs: &[Arc]) {
 pub fn follow_grain(sheet: &mut Sheet) {
     for degrees in [0.2, 0.33, 0.47, 0.6] {
         let evidence =
-            sheet.evidence(Smoothing { degrees, arc: 3.0 * (1.0 + degrees), across: 1.8, saturation: 0.8 });
+            sheet.evidence(Smoothing { degrees, arc: 6.0 * (1.0 + degrees), across: 1.8, saturation: 0.8 });
         let [across, mixed, along] = structure_tensor(sheet, &evidence);
         let usual = column_means(&across);
         let (mut slopes, mut doubts) = (sheet.blocks(), sheet.blocks());

@@ -1,5 +1,6 @@
 //! Tracing every closed curve that could be a ring, strongest first, each between those found before.
 
+use super::CLEAR;
 use super::filters::{around_at, blur_rows, column_means, lerp, lerp_all, mean, position_of, smooth_curve};
 use super::sheet::{BLOCK, Sheet, Smoothing};
 use crate::closed_path::{Stiffness, best_closed_path};
@@ -13,8 +14,29 @@ const FINE: f32 = 2.0;
 const CLAIMED: f32 = 3.0;
 /// A band wider than this many columns is searched only around its strongest column.
 const WINDOW: f32 = 40.0;
-/// With this cost for a step, a jump to the next ring loses more than it can gain.
-const STEP_COST: f32 = 0.25;
+
+/// What one search looks for.
+#[derive(Clone, Copy)]
+pub struct Aim {
+    smoothing: Smoothing,
+    /// High enough that a jump to the next ring loses more than it can gain.
+    step_cost: f32,
+    least_visibility: f32,
+}
+
+/// The clear curves that will guide the sheet: smoothed enough to pass through rough wood, and free to bend.
+pub const GUIDES: Aim = Aim {
+    smoothing: Smoothing { degrees: 0.5, arc: 8.0, across: 1.6, saturation: 0.8 },
+    step_cost: 0.25,
+    least_visibility: CLEAR,
+};
+
+/// Every curve that could be a ring, on a sheet that is already straight.
+pub const CANDIDATES: Aim = Aim {
+    smoothing: Smoothing { degrees: 0.5, arc: 4.0, across: 1.3, saturation: 0.8 },
+    step_cost: 0.4,
+    least_visibility: 0.2,
+};
 
 /// A closed curve on the sheet.
 pub struct Candidate {
@@ -37,11 +59,10 @@ impl Candidate {
     }
 }
 
-/// Returns the curves of at least this visibility, from the pith outward.
-pub fn trace(sheet: &Sheet, least: f32) -> Vec<Candidate> {
-    let evidence = sheet.evidence(Smoothing { degrees: 0.5, arc: 4.0, across: 1.3, saturation: 0.8 });
-    let sectors = evidence.row_means(SECTORS);
-    let search = Search { sheet, straight: column_means(&sectors), sectors, least };
+/// Returns the curves, from the pith outward.
+pub fn trace(sheet: &Sheet, aim: Aim) -> Vec<Candidate> {
+    let sectors = sheet.evidence(aim.smoothing).row_means(SECTORS);
+    let search = Search { sheet, straight: column_means(&sectors), sectors, aim };
     search.between(&[0.0; SECTORS], &[(sheet.columns() - 1) as f32; SECTORS])
 }
 
@@ -50,7 +71,7 @@ struct Search<'a> {
     sectors: Grid<f32>,
     /// The mean evidence of each column.
     straight: Vec<f32>,
-    least: f32,
+    aim: Aim,
 }
 
 impl Search<'_> {
@@ -69,7 +90,7 @@ impl Search<'_> {
             window = [(seed - WINDOW / 2.0).max(0.0), (seed + WINDOW / 2.0).min(to - from)];
         }
         let best = self.best_curve(inner, outer, window);
-        if best.visibility < self.least {
+        if best.visibility < self.aim.least_visibility {
             return Vec::new();
         }
         let (mut found, outside) =
@@ -106,7 +127,7 @@ impl Search<'_> {
         );
         // Near the pith a sector is short, and the same step is a sharper bend.
         let aspect = lerp(&self.sheet.aspect, from + 0.5 * (first + last)) * 360.0 / self.sheet.rays() as f32;
-        let cost = STEP_COST * (1.0 + aspect * aspect);
+        let cost = self.aim.step_cost * (1.0 + aspect * aspect);
         let steps = best_closed_path(gain.view(), Stiffness { max_step: 4, cost });
         let net = |sector: usize| {
             gain.row(sector)[steps[sector]]
