@@ -9,8 +9,8 @@ from typing import get_args
 import cstrd
 import numpy as np
 from cstrd import _core
+from cstrd._evaluation.metrics import Score, pooled
 from cstrd._image import read_image
-from cstrd._metrics import Score, pooled
 from cstrd._parameters import DOUBTFUL, Method
 from cstrd._synthetic.backgrounds import BACKGROUNDS
 from cstrd._types import Floats

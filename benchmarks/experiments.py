@@ -14,17 +14,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from cstrd._datasets import Sample, read_dataset
 from cstrd._disc import Disc
 from cstrd._errors import Error
+from cstrd._evaluation.datasets import Sample, read_dataset
+from cstrd._evaluation.metrics import RATES, Tally, evaluate, mean
+from cstrd._evaluation.scoring import image_of
 from cstrd._files import write_atomically
 from cstrd._formats.spreadsheet import csv_bytes
 from cstrd._image import Photo, read_image
-from cstrd._metrics import RATES, THRESHOLD, Tally, evaluate, mean
-from cstrd._parameters import Method
+from cstrd._parameters import THRESHOLD, Method
 from cstrd._pipeline import detect
 from cstrd._rays import points_on_rays, radii_at, ray_angles
-from cstrd._scoring import image_of
 from cstrd._types import Floats
 from matplotlib.figure import Figure
 

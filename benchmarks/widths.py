@@ -11,7 +11,7 @@ from pathlib import Path
 
 import cstrd
 import numpy as np
-from cstrd._metrics import match_rings
+from cstrd._evaluation.metrics import match_rings
 from cstrd._types import Floats
 from real_discs import real_discs
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cstrd._drawing import encode, evaluation_pictures, overlay, stage_pictures
+from cstrd._drawing import encode, overlay, stage_pictures
 from cstrd._drawing.canvas import LARGEST_SIDE, USUAL_SIDE, Canvas, closed
-from cstrd._drawing.evaluation import FALSE, MISSED
 from cstrd._drawing.rings import PENS
 from cstrd._drawing.stages import CLOSED
-from cstrd._metrics import evaluate
+from cstrd._evaluation.metrics import evaluate
+from cstrd._evaluation.pictures import FALSE, MISSED, evaluation_pictures
 from cstrd._stages import Stages
 from PIL import Image
 from test_metrics import disc_of

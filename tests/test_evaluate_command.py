@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from cstrd._cli import main
-from cstrd._datasets import pair_up, read_dataset
 from cstrd._errors import InputError
-from cstrd._metrics import THRESHOLD
+from cstrd._evaluation.datasets import pair_up, read_dataset
+from cstrd._parameters import THRESHOLD
 from cstrd._synthetic import synthetic_disc
 from PIL import Image
 from test_metrics import disc_of

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from cstrd._disc import Disc, Ring
 from cstrd._errors import ParameterError
+from cstrd._evaluation.metrics import evaluate, mean, pooled
+from cstrd._evaluation.overlap import adapted_rand_error, best_pairing, mean_average_recall
 from cstrd._formats.labelme import load
-from cstrd._metrics import evaluate, mean, pooled
-from cstrd._overlap import adapted_rand_error, best_pairing, mean_average_recall
 from cstrd._polygons import area
 from cstrd._rays import points_on_rays, ray_angles
 

@@ -5,8 +5,8 @@ import cstrd
 import numpy as np
 import pytest
 import widths
+from cstrd._evaluation.metrics import pooled
 from cstrd._image import read_image
-from cstrd._metrics import pooled
 from real_discs import real_discs
 from test_detect import assert_closed_and_ordered
 

@@ -2,7 +2,7 @@
 
 import pytest
 from cstrd import InputError
-from cstrd._batch.table import read_table
+from cstrd._formats.table import read_table
 
 PLAIN = "image,x,note\nñu.jpg,1204.5,\nb c.png,0.25,old\n"
 

@@ -13,13 +13,13 @@ from ._core import __version__
 from ._errors import Error, InputError, OutputError, ParameterError, UnsureWarning
 
 if TYPE_CHECKING:
-    from ._batch import detect_batch
+    from ._batch.run import detect_batch
     from ._disc import Disc, Ring
-    from ._formats import export
+    from ._evaluation.metrics import evaluate
+    from ._formats.exporting import export
     from ._formats.labelme import load
     from ._locate import find_pith, segment
     from ._measure import measure
-    from ._metrics import evaluate
     from ._pipeline import detect
     from ._report import report
     from ._synthetic import synthetic_disc
@@ -50,9 +50,9 @@ _HOMES = {
     "Disc": "._disc",
     "Ring": "._disc",
     "detect": "._pipeline",
-    "detect_batch": "._batch",
-    "evaluate": "._metrics",
-    "export": "._formats",
+    "detect_batch": "._batch.run",
+    "evaluate": "._evaluation.metrics",
+    "export": "._formats.exporting",
     "find_pith": "._locate",
     "load": "._formats.labelme",
     "measure": "._measure",

@@ -1,4 +1,4 @@
-"""The method's parameters: every default and limit, defined once for API and command line."""
+"""The method's parameters and the other defaults and limits, defined once for API and command line."""
 
 import math
 import numbers
@@ -17,6 +17,9 @@ MAX_SIDE = 20_000
 MAX_RAYS = 7200
 # A ring with a lower confidence than this is one that a person should check.
 DOUBTFUL = 0.5
+# The share of rays on which a detection must lie in its true ring's influence area to count as found.
+THRESHOLD = 0.6
+DEFAULT_OUTPUT = "cstrd-out"
 
 
 def check_number(name: str, value: object, low: float, high: float, *, whole: bool = False) -> float:

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError, OutputError, ParameterError
-from .._parameters import check_number
+from .._parameters import DEFAULT_OUTPUT, check_number
 from .._types import PathLike
-from . import DEFAULT_OUTPUT, store
+from . import store
 from .dispatch import dispatch
 from .inputs import Input, find_inputs
 from .job import Job

@@ -5,10 +5,10 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from .._errors import InputError, ParameterError
+from .._formats.table import Row, Table, column_key, read_table
 from .inputs import Input
 from .options import check_sample
 from .paths import folded, from_text
-from .table import Row, Table, column_key, read_table
 
 IMAGE_TITLES = ("image", "file", "filename", "path", "imagename", "imagefile", "imagepath", "photo", "name")
 TITLES = {

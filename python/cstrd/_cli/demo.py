@@ -4,7 +4,7 @@ from pathlib import Path
 
 import typer
 
-from .._batch import DEFAULT_OUTPUT
+from .._parameters import DEFAULT_OUTPUT
 from .options import Output
 from .terminal import say
 
@@ -16,9 +16,9 @@ def demo(output: Output = Path(DEFAULT_OUTPUT)) -> None:
     from .._batch.names import OVERLAY, picture_path
     from .._batch.run import plan_batch
     from .._drawing import encode
+    from .._evaluation.metrics import evaluate
     from .._files import write_atomically
     from .._formats.labelme import load
-    from .._metrics import evaluate
     from .._synthetic import synthetic_disc
     from .progress import reporting, shown
 

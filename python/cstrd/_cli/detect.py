@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .._batch import DEFAULT_OUTPUT
-from .._parameters import MAX_MEGAPIXELS, Method
+from .._parameters import DEFAULT_OUTPUT, MAX_MEGAPIXELS, Method
 from . import options as shared
 from .options import DEFAULTS, Output
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import typer
 
 from .._errors import InputError, ParameterError
-from .._parameters import Method, Parameters, check_number
+from .._parameters import THRESHOLD, Method, Parameters, check_number
 from .terminal import complain, printable
 
 if TYPE_CHECKING:
-    from .._datasets import Sample
-    from .._scoring import Detector
+    from .._evaluation.datasets import Sample
+    from .._evaluation.scoring import Detector
 
 HEADINGS = ("disc", "TP", "FP", "FN", "precision", "recall", "F", "RMSE px", "mAR", "ARAND")
 
@@ -42,11 +42,8 @@ def evaluate(
         ),
     ] = None,
     threshold: Annotated[
-        float | None,
-        typer.Option(
-            metavar="T", help="The share of a ring that must lie in its true ring's area; 0.6 by default."
-        ),
-    ] = None,
+        float, typer.Option(metavar="T", help="The share of a ring that must lie in its true ring's area.")
+    ] = THRESHOLD,
     pith: Annotated[
         tuple[float, float] | None,
         typer.Option(
@@ -62,12 +59,11 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")] = False,
 ) -> None:
     """Score detected rings against true rings."""
+    from .._evaluation.scoring import COLUMNS, score_sample, summary, table_rows
     from .._files import write_atomically
     from .._formats.spreadsheet import csv_bytes
-    from .._metrics import THRESHOLD
-    from .._scoring import COLUMNS, score_sample, summary, table_rows
 
-    threshold = THRESHOLD if threshold is None else check_number("--threshold", threshold, 0, 1)
+    threshold = check_number("--threshold", threshold, 0, 1)
     if dataset is None:
         samples, detector = _plan_comparison(detected, truth, pith, method)
     elif detected is not None or pith is not None:
@@ -104,8 +100,8 @@ def evaluate(
 def _plan_comparison(
     detected: Path | None, truth: Path | None, pith: tuple[float, float] | None, method: str | None
 ) -> "tuple[list[Sample], Detector]":
-    from .._datasets import Sample, pair_up, ring_files
-    from .._scoring import from_files
+    from .._evaluation.datasets import Sample, pair_up, ring_files
+    from .._evaluation.scoring import from_files
 
     if detected is None or truth is None:
         raise ParameterError("give DETECTED and TRUTH, or --dataset FOLDER")
@@ -134,14 +130,14 @@ def _plan_comparison(
 
 
 def _plan_detection(dataset: Path, method: str | None) -> "tuple[list[Sample], Detector]":
-    from .._scoring import by_detecting
+    from .._evaluation.scoring import by_detecting
 
     detector = by_detecting(Parameters() if method is None else Parameters(method=cast(Method, method)))
     return _samples(dataset), detector
 
 
 def _samples(folder: Path) -> "list[Sample]":
-    from .._datasets import read_dataset
+    from .._evaluation.datasets import read_dataset
 
     samples, warnings = read_dataset(folder)
     for warning in warnings:

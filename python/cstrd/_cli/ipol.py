@@ -6,9 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .._batch import DEFAULT_OUTPUT
 from .._errors import OutputError, ParameterError
-from .._parameters import PAPER_SIGMA
+from .._parameters import DEFAULT_OUTPUT, PAPER_SIGMA
 from . import options as shared
 from .options import DEFAULTS
 from .terminal import complain, say

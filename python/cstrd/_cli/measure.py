@@ -44,7 +44,7 @@ def measure(
 ) -> None:
     """Measure ring widths and areas, and write them in a laboratory's format."""
     from .._files import write_atomically
-    from .._formats import encode
+    from .._formats.exporting import encode
     from .._measure import check_angles, evenly_spaced
 
     if angle and radii:

@@ -1,8 +1,7 @@
-"""Pictures for people: the rings on the photo, each stage of the method, and a score's errors."""
+"""Pictures for people: the rings on the photo, and each stage of the method."""
 
 from .canvas import encode
-from .evaluation import evaluation_pictures
 from .rings import overlay
 from .stages import stage_pictures
 
-__all__ = ["encode", "evaluation_pictures", "overlay", "stage_pictures"]
+__all__ = ["encode", "overlay", "stage_pictures"]

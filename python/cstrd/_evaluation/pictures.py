@@ -5,11 +5,11 @@ import math
 import cv2
 import numpy as np
 
-from .._metrics import Matching
+from .._drawing.canvas import Canvas, Pen, closed
+from .._drawing.rings import number_rings, typical_width
 from .._rays import points_on_rays
 from .._types import Floats, Pixels
-from .canvas import Canvas, Pen, closed
-from .rings import number_rings, typical_width
+from .metrics import Matching
 
 TRUE = Pen((60, 200, 90), 3)
 FOUND = Pen((0, 70, 230), 1)

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ._types import Floats
+from .._types import Floats
 
 IOU_THRESHOLDS = np.arange(50, 100, 5) / 100
 # DeepCS-TRD ignores a ring that covers less than this share of the image.

@@ -7,13 +7,14 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ._datasets import Sample
-from ._disc import Disc
-from ._errors import Error, InputError
-from ._formats.labelme import GUESSED_PITH, load
-from ._metrics import AREA_SCORES, COUNTS, RATES, Score, evaluate, mean, pooled
-from ._parameters import Parameters
-from ._types import Pixels
+from .._disc import Disc
+from .._errors import Error, InputError
+from .._files import write_atomically
+from .._formats.labelme import GUESSED_PITH, load
+from .._parameters import Parameters
+from .._types import Pixels
+from .datasets import Sample
+from .metrics import AREA_SCORES, COUNTS, RATES, Score, evaluate, mean, pooled
 
 COLUMNS = ("disc", *COUNTS, *RATES, *AREA_SCORES)
 
@@ -49,7 +50,7 @@ def from_files(files: dict[str, Path]) -> Detector:
 
 def by_detecting(parameters: Parameters) -> Detector:
     """Detect the rings in each disc's image, from its true pith."""
-    from ._pipeline import detect
+    from .._pipeline import detect
 
     return lambda sample, truth: detect(image_of(sample, truth), pith=truth.pith, **asdict(parameters))
 
@@ -133,8 +134,8 @@ def _photo_of(*discs: Disc) -> Pixels | None:
 
 
 def _write_pictures(stem: Path, score: Score, pixels: Pixels | None) -> None:
-    from ._drawing import encode, evaluation_pictures
-    from ._files import write_atomically
+    from .._drawing import encode
+    from .pictures import evaluation_pictures
 
     for name, picture in evaluation_pictures(score._matching, pixels).items():
         write_atomically(f"{stem}.score-{name}.jpg", encode(picture, ".jpg"))

@@ -7,14 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ._disc import Disc
-from ._errors import ParameterError
-from ._overlap import adapted_rand_error, mean_average_recall, overlap_table
-from ._parameters import check_number
-from ._rays import ray_angles
-from ._types import Floats, Point
+from .._disc import Disc
+from .._errors import ParameterError
+from .._parameters import THRESHOLD, check_number
+from .._rays import ray_angles
+from .._types import Floats, Point
+from .overlap import adapted_rand_error, mean_average_recall, overlap_table
 
-THRESHOLD = 0.6
 RAYS = 360
 COUNTS = ("tp", "fp", "fn")
 RATES = ("precision", "recall", "f", "rmse")

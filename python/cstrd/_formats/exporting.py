@@ -1,0 +1,139 @@
+"""Writing measurements in the format that a file's suffix names."""
+
+import io
+from collections.abc import Callable
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from .._disc import Disc
+from .._errors import ParameterError
+from .._files import write_atomically
+from .._measure import Angles, Discs, as_path, check_angles, degrees_name, prepare, require_scale, table_of
+from .._polygons import coverage
+from .._types import PathLike
+from . import coorecorder, heidelberg, tucson
+from .photo import refuse_to_replace
+from .series import Series, series_of
+from .spreadsheet import table_bytes
+
+# The files to write, and what the user should know about them.
+Export = tuple[dict[Path, bytes], list[str]]
+
+
+def export(
+    discs: Discs,
+    path: PathLike,
+    *,
+    angles: Angles = (),
+    mm_per_px: float | None = None,
+    dpi: float | str | None = None,
+    last_year: int | None = None,
+) -> list[str]:
+    """Write the measurements of one disc or of several, in the format that the suffix of `path` names.
+
+    `.csv` is the table of `measure`. `.rwl` (Tucson), `.fh` (Heidelberg) and `.pos` (CooRecorder) hold
+    series of widths and need a scale: each disc's mean width, or one series per angle. A `.pos` file holds
+    one series, so several angles give `<stem>_90deg.pos` and so on. `.png` and `.tif` are 16-bit label
+    images, in which a pixel's value is its ring's number, and 0 outside the last ring.
+
+    Args:
+        discs: What `detect` or `load` gave; only one for `.pos` and for a label image.
+        path: The file to write or replace.
+        angles, mm_per_px, dpi, last_year: As for `measure`.
+
+    Returns:
+        Plain sentences on what the format made necessary, such as shortened series names.
+    """
+    files, notes = encode(prepare(discs, mm_per_px, dpi, last_year), as_path(path), check_angles(angles))
+    for file, content in files.items():
+        write_atomically(file, content)
+    return notes
+
+
+def encode(discs: list[Disc], path: Path, angles: list[float]) -> Export:
+    """Return what `export` writes for prepared discs."""
+    if path.suffix.lower() not in _ENCODERS:
+        raise ParameterError(f"cannot tell a format from {path.name}; end it in {', '.join(_ENCODERS)}")
+    files, notes = _ENCODERS[path.suffix.lower()](discs, path, list(dict.fromkeys(angles)))
+    return files, [f"{disc.name} has no rings." for disc in discs if not disc.rings] + notes
+
+
+def _table(discs: list[Disc], path: Path, angles: list[float]) -> Export:
+    return {path: table_bytes(table_of(discs, angles))}, []
+
+
+def _tucson(discs: list[Disc], path: Path, angles: list[float]) -> Export:
+    series, notes = _named_series(discs, path, angles)
+    return {path: tucson.dumps(series)}, notes + tucson.notes(series)
+
+
+def _heidelberg(discs: list[Disc], path: Path, angles: list[float]) -> Export:
+    series, notes = _named_series(discs, path, angles)
+    return {path: heidelberg.dumps(series)}, notes
+
+
+def _coorecorder(discs: list[Disc], path: Path, angles: list[float]) -> Export:
+    _require_one(discs, path)
+    require_scale(discs, "a .pos file")
+    series = series_of(discs, angles)
+    paths = [path.with_stem(f"{path.stem}_{degrees_name(a)}") for a in angles] if len(angles) > 1 else [path]
+    files = {file: coorecorder.dumps(one, file) for one, file in zip(series, paths, strict=True)}
+    notes = []
+    if not angles:
+        notes.append("The points show mean widths, not places on the photo; give an angle for a real radius.")
+    elif len(angles) > 1:
+        notes.append(f"A .pos file holds one radius, so each angle has its own: {paths[0].name} and so on.")
+    return files, notes
+
+
+def _label_image(discs: list[Disc], path: Path, angles: list[float]) -> Export:
+    from PIL import Image
+
+    disc = _require_one(discs, path)
+    if angles:
+        raise ParameterError("a label image has no angles")
+    refuse_to_replace(disc, path)
+    labels = coverage([ring.points for ring in disc.rings], disc._canvas_size())
+    np.subtract(len(disc.rings) + 1, labels, out=labels, where=labels > 0)
+    content = io.BytesIO()
+    if path.suffix.lower() == ".png":
+        Image.fromarray(labels).save(content, "PNG")
+    else:
+        Image.fromarray(labels).save(content, "TIFF", compression="tiff_adobe_deflate")
+    return {path: content.getvalue()}, []
+
+
+def _named_series(discs: list[Disc], path: Path, angles: list[float]) -> tuple[list[Series], list[str]]:
+    require_scale(discs, f"a {path.suffix} file")
+    series = series_of(discs, angles)
+    notes = []
+    for disc, group in groupby(series, key=lambda one: one.disc):
+        own = list(group)
+        codes = [one.code + ("" if one.angle is None else f" ({one.angle:g} degrees)") for one in own]
+        if codes != [disc.name]:
+            shown = codes if len(codes) <= 8 else [*codes[:2], "...", codes[-1]]
+            notes.append(f"{disc.name} is series {', '.join(shown)}.")
+        if disc.last_year is None:
+            notes.append(f"{disc.name} has no last year, so its rings are numbered from year 1.")
+    return series, notes
+
+
+def _require_one(discs: list[Disc], path: Path) -> Disc:
+    if len(discs) > 1:
+        raise ParameterError(
+            f"a {path.suffix} file holds one disc; write one for each, or use .csv, .rwl or .fh"
+        )
+    return discs[0]
+
+
+_ENCODERS: dict[str, Callable[[list[Disc], Path, list[float]], Export]] = {
+    ".csv": _table,
+    ".rwl": _tucson,
+    ".fh": _heidelberg,
+    ".pos": _coorecorder,
+    ".png": _label_image,
+    ".tif": _label_image,
+    ".tiff": _label_image,
+}
