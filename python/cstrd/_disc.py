@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ._calibration import scale_between
 from ._errors import InputError
 from ._polygons import coverage
 from ._types import Bools, Floats, PathLike, Pixels, Point
@@ -108,8 +109,6 @@ class Disc:
 
     def set_scale(self, start: Point, end: Point, mm: float) -> None:
         """Set `mm_per_px` from two x, y points in the photo, such as marks on a ruler, `mm` apart."""
-        from ._measure import scale_between
-
         self.mm_per_px = scale_between(start, end, mm)
 
     def save(self, path: PathLike) -> None:
@@ -123,10 +122,9 @@ class Disc:
         labelme.save(self, path)
 
     def __repr__(self) -> str:
-        count = len(self.rings)
-        facts = [counted(count, "ring")]
-        if self.last_year is not None and count:
-            facts.append(f"{self.last_year - count + 1} to {self.last_year}")
+        facts = [counted(len(self.rings), "ring")]
+        if self.last_year is not None and self.rings:
+            facts.append(f"{self._years().start} to {self.last_year}")
         facts.append(f"pith ({self.pith[0]:.1f}, {self.pith[1]:.1f})")
         facts.append("no scale" if self.mm_per_px is None else f"{self.mm_per_px:.4g} mm/px")
         if self.warnings:
@@ -146,6 +144,11 @@ class Disc:
     def __getstate__(self) -> dict[str, Any]:
         """Leave out a photo that can be read again from its file."""
         return {**vars(self), "_pixels": None if self.image_path else self._pixels}
+
+    def _years(self) -> range:
+        """Return the year of each ring, innermost first. An undated disc starts at year 1."""
+        last = len(self.rings) if self.last_year is None else self.last_year
+        return range(last - len(self.rings) + 1, last + 1)
 
     def _current_warnings(self) -> list[str]:
         """Return the warnings that still hold if `rings` was changed in Python."""

@@ -1,11 +1,10 @@
 """Finding the disc and its pith in a photo."""
 
 import math
-import numbers
 import warnings
 from dataclasses import dataclass
-from typing import Any
 
+from ._checks import check_point
 from ._errors import InputError, ParameterError, UnsureWarning
 from ._image import ImageSource, Photo, read_image
 from ._image.window import Box, Window
@@ -117,7 +116,7 @@ def locate(
     pixels, whole = photo.pixels, Box.of(photo.pixels)
     _check_room(photo)
     if pith is not None:
-        pith = _as_point(pith)
+        pith = check_point("pith", pith)
         _check_on(whole.corners, pith, f"outside the image of {whole.right}x{whole.bottom} px")
 
     if mask is None:
@@ -226,16 +225,6 @@ def _check_room(photo: Photo) -> None:
         raise InputError(
             f"{photo.path or 'the image'} is {width}x{height} px, too small or narrow for a disc"
         )
-
-
-def _as_point(pith: Any) -> Point:
-    try:
-        x, y = pith
-        if all(isinstance(v, numbers.Real) and not isinstance(v, bool) and math.isfinite(v) for v in (x, y)):
-            return float(x), float(y)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise ParameterError(f"pith must be two finite numbers, x and y, not {' '.join(repr(pith).split()):.40}")
 
 
 def _check_on(polygon: Floats, pith: Point, otherwise: str) -> None:

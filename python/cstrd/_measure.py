@@ -3,8 +3,6 @@
 Angles that users give or read are degrees as on a protractor laid on the picture: 0 right, 90 up.
 """
 
-import math
-import os
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
@@ -13,23 +11,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ._calibration import check_scale, check_year, resolve_scale
+from ._checks import brief, check_number
 from ._disc import Disc
 from ._errors import InputError, ParameterError
-from ._parameters import MAX_RAYS, Parameters, check_number
+from ._parameters import MAX_RAYS, Parameters
 from ._polygons import area, centroid, perimeter
 from ._rays import radii_at
-from ._types import Floats, PathLike, Point
+from ._types import Floats, Table
 
-Table = dict[str, NDArray[Any]]
 Discs = Disc | Iterable[Disc]
 Angles = float | Iterable[float]
 
-MM_PER_INCH = 25.4
-# From an electron microscope to a metre per pixel.
-MM_PER_PX_RANGE = (1e-6, 1000.0)
-YEAR_RANGE = (-20_000, 9999)
 # A ring whose centre is nearer to the pith than this, in pixels, leans in no direction.
 CENTRED = 0.01
 
@@ -67,14 +61,15 @@ def prepare(
     """Return copies of the discs with the options applied, checked values, and a distinct name each."""
     given = list(discs) if isinstance(discs, Iterable) else [discs]
     if not given or not all(isinstance(disc, Disc) for disc in given):
-        raise ParameterError(f"give a Disc from detect or load, or a list of them, not {discs!r:.60}")
+        raise ParameterError(f"give a Disc from detect or load, or a list of them, not {brief(discs)}")
+    trusts_file = isinstance(dpi, str) and dpi == "file"
     prepared = []
     for disc, name in zip(given, _distinct_names(given), strict=True):
         try:
-            scale = resolve_scale(mm_per_px, dpi, _file_dpi(disc) if dpi == "file" else None)
+            scale = resolve_scale(mm_per_px, dpi, _file_dpi(disc) if trusts_file else None)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-        scale = scale or resolve_scale(disc.mm_per_px, None, None)
+        scale = scale or check_scale(disc.mm_per_px)
         year = check_year(disc.last_year if last_year is None else last_year)
         prepared.append(replace(disc, name=name, mm_per_px=scale, last_year=year))
     return prepared
@@ -112,7 +107,7 @@ def radii_along(disc: Disc, angles: Iterable[float]) -> Floats:
 
 def widths_along(disc: Disc, angles: Iterable[float]) -> Floats:
     """Return (rings, angles) widths in millimetres, or in pixels if there is no scale."""
-    scale = resolve_scale(disc.mm_per_px, None, None) or 1.0
+    scale = check_scale(disc.mm_per_px) or 1.0
     return np.diff(radii_along(disc, angles), axis=0, prepend=0.0) * scale
 
 
@@ -136,7 +131,6 @@ def _columns(disc: Disc, angles: list[float]) -> Table:
     scale = disc.mm_per_px or 1.0
     length, surface = ("mm", "mm2") if disc.mm_per_px else ("px", "px")
     count = len(disc.rings)
-    number = np.arange(1, count + 1)
     widths = widths_along(disc, ray_degrees(disc))
     enclosed = np.array([area(ring.points) for ring in disc.rings]) * scale**2
     radius = np.sqrt(enclosed / np.pi)
@@ -147,8 +141,8 @@ def _columns(disc: Disc, angles: list[float]) -> Table:
     along = zip(angles, widths_along(disc, angles).T, strict=True)
     return {
         "disc": np.full(count, disc.name, dtype=object),
-        "ring": number,
-        "year": np.full(count, np.nan) if disc.last_year is None else disc.last_year - count + number,
+        "ring": np.arange(1, count + 1),
+        "year": np.full(count, np.nan) if disc.last_year is None else np.array(disc._years(), int),
         f"width_{length}": widths.mean(axis=1),
         f"width_min_{length}": widths.min(axis=1),
         f"width_max_{length}": widths.max(axis=1),
@@ -183,50 +177,6 @@ def _file_dpi(disc: Disc) -> float | None:
     from ._image import read_image
 
     return None if disc.image_path is None else read_image(disc.image_path).dpi
-
-
-def resolve_scale(mm_per_px: float | None, dpi: float | str | None, file_dpi: float | None) -> float | None:
-    """Return the millimetres per pixel that the options give, if any. `dpi="file"` trusts `file_dpi`."""
-    if mm_per_px is not None and dpi is not None:
-        raise ParameterError("give the scale as mm_per_px or as dpi, not both")
-    if mm_per_px is not None:
-        return check_number("mm_per_px", mm_per_px, *MM_PER_PX_RANGE)
-    if dpi is None:
-        return None
-    if isinstance(dpi, str) and dpi == "file":
-        if file_dpi is None or not 1 <= file_dpi <= 1e6:
-            raise InputError("the image states no usable resolution; give dpi as a number, or mm_per_px")
-        return MM_PER_INCH / file_dpi
-    return MM_PER_INCH / check_number("dpi, unless 'file',", dpi, 1, 1e6)
-
-
-def check_year(year: int | None) -> int | None:
-    """Return the year of the outermost ring as a plain int; None stays None."""
-    return None if year is None else int(check_number("last_year", year, *YEAR_RANGE, whole=True))
-
-
-def check_point(name: str, point: Any) -> Point:
-    try:
-        x, y = point
-    except (TypeError, ValueError):
-        raise ParameterError(f"{name} must be two numbers, x and y, not {point!r:.40}") from None
-    return check_number(f"x of {name}", x, -1e7, 1e7), check_number(f"y of {name}", y, -1e7, 1e7)
-
-
-def as_path(path: PathLike) -> Path:
-    if not isinstance(path, (str, os.PathLike)) or not Path(path).name or "\0" in str(path):
-        raise ParameterError(f"the path must name a file, not {path!r:.60}")
-    return Path(path)
-
-
-def scale_between(start: Point, end: Point, mm: float) -> float:
-    """Return the millimetres per pixel that put two points of the photo `mm` apart."""
-    pixels = math.dist(check_point("the first point", start), check_point("the second point", end))
-    if pixels < 1:
-        raise ParameterError("the two points of a scale must be at least a pixel apart")
-    return check_number(
-        "mm_per_px", check_number("their distance in mm", mm, 1e-6, 1e6) / pixels, *MM_PER_PX_RANGE
-    )
 
 
 def check_angles(angles: Angles) -> list[float]:

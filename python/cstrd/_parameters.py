@@ -1,10 +1,9 @@
 """The method's parameters and the other defaults and limits, defined once for API and command line."""
 
-import math
-import numbers
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from ._checks import brief, check_number
 from ._errors import ParameterError
 
 Method = Literal["refined", "paper"]
@@ -22,17 +21,8 @@ THRESHOLD = 0.6
 DEFAULT_OUTPUT = "cstrd-out"
 
 
-def check_number(name: str, value: object, low: float, high: float, *, whole: bool = False) -> float:
-    """Return `value` as a plain int or float, or raise ParameterError unless it is from `low` to `high`."""
-    kind = "a whole number" if whole else "a number"
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        try:
-            number = float(value)
-        except OverflowError:
-            number = math.nan
-        if low <= number <= high and (number.is_integer() or not whole):
-            return int(number) if whole else number
-    raise ParameterError(f"{name} must be {kind} from {low:g} to {high:g}, not {value!r:.40}")
+def check_megapixels(limit: object) -> float:
+    return check_number("max_megapixels", limit, 1e-6, 1e6)
 
 
 @dataclass(frozen=True)
@@ -51,7 +41,7 @@ class Parameters:
 
     def __post_init__(self) -> None:
         if self.method not in ("refined", "paper"):
-            raise ParameterError(f"method must be 'refined' or 'paper', not {self.method!r:.40}")
+            raise ParameterError(f"method must be 'refined' or 'paper', not {brief(self.method)}")
         self._check("th_low", 0, 1000)
         self._check("th_high", 0, 1000)
         self._check("alpha", 0.1, 180)

@@ -3,10 +3,10 @@
 import dataclasses
 from typing import Any, Literal
 
+from ._calibration import check_year, resolve_scale
 from ._disc import Disc, Ring
 from ._image import ImageSource, read_image
 from ._locate import locate
-from ._measure import check_year, resolve_scale
 from ._paper import paper_rings
 from ._parameters import MAX_MEGAPIXELS, Method, Parameters
 from ._rays import kept_apart, points_on_rays

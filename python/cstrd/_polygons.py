@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from ._types import Floats, Point
 
+SUBPIXEL_BITS = 4
+
 
 def cross(a: Floats, b: Floats) -> Floats:
     """Return the cross products of vectors of shape (..., 2)."""
@@ -40,6 +42,11 @@ def sweeps(polygon: Floats, centre: Point) -> Floats:
 
 def surrounds(polygon: Floats, point: Point) -> bool:
     return abs(float(sweeps(polygon, point).sum())) > 0.5
+
+
+def fixed_point(points: Floats) -> NDArray[np.int32]:
+    """Return points as OpenCV draws them with `shift=SUBPIXEL_BITS`."""
+    return np.asarray((points.clip(-1e6, 1e6) * 2**SUBPIXEL_BITS).round(), np.int32)
 
 
 def coverage(polygons: Sequence[Floats], size: tuple[int, int]) -> NDArray[np.uint16]:

@@ -1,14 +1,13 @@
 """Turning the files and folders that were named into a list of images."""
 
-import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from .._files import absolute, exists, is_folder, real
 from .._formats.photo import COPY_SUFFIX
 from .._image import IMAGE_SUFFIXES
-from .paths import absolute, exists
 
 _DRAWING = re.compile(r".+\.(rings|(stage|score)-[\w-]+)\.jpg", re.IGNORECASE | re.DOTALL)
 # What archivers and network drives add to a folder of photos, besides names that start with a dot.
@@ -35,8 +34,8 @@ def find_inputs(paths: Iterable[Path], output: Path) -> list[Input]:
 
 
 def _expand(given: Path, output: Path) -> list[Input]:
-    if os.path.isdir(given):  # noqa: PTH112 - Path.is_dir raises on a forbidden or overlong path
-        folder = given.resolve()
+    if is_folder(given):
+        folder = real(given)
         nothing = Input(folder, PurePosixPath(folder.name), f"{given} holds no images")
         return list(_walk(folder, PurePosixPath(), {folder, output})) or [nothing]
     # A wildcard such as *.jpg also catches the overlays of an earlier run.
@@ -47,18 +46,17 @@ def _expand(given: Path, output: Path) -> list[Input]:
 
 def _walk(folder: Path, below: PurePosixPath, visited: set[Path]) -> Iterator[Input]:
     try:
-        with os.scandir(folder) as listing:
-            entries = sorted((entry.name, os.path.isdir(entry)) for entry in listing)  # noqa: PTH112
+        entries = sorted((entry.name, is_folder(entry)) for entry in folder.iterdir())
     except OSError as error:
         yield Input(folder, below, f"cannot read {folder}: {error.strerror}")
         return
     shown = [entry for entry in entries if not entry[0].startswith(".") and entry[0] not in _CLUTTER]
-    for name, is_folder in shown:
-        is_image = not is_folder and Path(name).suffix.lower() in IMAGE_SUFFIXES
+    for name, is_subfolder in shown:
+        is_image = not is_subfolder and Path(name).suffix.lower() in IMAGE_SUFFIXES
         if is_image and not _DRAWING.fullmatch(name) and not _belongs_to_result(folder / name):
             yield _file(folder / name, below / name)
-    for name, is_folder in shown:
-        if is_folder and (inner := (folder / name).resolve()) not in visited:
+    for name, is_subfolder in shown:
+        if is_subfolder and (inner := real(folder / name)) not in visited:
             visited.add(inner)
             yield from _walk(inner, below / name, visited)
 

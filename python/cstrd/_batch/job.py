@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from .. import _core
+from .._disc import Disc
 from .._drawing import encode, overlay, stage_pictures
 from .._errors import Error
 from .._formats.photo import copies, relative_name
 from .._pipeline import detect, detect_with_stages
+from .._stages import Stages
 from .names import COPY, OVERLAY
 from .options import Options
 from .record import Record, digest, file_digest, sealed
@@ -46,15 +48,18 @@ def run_job(job: Job) -> Product:
         return Product(failure(job.image, f"a fault in cstrd, please report it: {error!r}"))
 
 
+def detect_image(image: Path, options: Options, with_stages: bool) -> tuple[Disc, Stages | None]:
+    if with_stages:
+        return detect_with_stages(image, **options.arguments)
+    return detect(image, **options.arguments), None
+
+
 def _produce(job: Job) -> Product:
     if job.version != _core.__version__:
         raise Error(f"the worker has cstrd {_core.__version__}, and this machine has {job.version}")
     # Hashed first: if the image changes while we work, the next run sees a difference and does it again.
     image_sha256 = file_digest(job.image)
-    if job.stages:
-        disc, stages = detect_with_stages(job.image, **job.options.arguments)
-    else:
-        disc, stages = detect(job.image, **job.options.arguments), None
+    disc, stages = detect_image(job.image, job.options, job.stages)
     pixels = disc._photo()
     pictures = {OVERLAY: encode(overlay(disc, pixels), ".jpg")}
     for content in copies(disc, job.result).values():

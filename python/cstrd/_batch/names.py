@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
+from .._files import exists
 from .._formats.photo import COPY_SUFFIX
 from .inputs import Input
-from .paths import exists, folded, same_file
+from .paths import folded, same_file
 from .record import has_digest, read_saved
 
 OVERLAY = "rings.jpg"

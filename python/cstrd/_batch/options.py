@@ -1,15 +1,14 @@
 """The options of `detect`, checked once for a whole batch and before any image is read."""
 
 import dataclasses
-import os
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
+from .._calibration import check_year, resolve_scale
+from .._checks import check_path, check_point
 from .._errors import ParameterError
-from .._measure import check_point, check_year, resolve_scale
-from .._parameters import MAX_MEGAPIXELS, Parameters, check_number
-from .paths import absolute
+from .._files import absolute
+from .._parameters import MAX_MEGAPIXELS, Parameters, check_megapixels
 from .record import file_digest
 
 _METHOD = tuple(field.name for field in dataclasses.fields(Parameters))
@@ -35,8 +34,9 @@ def check_options(given: dict[str, Any]) -> Options:
         raise ParameterError(f"there is no option named {name!r}")
     values = dataclasses.asdict(Parameters(**{name: given[name] for name in _METHOD if name in given}))
     values |= check_sample(**{name: given.get(name) for name in _SAMPLE})
-    limit = check_number("max_megapixels", given.get("max_megapixels", MAX_MEGAPIXELS), 1e-6, 1e6)
-    files = {name: absolute(check_path(name, given[name])) for name in _FILES if given.get(name) is not None}
+    limit = check_megapixels(given.get("max_megapixels", MAX_MEGAPIXELS))
+    named = [name for name in _FILES if given.get(name) is not None]
+    files = {name: absolute(check_path(f"a batch's {name}", given[name])) for name in named}
     if len(files) > 1:
         raise ParameterError("give a mask or a mask model, not both")
     digests = {name: file_digest(files[name]) if name in files else None for name in _FILES}
@@ -53,13 +53,3 @@ def check_sample(pith: Any, mm_per_px: Any, dpi: Any, last_year: Any) -> dict[st
         "dpi": dpi if dpi is None or isinstance(dpi, str) else float(dpi),
         "last_year": check_year(last_year),
     }
-
-
-def check_path(name: str, value: object) -> Path:
-    """Return `value` as a Path, or raise ParameterError."""
-    if not isinstance(value, str | os.PathLike):
-        raise ParameterError(f"{name} must be a path in a batch, not {type(value).__name__}")
-    text = os.fsdecode(value)
-    if not text or "\0" in text:
-        raise ParameterError(f"{name} must be a path, not {text!r:.40}")
-    return Path(text)

@@ -5,6 +5,8 @@ import os
 import unicodedata
 from pathlib import Path
 
+from .._files import absolute, exists
+
 
 def folded(name: str) -> str:
     """Return what is left of a name on a file system that ignores case and the form of accents."""
@@ -14,11 +16,6 @@ def folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def absolute(path: Path) -> Path:
-    """Resolve the folder but not the file: two links to one image are two images."""
-    return Path(os.path.realpath(path.parent), path.name)
-
-
 def same_file(first: Path, second: Path) -> bool:
     """Tell whether two absolute paths are spellings of one."""
     if first == second:
@@ -26,11 +23,6 @@ def same_file(first: Path, second: Path) -> bool:
     with contextlib.suppress(OSError, ValueError):
         return folded(str(first)) == folded(str(second)) and first.samefile(second)
     return False
-
-
-def exists(path: Path) -> bool:
-    """Like `Path.exists`, but false for a path that cannot be looked at."""
-    return os.path.exists(path)  # noqa: PTH110
 
 
 def to_text(path: Path, folder: Path) -> str:

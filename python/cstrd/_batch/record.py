@@ -14,10 +14,11 @@ from typing import Any
 
 from .._disc import Disc
 from .._errors import InputError
+from .._files import exists
 from .._formats import labelme
 from .._formats.photo import COPY_SUFFIX
 from .._image.files import open_file
-from .paths import exists, from_text
+from .paths import from_text
 
 FORMAT = 1
 _UNSEALED = "0" * 64

@@ -2,21 +2,22 @@
 
 import contextlib
 import dataclasses
-import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._checks import check_number, check_path
 from .._errors import InputError, OutputError, ParameterError
-from .._parameters import DEFAULT_OUTPUT, check_number
+from .._files import real
+from .._parameters import DEFAULT_OUTPUT
 from .._types import PathLike
 from . import store
 from .dispatch import dispatch
 from .inputs import Input, find_inputs
 from .job import Job
 from .names import assign_results
-from .options import Options, check_options, check_path
+from .options import Options, check_options
 from .summary import Outcome, failure, write_summary
 
 if TYPE_CHECKING:
@@ -141,7 +142,7 @@ def plan_batch(
     given = [check_path("each image", path) for path in several]
     if not given:
         raise ParameterError("no image or folder was given")
-    folder = Path(os.path.realpath(check_path("output", output)))
+    folder = real(check_path("output", output))
     if workers is not None:
         workers = int(check_number("workers", workers, 1, MAX_WORKERS, whole=True))
     checked = check_options(options)

@@ -10,12 +10,12 @@ from pathlib import Path
 
 from .._drawing import encode, overlay
 from .._errors import Error, InputError, OutputError
-from .._files import write_atomically
+from .._files import PARTIAL_FILES, exists, write_atomically
 from .._formats import labelme
 from .._image import read_image
 from .job import Job, Product
 from .names import COPY, OVERLAY, picture_path
-from .paths import exists, same_file
+from .paths import same_file
 from .record import Record, Saved, has_digest, read_saved
 from .summary import Outcome, failure, outcome_of
 
@@ -34,7 +34,7 @@ def prepare(output: Path, results: Iterable[Path]) -> None:
         raise OutputError(f"cannot write to {output}: {cause}") from error
     for folder in {output, *(result.parent for result in results)}:
         with contextlib.suppress(OSError):
-            for partial in folder.glob(".cstrd-*.partial"):
+            for partial in folder.glob(PARTIAL_FILES):
                 if time.time() - partial.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
                     partial.unlink()
 

@@ -10,11 +10,10 @@ from typing import Literal
 
 from .._disc import Disc
 from .._errors import OutputError
-from .._files import write_atomically
-from .._formats.photo import exists as is_file
+from .._files import exists, is_file, write_atomically
 from .._formats.spreadsheet import csv_bytes
 from .._parameters import DOUBTFUL
-from .paths import exists, from_text, to_text
+from .paths import from_text, to_text
 
 Status = Literal["done", "unchanged", "edited", "failed"]
 SUMMARY = "summary.csv"

@@ -1,6 +1,5 @@
 """`cstrd detect`: the rings of one image, or of whole folders."""
 
-import contextlib
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -97,7 +96,7 @@ def detect(
         mask=mask,
         mask_model=mask_model,
         mm_per_px=mm_per_px,
-        dpi=_number_or_word(dpi),
+        dpi=shared.number_or_word(dpi),
         last_year=last_year,
         sigma=sigma,
         th_low=th_low,
@@ -117,9 +116,3 @@ def detect(
             outcomes = run_on_cluster(batch, scheduler, progress)
     if any(outcome.error for outcome in outcomes):
         raise typer.Exit(1)
-
-
-def _number_or_word(text: str | None) -> float | str | None:
-    with contextlib.suppress(ValueError):
-        return None if text is None else float(text)
-    return text

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+from .._checks import check_number
 from .._errors import InputError, ParameterError
-from .._parameters import THRESHOLD, Method, Parameters, check_number
+from .._parameters import THRESHOLD, Method, Parameters
 from .terminal import complain, printable
 
 if TYPE_CHECKING:

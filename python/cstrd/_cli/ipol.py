@@ -57,23 +57,20 @@ def _is_on(flag: str, value: str) -> bool:
 
 
 def _run(image: Path, output: Path, given: dict[str, Any], with_pictures: bool, overwrite: bool) -> None:
+    from .._batch.job import detect_image
     from .._batch.options import check_options
-    from .._batch.paths import absolute, same_file
+    from .._batch.paths import same_file
     from .._batch.record import Record, file_digest, read_saved, sealed
+    from .._disc import counted
     from .._drawing import encode, overlay, stage_pictures
-    from .._files import write_atomically
+    from .._files import absolute, write_atomically
     from .._formats.photo import copies, relative_name
-    from .._pipeline import detect, detect_with_stages
 
     options = check_options(given)
     result = absolute(output / RESULT)
     pictures = {}
     started = time.perf_counter()
-    disc, stages = (
-        detect_with_stages(image, **options.arguments)
-        if with_pictures
-        else (detect(image, **options.arguments), None)
-    )
+    disc, stages = detect_image(image, options, with_pictures)
     theirs = {"exec_time(s)": time.perf_counter() - started, "center": disc.pith[::-1]}
     if stages is not None:
         pictures = stage_pictures(disc, stages, disc._photo()) | {"output": overlay(disc, disc._photo())}
@@ -88,6 +85,6 @@ def _run(image: Path, output: Path, given: dict[str, Any], with_pictures: bool, 
         raise OutputError(f"a picture would replace {image}; choose another --output_dir")
     for path, content in files.items():
         write_atomically(path, content)
-    say(f"{image}: {len(disc.rings)} rings -> {output / RESULT}")
+    say(f"{image}: {counted(len(disc.rings), 'ring')} -> {output / RESULT}")
     for warning in disc.warnings:
         complain(f"{image}: {warning}", "warning")

@@ -8,7 +8,7 @@ import typer
 from .._errors import ParameterError
 from .._parameters import MAX_RAYS
 from .ring_files import Dpi, LastYear, MmPerPx, Pith, RingFiles, ScaleBar, load_discs
-from .terminal import complain, printable
+from .terminal import complain, say
 
 
 def measure(
@@ -57,6 +57,6 @@ def measure(
             print(content.decode("utf-8-sig").replace("\r\n", "\n"), end="")
         else:
             write_atomically(file, content)
-            print(printable(f"Wrote {file}"))
+            say(f"Wrote {file}")
     for note in notes:
         complain(note, "note")

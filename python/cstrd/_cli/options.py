@@ -1,5 +1,6 @@
 """Options that several commands take, and their help."""
 
+import contextlib
 from pathlib import Path
 from typing import Annotated
 
@@ -19,3 +20,10 @@ HEIGHT = "Height to resize to, in pixels; 0 for no resizing."
 WIDTH = "Width to resize to, in pixels; 0 for no resizing."
 
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder to write to.")]
+
+
+def number_or_word(text: str | None) -> float | str | None:
+    """Read a flag such as --dpi, which takes either. The library says what is wrong with a word."""
+    with contextlib.suppress(ValueError):
+        return None if text is None else float(text)
+    return text

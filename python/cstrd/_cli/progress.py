@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .._batch.run import Batch, Progress
 from .._batch.summary import SUMMARY, Outcome
+from .._disc import counted
 from .terminal import complain, printable, say
 
 
@@ -46,7 +47,7 @@ def _describe(outcome: Outcome) -> None:
         error, in_full = printable(str(outcome.error)), printable(str(outcome.image))
         complain(error.replace(in_full, image) if in_full in error else f"{image}: {error}")
         return
-    rings = f"{outcome.rings} ring{'' if outcome.rings == 1 else 's'}"
+    rings = counted(outcome.rings or 0, "ring")
     doubtful = f", {outcome.doubtful_rings} doubtful" if outcome.doubtful_rings else ""
     status = "" if outcome.status == "done" else f" ({outcome.status})"
     say(f"{image}: {rings}{doubtful} -> {shown(outcome.result)}{status}")

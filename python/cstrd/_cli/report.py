@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .ring_files import Dpi, LastYear, MmPerPx, Pith, RingFiles, ScaleBar, load_discs
-from .terminal import complain, printable
+from .terminal import complain, say
 
 
 def report(
@@ -22,6 +22,6 @@ def report(
     from .. import _report
 
     notes = _report.report(load_discs(ring_files, pith, mm_per_px, dpi, scale_bar, last_year), output)
-    print(printable(f"Wrote {output}"))
+    say(f"Wrote {output}")
     for note in notes:
         complain(note, "note")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .._errors import InputError, ParameterError
+from .options import number_or_word
 from .terminal import complain
 
 if TYPE_CHECKING:
@@ -36,18 +37,20 @@ def load_discs(
     paths: list[Path], pith: Pith, mm_per_px: MmPerPx, dpi: Dpi, scale_bar: ScaleBar, last_year: LastYear
 ) -> "list[Disc]":
     """Return the discs with the options applied, and print their warnings."""
+    from .._calibration import scale_between
+    from .._files import real
     from .._formats.labelme import load
-    from .._measure import prepare, scale_between
+    from .._measure import prepare
 
     if sum(option is not None for option in (mm_per_px, dpi, scale_bar)) > 1:
         raise ParameterError("give only one of --mm-per-px, --dpi and --scale-bar")
     if scale_bar is not None:
         mm_per_px = scale_between(scale_bar[:2], scale_bar[2:4], scale_bar[4])
     # A file named twice would weigh twice in a chronology.
-    files = list({file.resolve(): file for path in paths for file in _ring_files(path)}.values())
+    files = list({real(file): file for path in paths for file in _ring_files(path)}.values())
     if pith is not None and len(files) > 1:
         raise ParameterError("--pith belongs to one disc; in Labelme, mark each with a point labelled 'pith'")
-    discs = prepare([load(file, pith=pith) for file in files], mm_per_px, _dpi(dpi), last_year)
+    discs = prepare([load(file, pith=pith) for file in files], mm_per_px, number_or_word(dpi), last_year)
     for disc in discs:
         for warning in disc.warnings:
             complain(f"{disc.name}: {warning}", "warning")
@@ -55,17 +58,9 @@ def load_discs(
 
 
 def _ring_files(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    found = (file for file in path.rglob("*") if file.suffix.lower() == ".json")
-    files = sorted(f for f in found if not any(part.startswith(".") for part in f.relative_to(path).parts))
+    from .._files import is_folder, json_files
+
+    files = json_files(path) if is_folder(path) else [path]
     if not files:
         raise InputError(f"there is no .json file in {path}; run cstrd detect first")
     return files
-
-
-def _dpi(text: str | None) -> float | str | None:
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return text

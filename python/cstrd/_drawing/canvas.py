@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import OutputError
+from .._polygons import SUBPIXEL_BITS, fixed_point
 from .._types import Floats, Pixels, Point
 
 Colour = tuple[int, int, int]
@@ -23,7 +24,6 @@ LARGEST_SIDE = 4000
 # The room, in pixels, that a ring of median width needs for wood to show between the lines.
 RING_ROOM = 8
 MARGIN = 0.04
-SUBPIXEL_BITS = 4
 FONT = cv2.FONT_HERSHEY_SIMPLEX
 JPEG_QUALITY = 88
 
@@ -72,7 +72,7 @@ class Canvas:
 
     def blank_outside(self, polygon: Floats) -> None:
         inside = np.zeros((self.height, self.width), np.uint8)
-        cv2.fillPoly(inside, [_fixed(self.place(polygon))], (1,), shift=SUBPIXEL_BITS)
+        cv2.fillPoly(inside, [fixed_point(self.place(polygon))], (1,), shift=SUBPIXEL_BITS)
         self._view[inside == 0] = WHITE
 
     def lines(self, curves: Sequence[Floats], pen: Pen) -> None:
@@ -113,12 +113,14 @@ def closed(polygon: Floats) -> Floats:
     return np.concatenate([polygon, polygon[:1]])
 
 
-def encode(rgb: Pixels, suffix: str) -> bytes:
-    """Return the picture as the content of a ".jpg" or ".png" file."""
-    options = [cv2.IMWRITE_JPEG_QUALITY, JPEG_QUALITY] if suffix.lower() in (".jpg", ".jpeg") else []
-    done, content = cv2.imencode(suffix, cv2.cvtColor(rgb, cv2.COLOR_RGB2BGR), options)
+def encode(pixels: Pixels, suffix: str, quality: int = JPEG_QUALITY) -> bytes:
+    """Return an RGB or grey picture as the content of a ".jpg" or ".png" file."""
+    options = [cv2.IMWRITE_JPEG_QUALITY, quality] if suffix == ".jpg" else []
+    stored = pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR)
+    done, content = cv2.imencode(suffix, stored, options)
     if not done:
-        raise OutputError(f"cannot encode a picture of {rgb.shape[1]}x{rgb.shape[0]} pixels as {suffix}")
+        height, width = pixels.shape[:2]
+        raise OutputError(f"cannot encode a picture of {width}x{height} pixels as {suffix}")
     return content.tobytes()
 
 
@@ -162,7 +164,7 @@ def _stroke(target: Pixels, curves: list[Floats], pen: Pen) -> None:
     ends = np.cumsum([0, *map(len, curves)])
     # OpenCV's thick lines are slow, and a pixel wider than asked; two thin ones side by side are neither.
     aside = 0.4 * _normals(points, ends) if pen.width == 2 else None
-    for line in map(_fixed, [points] if aside is None else [points + aside, points - aside]):
+    for line in map(fixed_point, [points] if aside is None else [points + aside, points - aside]):
         pieces = [line[start:stop] for start, stop in pairwise(ends.tolist())]
         cv2.polylines(target, pieces, False, pen.colour, max(1, pen.width - 1), cv2.LINE_AA, SUBPIXEL_BITS)
 
@@ -181,10 +183,6 @@ def _dashes(curve: Floats, length: float) -> Floats:
     count = min(max(1, int(run[-1] / (2.4 * length))), 2000)
     ends = (np.arange(count)[:, None] + 0.5) * run[-1] / count + (-length / 2, length / 2)
     return np.stack([np.interp(ends, run, axis) for axis in curve.T], axis=-1)
-
-
-def _fixed(points: Floats) -> cv2.typing.MatLike:
-    return np.asarray((points.clip(-1e6, 1e6) * 2**SUBPIXEL_BITS).round(), np.int32)
 
 
 def _font_scale(height: int) -> float:

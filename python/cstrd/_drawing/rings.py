@@ -4,11 +4,11 @@ import itertools
 import math
 from dataclasses import replace
 
-import cv2
 import numpy as np
 
-from .._disc import Disc, Ring
+from .._disc import Disc, Ring, counted
 from .._parameters import DOUBTFUL
+from .._polygons import area
 from .._rays import radii_at
 from .._types import Floats, Pixels, Point
 from .canvas import BLACK, Canvas, Colour, Pen, closed
@@ -36,7 +36,7 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
     room = width * canvas.scale
     every = next((step for step in (1, 5, 10, 20) if step * room >= 0.8 * canvas.text_height), 50)
 
-    ratings = [_rating(ring) for ring in disc.rings]
+    ratings = [rating_of(ring) for ring in disc.rings]
     numbers = []
     for number, (ring, rating) in enumerate(zip(disc.rings, ratings, strict=True), 1):
         pen = PENS[rating]
@@ -46,13 +46,13 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
         # As on a map's contours, the numbered lines are the heavier ones.
         if room < CROWDED and (every == 1 or not numbered) and rating != "check":
             pen = replace(pen, width=1)
-        seen, inferred = _arcs(ring)
+        seen, inferred = arcs_of(ring)
         canvas.lines(seen, pen)
         canvas.lines(inferred, replace(pen, dashed=True))
     canvas.cross(disc.pith)
     number_rings(canvas, numbers, disc.pith)
 
-    canvas.legend({0: "No rings", 1: "1 ring"}.get(len(disc.rings), f"{len(disc.rings)} rings"))
+    canvas.legend(counted(len(disc.rings), "ring") if disc.rings else "No rings")
     for rating, pen in PENS.items():
         if rating in ratings:
             canvas.legend(rating, pen)
@@ -63,7 +63,7 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
 
 def typical_width(polygons: list[Floats]) -> float:
     """Return the median distance between neighbouring rings, in pixels; infinite if there are none."""
-    radii = np.sqrt(sorted(cv2.contourArea(polygon.astype(np.float32)) / np.pi for polygon in polygons))
+    radii = np.sqrt(sorted(area(polygon) / np.pi for polygon in polygons))
     # np.median would import numpy.ma, which takes half as long as the whole overlay.
     return float(np.sort(np.diff(radii, prepend=0))[len(radii) // 2]) if polygons else math.inf
 
@@ -91,13 +91,14 @@ def number_rings(canvas: Canvas, numbers: list[tuple[str, Floats, Colour]], pith
                 break
 
 
-def _rating(ring: Ring) -> str:
+def rating_of(ring: Ring) -> str:
+    """Return the key in PENS that fits the ring's confidence."""
     if math.isnan(ring.confidence):
         return "not rated"
     return "check" if ring.confidence < DOUBTFUL else "likely" if ring.confidence < SURE else "sure"
 
 
-def _arcs(ring: Ring) -> tuple[list[Floats], list[Floats]]:
+def arcs_of(ring: Ring) -> tuple[list[Floats], list[Floats]]:
     """Split a ring into the arcs that were seen and those that were interpolated."""
     points = closed(ring.points)
     inferred = ring.interpolated | np.roll(ring.interpolated, -1)

@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from .._disc import Disc
 from .._errors import InputError
+from .._files import json_files
 from .._formats.labelme import load
 from .._formats.table import read_table
 from .._image import IMAGE_SUFFIXES
@@ -55,12 +56,7 @@ def read_dataset(folder: Path) -> tuple[list[Sample], list[str]]:
 
 def ring_files(folder: Path) -> dict[str, Path]:
     """Return the JSON files in and below a folder, by their relative path without the suffix."""
-    found = {}
-    for path in sorted(folder.rglob("*")):
-        relative = path.relative_to(folder)
-        if path.suffix.lower() == ".json" and not any(part.startswith(".") for part in relative.parts):
-            found[relative.with_suffix("").as_posix()] = path
-    return found
+    return {path.relative_to(folder).with_suffix("").as_posix(): path for path in json_files(folder)}
 
 
 def pair_up(names: list[str], files: dict[str, Path]) -> dict[str, Path]:

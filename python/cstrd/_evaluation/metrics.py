@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
+from .._checks import check_number
 from .._disc import Disc
 from .._errors import ParameterError
-from .._parameters import THRESHOLD, check_number
+from .._parameters import THRESHOLD
 from .._rays import ray_angles
 from .._types import Floats, Point
 from .overlap import adapted_rand_error, mean_average_recall, overlap_table

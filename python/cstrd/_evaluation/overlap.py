@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from .._polygons import SUBPIXEL_BITS, fixed_point
 from .._types import Floats
 
 IOU_THRESHOLDS = np.arange(50, 100, 5) / 100
@@ -13,7 +14,6 @@ IOU_THRESHOLDS = np.arange(50, 100, 5) / 100
 SMALLEST_AREA = 0.001
 # Larger discs are drawn at this size, in pixels, which bounds time and memory.
 MAX_SIDE = 4096
-SUBPIXEL_BITS = 4
 
 
 def overlap_table(truth: list[Floats], detected: list[Floats], image_size: tuple[int, int] | None) -> Floats:
@@ -90,7 +90,7 @@ def _labels(polygons: list[Floats], width: int, height: int) -> NDArray[np.uint1
     """Number each pixel by the smallest polygon around it, from 1."""
     labels = np.zeros((height, width), np.uint16)
     limit = 4 * MAX_SIDE
-    corners = [(p.clip(-limit, limit) * 2**SUBPIXEL_BITS).round().astype(np.int32) for p in polygons]
+    corners = [fixed_point(polygon.clip(-limit, limit)) for polygon in polygons]
     for index in np.argsort([-cv2.contourArea(polygon) for polygon in corners], kind="stable"):
         cv2.fillPoly(labels, [corners[index]], (int(index) + 1,), shift=SUBPIXEL_BITS)
     return labels

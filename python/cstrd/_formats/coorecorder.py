@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .._measure import MM_PER_INCH
+from .._calibration import MM_PER_INCH
 from .photo import relative_name
-from .series import Series
+from .series import Series, dos_text
 
 # The readers in dplR and modendro refuse a file without a version line of 7.8 or later.
 VERSION_LINE = "#C CooRecorder=9.8.1 March 23 2022;"
@@ -33,7 +33,7 @@ def dumps(series: Series, path: Path) -> bytes:
         f"#C Written by cstrd - {what}",
         *(f"{pith_x + r * math.cos(angle):.3f},{pith_y - r * math.sin(angle):.3f}" for r in radii),
     ]
-    return "".join(f"{line}\r\n" for line in lines).encode("ascii", errors="replace")
+    return dos_text(lines)
 
 
 def _one_line(name: str) -> str:

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from .._checks import check_file_path
 from .._disc import Disc
 from .._errors import ParameterError
 from .._files import write_atomically
-from .._measure import Angles, Discs, as_path, check_angles, degrees_name, prepare, require_scale, table_of
+from .._measure import Angles, Discs, check_angles, degrees_name, prepare, require_scale, table_of
 from .._polygons import coverage
 from .._types import PathLike
 from . import coorecorder, heidelberg, tucson
@@ -46,7 +47,8 @@ def export(
     Returns:
         Plain sentences on what the format made necessary, such as shortened series names.
     """
-    files, notes = encode(prepare(discs, mm_per_px, dpi, last_year), as_path(path), check_angles(angles))
+    prepared = prepare(discs, mm_per_px, dpi, last_year)
+    files, notes = encode(prepared, check_file_path(path), check_angles(angles))
     for file, content in files.items():
         write_atomically(file, content)
     return notes

@@ -1,6 +1,6 @@
 """Heidelberg files (.fh), as TSAP writes them."""
 
-from .series import Series
+from .series import Series, dos_text
 
 PER_LINE = 10
 
@@ -18,7 +18,7 @@ def dumps(series: list[Series]) -> bytes:
             "DATA:Tree",
             *_value_lines(one.micrometres),
         ]
-    return "".join(f"{line}\r\n" for line in lines).encode("ascii")
+    return dos_text(lines)
 
 
 def _value_lines(values: list[int]) -> list[str]:

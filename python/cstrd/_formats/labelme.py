@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from .._calibration import check_scale, check_year
+from .._checks import MAX_COORDINATE, check_file_path, check_number, check_point
 from .._disc import Disc, Origin, Ring, warnings_after_edit
 from .._errors import InputError, ParameterError
-from .._files import write_atomically
-from .._measure import as_path, check_point, check_year, resolve_scale
-from .._parameters import check_number
+from .._files import is_file, write_atomically
 from .._polygons import surrounds
 from .._types import Bools, Floats, PathLike, Point
 from . import photo, shapes
@@ -38,7 +38,7 @@ def load(path: PathLike, *, pith: Point | None = None) -> Disc:
     Raises:
         InputError: The file is not a ring file, is of a newer format, or `pith` does not fit its rings.
     """
-    file = as_path(path)
+    file = check_file_path(path)
     given = None if pith is None else check_point("pith", pith)
     try:
         return _read(file, given)
@@ -48,7 +48,7 @@ def load(path: PathLike, *, pith: Point | None = None) -> Disc:
 
 def save(disc: Disc, path: PathLike) -> None:
     """Write the ring file, after the copy of the photo if it needs one."""
-    file = as_path(path)
+    file = check_file_path(path)
     photo.refuse_to_replace(disc, file)
     for target, content in {**photo.copies(disc, file), file: dumps(disc, file)}.items():
         write_atomically(target, content)
@@ -56,7 +56,7 @@ def save(disc: Disc, path: PathLike) -> None:
 
 def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None) -> bytes:
     """Return what `save` writes at `path`, with further top-level keys; `extra["cstrd"]` joins ours."""
-    file = as_path(path)
+    file = check_file_path(path)
     keys = disc._origin.keys if disc._origin else {}
     copy = photo.copy_path(disc, file)
     original = photo.relative_name(Path(disc.image_path), file) if disc.image_path else None
@@ -79,7 +79,7 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
             **(extra or {}).get("cstrd", {}),
             "format": FORMAT,
             "pith": None if disc._origin and pith == disc._origin.guessed_pith else pith,
-            "mm_per_px": resolve_scale(disc.mm_per_px, None, None),
+            "mm_per_px": check_scale(disc.mm_per_px),
             "last_year": check_year(disc.last_year),
             "original_image": original if copy else None,
             "parameters": disc.parameters,
@@ -163,12 +163,12 @@ def _read(file: Path, given: Point | None) -> Disc:
     other_shapes = [shape for index, shape in enumerate(drawn) if index not in used]
     shown = photo.find_photo(document.get("imagePath"), file)
     original = photo.find_photo(ours.get("original_image"), file)
-    has_original = original is not None and photo.exists(original)
+    has_original = original is not None and is_file(original)
     return Disc(
         pith=pith,
         rings=rings,
         warnings=warnings + remarks,
-        mm_per_px=resolve_scale(ours.get("mm_per_px"), None, None),
+        mm_per_px=check_scale(ours.get("mm_per_px")),
         last_year=check_year(ours.get("last_year")),
         image_path=original if has_original else shown,
         image_size=_image_size(document),
@@ -275,7 +275,7 @@ def _interpolated(record: dict[str, Any], count: int) -> Bools:
 def _image_size(document: dict[str, Any]) -> tuple[int, int] | None:
     try:
         width, height = (
-            int(check_number(key, document.get(key), 1, shapes.MAX_COORDINATE, whole=True))
+            int(check_number(key, document.get(key), 1, MAX_COORDINATE, whole=True))
             for key in ("imageWidth", "imageHeight")
         )
     except ParameterError:

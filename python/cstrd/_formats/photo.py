@@ -7,39 +7,36 @@ from pathlib import Path, PureWindowsPath
 
 from .._disc import Disc
 from .._errors import InputError, ParameterError
+from .._files import absolute, is_file, real
 from .._types import Pixels
 
 COPY_SUFFIX = ".photo.jpg"
+COPY_QUALITY = 92
 MAX_JPEG_SIDE = 65_500
 
 
 def relative_name(photo: Path, beside: Path) -> str:
     """Return the path from the folder of the file `beside` to `photo`, with forward slashes."""
     # The system follows a linked folder before it applies "..", so both folders must be the real ones.
-    target = photo.parent.resolve() / photo.name
+    target = absolute(photo)
     try:
-        return Path(os.path.relpath(target, beside.parent.resolve())).as_posix()
+        return Path(os.path.relpath(target, real(beside.parent))).as_posix()
     except ValueError:  # Another Windows drive.
         return target.as_posix()
-
-
-def exists(path: Path) -> bool:
-    # Path.is_file raises on a name that is too long, or in a folder that may not be read.
-    return os.path.isfile(path)  # noqa: PTH113
 
 
 def find_photo(name: object, ring_file: Path) -> Path | None:
     """Return the file that `name` means: where it says, or else beside the ring file. It may not exist."""
     if not isinstance(name, str) or not name or "\0" in name:
         return None
-    folder = ring_file.parent.resolve()
+    folder = real(ring_file.parent)
     stated = folder / name.replace("\\", "/")
     places = (folder / name, stated, folder / PureWindowsPath(name).name)
-    return Path(os.path.normpath(next((place for place in places if exists(place)), stated)))
+    return Path(os.path.normpath(next((place for place in places if is_file(place)), stated)))
 
 
 def refuse_to_replace(disc: Disc, target: Path) -> None:
-    if disc.image_path and exists(disc.image_path) and exists(target) and target.samefile(disc.image_path):
+    if disc.image_path and is_file(disc.image_path) and is_file(target) and target.samefile(disc.image_path):
         raise ParameterError(f"{target} is the photo itself; write to another name")
 
 
@@ -71,7 +68,7 @@ def copy_path(disc: Disc, ring_file: Path) -> Path | None:
     """Return where the 8-bit copy of the photo goes, if Labelme needs one and one can be made."""
     if embedded_photo(disc) or max(disc.image_size or (0, 0)) > MAX_JPEG_SIDE:
         return None
-    on_disk = disc.image_path is not None and exists(disc.image_path)
+    on_disk = disc.image_path is not None and is_file(disc.image_path)
     if (on_disk and disc._labelme_readable) or (not on_disk and disc._pixels is None):
         return None
     return ring_file.with_name(ring_file.stem + COPY_SUFFIX)
@@ -82,11 +79,9 @@ def copies(disc: Disc, ring_file: Path) -> dict[Path, bytes]:
     target = copy_path(disc, ring_file)
     if target is None:
         return {}
-    from PIL import Image
+    from .._drawing import encode
 
-    content = io.BytesIO()
-    Image.fromarray(disc._photo()).save(content, "JPEG", quality=92)
-    return {target: content.getvalue()}
+    return {target: encode(disc._photo(), ".jpg", COPY_QUALITY)}
 
 
 def _decode_embedded(data: str, name: str) -> Pixels:

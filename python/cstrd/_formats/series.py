@@ -27,9 +27,7 @@ class Series:
 
     @property
     def years(self) -> range:
-        """Undated series start at year 1."""
-        last = len(self.widths) if self.disc.last_year is None else self.disc.last_year
-        return range(last - len(self.widths) + 1, last + 1)
+        return self.disc._years()
 
     @property
     def micrometres(self) -> list[int]:
@@ -54,6 +52,11 @@ def series_of(discs: list[Disc], angles: list[float]) -> list[Series]:
         else:
             series.append(Series(disc, None, stem, widths_along(disc, ray_degrees(disc)).mean(axis=1)))
     return series
+
+
+def dos_text(lines: list[str]) -> bytes:
+    """Return a file as the programs that read series expect it: ASCII, with CR LF after each line."""
+    return "".join(f"{line}\r\n" for line in lines).encode("ascii", errors="replace")
 
 
 def _endings(radii: int) -> list[str]:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import MAX_COORDINATE
 from .._polygons import area, centroid, cross, surrounds, sweeps
 from .._rays import radii_at, ray_angles
 from .._types import Bools, Floats, Point
 
-MAX_COORDINATE = 1e7
 # Boundaries closer than this, in pixels, touch: they neither cross nor have wood between them.
 TOUCHING = 0.25
 # The turns that a ring's sides may add up to, forwards and back, before it is a scribble.

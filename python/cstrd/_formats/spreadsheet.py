@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 
-from .._measure import Table
+from .._types import Table
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 DECIMALS = 4

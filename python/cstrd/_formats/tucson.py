@@ -4,7 +4,7 @@ import datetime
 from itertools import groupby
 
 from .._errors import ParameterError
-from .series import Series
+from .series import Series, dos_text
 
 # This end mark also declares the unit. With the other one, 999 for 0.01 mm, a ring of 9.99 mm is lost.
 END_MARK = -9999
@@ -21,7 +21,7 @@ def dumps(series: list[Series]) -> bytes:
         for _, decade in groupby(dated, key=lambda entry: entry[0] // 10):
             years, values = zip(*decade, strict=True)
             lines.append(f"{one.code:<8}{years[0]:>4}" + "".join(f"{value:>6}" for value in values))
-    return "".join(f"{line}\r\n" for line in lines).encode("ascii")
+    return dos_text(lines)
 
 
 def notes(series: list[Series]) -> list[str]:

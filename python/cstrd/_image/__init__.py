@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from .._errors import ParameterError
-from .._parameters import MAX_MEGAPIXELS, check_number
+from .._parameters import MAX_MEGAPIXELS, check_megapixels
 from .._types import PathLike
 from .arrays import from_array
 from .files import IMAGE_SUFFIXES, from_file
@@ -23,7 +23,7 @@ ImageSource = PathLike | Image.Image | NDArray[Any] | Photo
 
 def read_image(source: ImageSource, *, max_megapixels: float = MAX_MEGAPIXELS) -> Photo:
     """Read a file, a PIL image or a grey, RGB or RGBA array. A plain uint8 array is not copied."""
-    limit = check_number("max_megapixels", max_megapixels, 1e-6, 1e6)
+    limit = check_megapixels(max_megapixels)
     if isinstance(source, Photo):
         return source
     if isinstance(source, str | os.PathLike):

@@ -6,11 +6,12 @@ import math
 from importlib import resources
 
 from .. import __version__
+from .._checks import check_file_path
 from .._disc import Disc
 from .._errors import InputError, ParameterError
 from .._files import write_atomically
-from .._measure import Discs, Table, as_path, prepare, table_of
-from .._types import PathLike
+from .._measure import Discs, prepare, table_of
+from .._types import PathLike, Table
 from . import charts, tables
 from .markup import Markup, tag
 from .picture import picture, rating_styles
@@ -37,7 +38,7 @@ def report(
     Returns:
         A plain sentence for each photo that could not be read; its rings are drawn without it.
     """
-    file = as_path(path)
+    file = check_file_path(path)
     if file.suffix.lower() not in (".html", ".htm"):
         raise ParameterError(f"a report's name must end in .html, unlike {file.name}")
     prepared = prepare(discs, mm_per_px, dpi, last_year)

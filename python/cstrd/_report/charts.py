@@ -7,8 +7,7 @@ import numpy as np
 
 from .._disc import Disc
 from .._drawing import encode
-from .._measure import Table
-from .._types import Floats, Pixels
+from .._types import Floats, Pixels, Table
 from .markup import Markup, data_url, tag
 
 WIDTH = 720
@@ -102,7 +101,6 @@ def _colours(widths: Floats) -> Pixels:
 def _chart(disc: Disc, height: int, title: str | None, marks: Markup) -> Markup:
     """Frame `marks` with the axis of rings, and lay a column to point at over each ring."""
     count = len(disc.rings)
-    first = 1 if disc.last_year is None else disc.last_year - count + 1
     step = max(round(_round_step(count / 13)), 1)
     floor, column = TOP + height, PLOT_WIDTH / count
     axis = "Ring, from the pith" if disc.last_year is None else "Year"
@@ -111,7 +109,7 @@ def _chart(disc: Disc, height: int, title: str | None, marks: Markup) -> Markup:
         marks,
         [
             [tag("line", x1=x, x2=x, y1=floor, y2=floor + 4), tag("text", str(value), x=x, y=floor + 17)]
-            for value, x in enumerate(_centres(count), first)
+            for value, x in zip(disc._years(), _centres(count), strict=True)
             if value % step == 0
         ],
         tag("line", x1=LEFT, x2=LEFT + PLOT_WIDTH, y1=floor, y2=floor),

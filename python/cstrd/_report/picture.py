@@ -5,7 +5,7 @@ import numpy as np
 
 from .._disc import Disc
 from .._drawing import encode
-from .._drawing.rings import PENS, _arcs, _rating, typical_width
+from .._drawing.rings import PENS, arcs_of, rating_of, typical_width
 from .._measure import radii_along
 from .._types import Floats, Pixels
 from .markup import Markup, data_url, tag
@@ -93,12 +93,11 @@ def _photo(pixels: Pixels, window: tuple[int, int, int, int], max_side: int) -> 
     height, width = part.shape[:2]
     shrink = min(max_side / max(height, width), 1)
     size = max(round(width * shrink), 1), max(round(height * shrink), 1)
-    small = cv2.resize(part, size, interpolation=cv2.INTER_AREA)
-    rgb = np.asarray(small if small.ndim == 3 else cv2.cvtColor(small, cv2.COLOR_GRAY2RGB), dtype=np.uint8)
+    small = np.asarray(cv2.resize(part, size, interpolation=cv2.INTER_AREA), np.uint8)
     # A pixel's centre has whole coordinates, so its corner is half a pixel before.
     return tag(
         "image",
-        href=data_url("image/jpeg", encode(rgb, ".jpg")),
+        href=data_url("image/jpeg", encode(small, ".jpg")),
         x=left - 0.5,
         y=top - 0.5,
         width=width,
@@ -113,12 +112,12 @@ def _path(curves: list[Floats]) -> str:
 
 def _lines(disc: Disc, number: int) -> Markup:
     ring = disc.rings[number - 1]
-    seen, inferred = _arcs(ring)
+    seen, inferred = arcs_of(ring)
     return tag(
         "g",
         tag("path", d=_path(seen)),
         tag("path", d=_path(inferred), class_="inferred") if inferred else None,
-        class_=f"ring {rating_class(_rating(ring))}",
+        class_=f"ring {rating_class(rating_of(ring))}",
         data_ring=number,
     )
 
@@ -154,7 +153,7 @@ def _numbers(disc: Disc, pixel: float) -> list[Markup]:
 
 
 def _legend(disc: Disc) -> list[Markup]:
-    present = {_rating(ring) for ring in disc.rings}
+    present = {rating_of(ring) for ring in disc.rings}
     keys = [tag("span", rating, class_=f"key {rating_class(rating)}") for rating in PENS if rating in present]
     if any(ring.interpolated.any() for ring in disc.rings):
         keys.append(tag("span", "interpolated", class_="key dashed"))

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from .._disc import Disc, rings_named
 from .._formats.spreadsheet import table_bytes
-from .._measure import Table
 from .._parameters import DOUBTFUL
+from .._types import Table
 from .markup import Markup, data_url, tag
 
 
@@ -54,7 +54,7 @@ def checklist(disc: Disc, notes: list[str]) -> Markup:
     """Return the doubtful rings, each to click on, and the warnings."""
     buttons = []
     for number in sorted(rings_to_check(disc)):
-        year = "" if disc.last_year is None else f" · {disc.last_year - len(disc.rings) + number}"
+        year = "" if disc.last_year is None else f" · {disc._years()[number - 1]}"
         buttons.append(tag("button", f"Ring {number}{year}", data_ring=number))
     unrated = sum(math.isnan(ring.confidence) for ring in disc.rings)
     lines = disc._current_warnings() + notes

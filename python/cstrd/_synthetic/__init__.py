@@ -6,9 +6,10 @@
 
 import numpy as np
 
+from .._checks import brief, check_number
 from .._disc import Disc, Ring
 from .._errors import ParameterError
-from .._parameters import MAX_SIDE, check_number
+from .._parameters import MAX_SIDE
 from .._rays import points_on_rays
 from .._types import Pixels
 from .backgrounds import BACKGROUNDS, Background, make_background
@@ -53,9 +54,9 @@ def synthetic_disc(
     difficulty = check_number("difficulty", difficulty, 0, 1)
     frame = _frame(size, rings)
     if background not in BACKGROUNDS:
-        raise ParameterError(f"background must be one of {', '.join(BACKGROUNDS)}, not {background!r:.40}")
+        raise ParameterError(f"background must be one of {', '.join(BACKGROUNDS)}, not {brief(background)}")
     if bark not in (None, True, False):
-        raise ParameterError(f"bark must be True, False or None, not {bark!r:.40}")
+        raise ParameterError(f"bark must be True, False or None, not {brief(bark)}")
 
     # One stream for each part, so that changing one argument leaves the other parts as they were.
     growing, painting, damaging, staging, shooting = (np.random.default_rng([seed, k]) for k in range(5))

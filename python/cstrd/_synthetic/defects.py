@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from .._polygons import SUBPIXEL_BITS, fixed_point
 from .._types import Floats, Pixels
 from .growth import Stem
 from .noise import ANGLES, clouds, ramp
@@ -10,7 +11,6 @@ from .noise import ANGLES, clouds, ramp
 KNOT = np.array([128, 74, 40], np.float32)
 RESIN = np.array([0.06, 0.16, 0.3], np.float32)
 CRACK = (46, 32, 24)
-SUBPIXEL_BITS = 4
 
 
 def draw_knots(rng: np.random.Generator, surface: Pixels, stem: Stem) -> None:
@@ -48,8 +48,8 @@ def _draw_crack(
     half = opening * stem.radius / 2 * rng.uniform(0.6, 1.3, (2, len(depth)))
     sides = np.concatenate([along + 1j * (wander + half[0]), (along + 1j * (wander - half[1]))[::-1]])
     corners = sides * np.exp(1j * angle) + complex(*stem.pith)
-    polygon = np.stack([corners.real, corners.imag], axis=1) * 2**SUBPIXEL_BITS
-    cv2.fillPoly(surface, [polygon.round().astype(np.int32)], CRACK, cv2.LINE_AA, SUBPIXEL_BITS)
+    polygon = fixed_point(np.stack([corners.real, corners.imag], axis=1))
+    cv2.fillPoly(surface, [polygon], CRACK, cv2.LINE_AA, SUBPIXEL_BITS)
 
 
 def _edge(radii: Floats, angle: float) -> float:
