@@ -11,6 +11,8 @@ use super::profile::Profile;
 const NEIGHBOURS: usize = 3;
 /// A boundary's rise from dark to light is measured within this many columns to each side.
 const REACH: usize = 8;
+/// A difference in visibility that is more than noise.
+const CLEARER: f32 = 0.15;
 /// The pith's own edge lies within this share of the radius, and a first year's ring within the second.
 const PITH_DEPTH: f32 = 0.025;
 const FIRST_YEAR_DEPTH: f32 = 0.075;
@@ -76,7 +78,7 @@ fn one_per_rise(profile: &Profile, curves: &[Curve]) -> Vec<Curve> {
             dip <= 0.06 * slopes.iter().map(|rise| rise.max(0.0)).sum::<f32>()
         };
         match kept.last_mut().filter(same_rise) {
-            Some(last) if last.visibility + 0.15 < curve.visibility => *last = curve,
+            Some(last) if last.visibility + CLEARER < curve.visibility => *last = curve,
             Some(_) => {}
             None => kept.push(curve),
         }
@@ -101,16 +103,24 @@ impl Features {
     fn measure(profile: &Profile, curves: &[Curve], i: usize) -> Self {
         let Profile { brightness, depths, rises, .. } = profile;
         let at = index(&curves[i]);
-        let rim = || profile.in_wood.iter().rposition(|&share| share >= 0.5).unwrap_or(0).max(at);
-        let (before, after) =
-            (i.checked_sub(1).map_or(0, |i| index(&curves[i])), curves.get(i + 1).map_or_else(rim, index));
+        let rim = profile.in_wood.iter().rposition(|&share| share >= 0.5).unwrap_or(0).max(at);
+        let between = |least_visibility: f32| {
+            let counts = |curve: &&Curve| curve.visibility >= least_visibility;
+            (
+                curves[..i].iter().rfind(counts).map_or(0, index),
+                curves[i + 1..].iter().find(counts).map_or(rim, index),
+            )
+        };
+        let (inner, outer) = between(f32::MIN);
+        // A much fainter curve must not take this one's dark band from it.
+        let (before, after) = between(curves[i].visibility - 2.0 * CLEARER);
         let band = at - REACH.min((at - before) / 2)..=at;
         let darkest = band.min_by(|&a, &b| brightness[a].total_cmp(&brightness[b])).unwrap_or(at);
         let end = after.min(at + REACH.min((after - at) / 2 + 1));
         Self {
             visibility: curves[i].visibility,
             depth: depths[at],
-            widths: [depths[at] - depths[before], depths[after] - depths[at]],
+            widths: [depths[at] - depths[inner], depths[outer] - depths[at]],
             fall: highest(&brightness[before..=darkest]) - brightness[darkest],
             rise: highest(&brightness[at..=end]) - brightness[darkest],
             abruptness: highest(&rises[at.saturating_sub(1)..rises.len().min(at + 2)])
@@ -215,6 +225,11 @@ mod tests {
     fn a_faint_curve_counts_where_a_year_is_missing_but_not_where_it_splits_one() {
         assert_eq!(accepted(|column| latewood(column, 100, -0.21), 100, 0.42), ORDINARY);
         assert_eq!(accepted(|column| latewood(column, 110, 0.09), 110, 0.42), ORDINARY);
+    }
+
+    #[test]
+    fn a_stray_curve_in_the_latewood_does_not_cost_the_ring() {
+        assert_eq!(accepted(|_| 0.0, 97, 0.22), ORDINARY);
     }
 
     #[test]
