@@ -6,11 +6,11 @@ import json
 import os
 import signal
 import subprocess
+import sys
 
 import cstrd
 import pytest
 from batches import (
-    COMMAND,
     QUICK,
     QUICK_FLAGS,
     contents,
@@ -227,12 +227,31 @@ def test_only_abandoned_half_files_are_swept_up(run, out):
     assert list(contents(out, "*.partial")) == [".cstrd-new.partial"]
 
 
+# The command, stalled before it saves its 20th image, so that no signal can come too late.
+STALLING_COMMAND = """
+import itertools, time
+from cstrd._batch import store
+from cstrd._cli import main
+
+save, calls = store.save, itertools.count(1)
+
+def stalling(*arguments):
+    if next(calls) == 20:
+        for _ in range(3000):
+            time.sleep(0.1)
+    return save(*arguments)
+
+store.save = stalling
+raise SystemExit(main())
+"""
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_real_interruption_and_a_rerun_equal_one_clean_run(tmp_path, out, stop):
     photos = tmp_path / "photos"
     put_discs(photos, 24)
     with subprocess.Popen(
-        [*COMMAND, "detect", photos, "-o", out, *QUICK_FLAGS],
+        [sys.executable, "-c", STALLING_COMMAND, "detect", photos, "-o", out, *QUICK_FLAGS],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         start_new_session=True,

@@ -8,11 +8,12 @@ import socket
 import subprocess
 import sys
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import cstrd
 import pytest
 from batches import COMMAND, QUICK, QUICK_FLAGS, heed_ctrl_c, put_discs, results, summary
-from cstrd._batch import job, local, machine
+from cstrd._batch import cluster, job, local, machine
 from cstrd._cli import main
 
 COUNT = 16
@@ -194,8 +195,10 @@ def start_cluster(dask, workers):
     scheduler = dask("scheduler", "--port", "0")
     address = wait_for(scheduler, "Scheduler at:")
     started = [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(workers)]
-    for worker in started:
-        wait_for(worker, "Registered to:")
+    # A worker logs its registration before the scheduler counts it as fit for jobs, so ask the scheduler.
+    code = f"import distributed; distributed.Client({address!r}, timeout=120).wait_for_workers({workers})"
+    if workers:
+        subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, timeout=240)
     return scheduler, address, started
 
 
@@ -242,6 +245,21 @@ def test_a_lost_scheduler_or_ctrl_c_ends_a_dask_batch_cleanly(photos, tmp_path, 
     assert "done" in [row["status"] for row in summary(tmp_path)]
 
 
+def test_a_job_that_dask_forgets_with_its_scheduler_does_not_hang(photos, tmp_path, monkeypatch, capsys):
+    forgotten = Future()
+
+    def submit(function, job):
+        client.status = "connecting"
+        return forgotten
+
+    client = SimpleNamespace(
+        status="running", get_executor=lambda pure: SimpleNamespace(submit=submit), close=lambda: None
+    )
+    monkeypatch.setattr(cluster, "_connect", lambda address: client)
+    assert main(["detect", str(photos[0]), "-o", str(tmp_path), "--scheduler", "unused"]) == 1
+    assert "has gone away" in capsys.readouterr().err
+
+
 def test_a_cluster_without_workers_does_not_hang(photos, tmp_path, dask):
     _, address, _ = start_cluster(dask, 0)
     done = run_impatiently("NO_WORKER_SECONDS", photos[:2], tmp_path, address)
@@ -254,7 +272,7 @@ def test_an_unreachable_scheduler_is_one_line(photos, tmp_path):
     with socket.socket() as closed:
         closed.bind((LOOPBACK, 0))
         address = f"tcp://{LOOPBACK}:{closed.getsockname()[1]}"
-    done = run_impatiently("CONNECT_SECONDS", photos[:1], tmp_path, address)
+        done = run_impatiently("CONNECT_SECONDS", photos[:1], tmp_path, address)
     assert (done.returncode, done.stderr) == (
         1,
         f"cstrd: error: cannot reach a Dask scheduler at {address}\n",

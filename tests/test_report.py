@@ -167,8 +167,10 @@ def test_the_page_fits_the_window(show, disc, width):
 def test_a_disc_of_20_rings_prints_whole_on_two_pages(show):
     page = show(circles(range(4, 84, 4), mm_per_px=0.5, last_year=2020, _pixels=gradient_photo()))
     page.click('[data-zoom="2"]')
+    # Input and printing reach the page by different routes, so wait for the effect of each.
+    page.wait_for_selector("svg.zoomed")
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 2
-    assert page.locator(".zoomed").count() == 0
+    page.wait_for_selector(".zoomed", state="detached")
 
 
 def test_users_text_stays_text(show, tmp_path):

@@ -5,6 +5,7 @@ import logging
 import threading
 import time
 import warnings
+from concurrent.futures import Executor, Future
 from typing import Any
 
 from .._errors import Error, ParameterError
@@ -18,24 +19,61 @@ NO_WORKER_SECONDS = 120.0
 
 def run_on_cluster(batch: Batch, address: str, progress: Progress) -> list[Outcome]:
     """Run a batch. It ends with an error, and does not hang, if the scheduler goes or has no workers."""
-    client = _connect(address)
-    finished, deserted = threading.Event(), threading.Event()
+    cluster = _Cluster(_connect(address))
 
     def stop_or_report(outcome: Outcome, count: int, total: int) -> None:
-        if outcome.error and client.status != "running":
-            cause = (
-                f"has had no workers for {NO_WORKER_SECONDS:g} s" if deserted.is_set() else "has gone away"
-            )
+        if outcome.error and not cluster.connected:
+            cause = f"has had no workers for {NO_WORKER_SECONDS:g} s" if cluster.deserted else "has gone away"
             raise Error(f"the Dask scheduler at {address} {cause}; run the same command again to carry on")
         progress(outcome, count, total)
 
-    threading.Thread(target=_watch, args=(client, finished, deserted), daemon=True).start()
-    try:
+    with cluster:
+        return batch.run(cluster, stop_or_report)
+
+
+class _Cluster(Executor):
+    """A Dask client's executor, watched so that every job ends."""
+
+    def __init__(self, client: Any) -> None:
+        self.deserted = False
+        self._client = client
         # Not pure: the same job means other work once its image has changed.
-        return batch.run(client.get_executor(pure=False), stop_or_report)
-    finally:
-        finished.set()
-        client.close()
+        self._executor: Executor = client.get_executor(pure=False)
+        self._pending: set[Future[Any]] = set()
+        self._closing = threading.Event()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    @property
+    def connected(self) -> bool:
+        return bool(self._client.status == "running")
+
+    def submit(self, function: Any, /, *arguments: Any, **options: Any) -> Future[Any]:
+        future = self._executor.submit(function, *arguments, **options)
+        self._pending.add(future)
+        future.add_done_callback(self._pending.discard)
+        return future
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._closing.set()
+        self._client.close()
+
+    def _watch(self) -> None:
+        last_seen = time.monotonic()
+        while not self._closing.wait(1):
+            if not self.connected:
+                # Dask never ends a job whose result it was fetching when the scheduler went.
+                for future in self._pending.copy():
+                    future.cancel()
+            elif self._has_workers():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > NO_WORKER_SECONDS:
+                self.deserted = True
+                self._client.close()
+
+    def _has_workers(self) -> bool:
+        with contextlib.suppress(Exception):
+            return bool(self._client.nthreads())
+        return False
 
 
 def _connect(address: str) -> Any:
@@ -57,16 +95,3 @@ def _connect(address: str) -> Any:
         raise ParameterError(f"{address!r} is not a scheduler's address, like tcp://HOST:8786") from error
     except Exception as error:
         raise Error(f"cannot reach a Dask scheduler at {address}") from error
-
-
-def _watch(client: Any, finished: threading.Event, deserted: threading.Event) -> None:
-    """Close the client, which cancels its jobs, once there has been no worker for too long."""
-    last_seen = time.monotonic()
-    while not finished.wait(1):
-        with contextlib.suppress(Exception):
-            if client.nthreads():
-                last_seen = time.monotonic()
-        if time.monotonic() - last_seen > NO_WORKER_SECONDS:
-            deserted.set()
-            client.close()
-            return

@@ -14,7 +14,8 @@ def say(message: str) -> None:
 
 def complain(message: str, kind: str = "error") -> None:
     """Print an error or a warning as one line."""
-    print(f"cstrd: {kind}: {printable(message)}", file=sys.stderr)
+    # With its own line end, since Ctrl-C can come between the text and the end that print adds.
+    print(f"cstrd: {kind}: {printable(message)}\n", end="", file=sys.stderr)
 
 
 def printable(text: str) -> str:
