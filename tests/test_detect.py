@@ -76,6 +76,32 @@ class TestGeometry:
         assert radii(disc).mean(axis=1) == pytest.approx([30, 60, 90, 120, 150], abs=1)
         assert any("cut off" in warning for warning in disc.warnings)
 
+    @pytest.mark.parametrize("kept", [0.5, 0.7, 0.9])
+    def test_rings_lost_to_the_frame_always_get_a_warning(self, kept):
+        image, truth = cstrd.synthetic_disc(2, rings=15, background="table")
+        right = truth.pith[0] + kept * (truth.rings[-1].points[:, 0].max() - truth.pith[0])
+        disc = cstrd.detect(image[:, : int(right)])
+        assert any("cut off" in warning and "years" in warning for warning in disc.warnings)
+
+    def test_thin_lines_on_flat_wood_are_not_taken_for_a_backdrop(self):
+        image = np.full((700, 700, 3), (225, 185, 135), np.uint8)
+        for radius in range(40, 500, 40):
+            cv2.circle(image, (350, 350), radius, (120, 90, 60), 2, cv2.LINE_AA)
+        assert radii(cstrd.detect(image)).mean(axis=1) == pytest.approx(range(42, 323, 40), abs=1)
+
+    def test_a_disc_seen_at_a_slant(self):
+        image, truth = cstrd.synthetic_disc(2, rings=15, size=1200)
+        disc = cstrd.detect(cv2.resize(image, (1200, 600), interpolation=cv2.INTER_AREA))
+        assert disc.pith == pytest.approx((truth.pith[0], truth.pith[1] / 2), abs=4)
+        assert len(disc.rings) == 15
+
+    def test_a_side_sawn_off_names_the_rings_that_it_narrows(self):
+        image = circles(range(30, 271, 30))
+        image[:, 495:] = 255
+        disc = cstrd.detect(image, pith=(300, 300))
+        assert len(disc.rings) == 9
+        assert any(text.startswith("Check rings 8 and 9: the wood is broken") for text in disc.warnings)
+
     @both_methods
     def test_a_pith_beside_the_frame(self, sample, method):
         image, truth = sample
@@ -123,6 +149,20 @@ class TestRefinement:
         image, truth = cstrd.synthetic_disc(6, rings=10, bark=bark)
         found = radii(cstrd.detect(image, pith=truth.pith))
         assert np.abs(found[-1] - radii(truth)[-1]).mean() < 1
+
+    def test_a_bare_disc_ends_where_a_backdrop_as_light_begins(self):
+        image, truth = cstrd.synthetic_disc(6, rings=10, bark=False, background="white")
+        image[~truth.mask] = 170
+        generous = cv2.dilate(truth.mask.view(np.uint8), np.ones((15, 15))) > 0
+        found = radii(cstrd.detect(image, pith=truth.pith, mask=generous))
+        assert len(found) == 10
+        assert np.abs(found[-1] - radii(truth)[-1]).mean() < 1
+
+    def test_the_papers_method_is_not_confident_of_a_ringless_discs_edge(self):
+        image = np.full((500, 500), 255, np.uint8)
+        cv2.circle(image, (250, 250), 200, 150, -1)
+        (edge,) = cstrd.detect(image, pith=(250, 250), method="paper").rings
+        assert edge.confidence < DOUBTFUL
 
     def test_works_without_any_chain(self, sample):
         image, truth = sample
@@ -184,6 +224,11 @@ class TestWarnings:
     def test_a_double_width_and_a_near_miss_are_named(self):
         named = [text.partition(":")[0] for text in self.warnings([9, 9, 9, 19, 9, 9], near_misses=[0, 3])]
         assert named == ["Check the gap inside ring 1", "Check the gap between rings 3 and 4"]
+
+    def test_a_hollow_centre_is_said_to_hide_several_rings(self):
+        (warning,) = self.warnings([60, 10, 10, 10])
+        assert "inside ring 1: it is about 6 times as wide" in warning
+        assert "several rings" in warning
 
     def test_mostly_doubtful_rings_make_the_count_unreliable(self):
         assert "unreliable" in self.warnings([9] * 3, [0.1, 0.1, 1])[0]

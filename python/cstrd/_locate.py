@@ -4,6 +4,9 @@ import math
 import warnings
 from dataclasses import dataclass
 
+import cv2
+import numpy as np
+
 from ._checks import check_point
 from ._errors import InputError, ParameterError, UnsureWarning
 from ._image import ImageSource, Photo, read_image
@@ -26,7 +29,8 @@ UNSURE_OUTLINE = (
     "Give it with --mask FILE (mask= in Python)."
 )
 CUT_OFF = (
-    "The disc is cut off by the edge of the picture, so its outer rings may be missing. "
+    "The disc is cut off by the edge of the picture, so its outer rings may be missing and the "
+    "years too late. "
     "If it is whole, give its outline with --mask FILE (mask= in Python)."
 )
 MODEL_FAILED = (
@@ -38,6 +42,8 @@ _SMALLEST_SIDE = 16
 _LONGEST_ASPECT = 50
 # The search runs on a copy with about this long side, whatever the size of the photo.
 _SIDE = 850
+# The ratio of its axes from which a disc counts as oval.
+_OVAL = 1.2
 # Sanded conifers have more support than this, rough-sawn ends and hardwoods less.
 _CLEAR_RINGS = 0.12
 
@@ -136,6 +142,8 @@ def locate(
             centre = _pith_within(pixels, outline)
     if pith is not None:
         _check_on(outline.polygon, pith, "not on the disc")
+    elif outline.sure and not outline.cut_off:
+        centre = _allowing_for_ovals(pixels, outline, centre)
 
     # A traced outline may miss the last of the bark, and so stop short of a side that the disc touches.
     slack = 0.03 * outline.radius if scene.disc is None else 0
@@ -157,6 +165,27 @@ def _pith_within(pixels: Pixels, outline: Outline) -> Pith:
         if contains(outline.polygon, pith.point)
         else Pith(point_within(outline.polygon), 0, outline.radius)
     )
+
+
+def _allowing_for_ovals(pixels: Pixels, outline: Outline, pith: Pith) -> Pith:
+    """The search expects round rings, so a disc that is oval or seen at a slant is squeezed round first."""
+    moments = cv2.moments(outline.polygon.astype(np.float32))
+    (short, long), axes = np.linalg.eigh(
+        [[moments["mu20"], moments["mu11"]], [moments["mu11"], moments["mu02"]]]
+    )
+    if not _OVAL**2 * short < long < 16 * short:
+        return pith
+    window = Window.shrink(pixels, Box.of(pixels).around(outline.polygon, 8), 2 * _SIDE)
+    squeeze = axes @ np.diag([1, math.sqrt(short / long)]) @ axes.T
+    polygon = window.from_photo(outline.polygon) @ squeeze
+    corner = polygon.min(axis=0) - 8
+    width, height = np.ceil(polygon.max(axis=0) - corner + 8).astype(int).tolist()
+    rounded = cv2.warpAffine(
+        window.grey, np.c_[squeeze, -corner], (width, height), borderMode=cv2.BORDER_REPLICATE
+    )
+    found = _pith_within(np.asarray(rounded, np.uint8), Outline(polygon - corner, cut_off=False))
+    x, y = window.to_photo(np.linalg.solve(squeeze, found.point + corner)).round(1).tolist()
+    return Pith((x, y), found.support, outline.radius) if found.support > pith.support else pith
 
 
 def _search(pixels: Pixels, scene: Scene) -> tuple[Outline, Pith]:

@@ -8,8 +8,9 @@ import numpy as np
 from . import _core
 from ._locate import Location
 from ._parameters import PAPER_SIGMA, PAPER_SIZE, Parameters
+from ._pith import judge_pith
 from ._preprocessing import Frame, border_radii, equalise, resize, to_grey
-from ._rays import points_on_rays, ray_angles
+from ._rays import points_on_rays, radii_at, ray_angles
 from ._stages import Recorder
 from ._types import Bools, Floats, Pixels
 
@@ -25,6 +26,14 @@ class Found:
     parameters: Parameters
     """With the values that the method chose."""
     near_misses: Sequence[int] = ()
+    cut_off: bool = False
+    """Whether rings were left out because the picture cuts them."""
+
+
+def is_circled(pixels: Pixels, location: Location) -> bool:
+    """Whether the grain runs around the pith. Unlike a search for rings, this cannot find some in noise."""
+    radius = radii_at(location.outline, location.pith, ray_angles(90)).mean()
+    return judge_pith(pixels, location.pith, float(radius)).sure
 
 
 def paper_rings(pixels: Pixels, location: Location, parameters: Parameters, record: Recorder) -> Found:
@@ -34,7 +43,8 @@ def paper_rings(pixels: Pixels, location: Location, parameters: Parameters, reco
     web = spin_web(to_grey(pixels), frame, location, parameters, record)
     radii, seen = _on_input_rays(*web.rings(), frame)
     # Chains joined by chance cover about two thirds of a ring, which squared falls below a half.
-    return Found(radii, seen, (seen.mean(axis=1) ** 2).tolist(), parameters)
+    confidences = seen.mean(axis=1) ** 2 * (1 if is_circled(pixels, location) else 0.4)
+    return Found(radii, seen, confidences.tolist(), parameters)
 
 
 def spin_web(

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from ._calibration import check_year, resolve_scale
 from ._disc import Disc, Ring
 from ._image import ImageSource, read_image
-from ._locate import locate
+from ._locate import CUT_OFF, locate
 from ._paper import paper_rings
 from ._parameters import MAX_MEGAPIXELS, Method, Parameters
 from ._rays import kept_apart, points_on_rays
@@ -101,7 +101,10 @@ def detect_recorded(
     found = find_rings(photo.pixels, location, parameters, record)
     points = points_on_rays(kept_apart(found.radii), location.pith)
     rings = [Ring(*ring) for ring in zip(points, found.confidences, ~found.seen, strict=True)]
-    warnings = location.warnings + review(found.radii, found.confidences, found.near_misses)
+    warnings = list(location.warnings)
+    if found.cut_off and CUT_OFF not in warnings:
+        warnings.append(CUT_OFF)
+    warnings += review(found.radii, found.confidences, found.near_misses, cut_off=CUT_OFF in warnings)
     record.lap("reviewed")
 
     height, width = photo.pixels.shape[:2]

@@ -6,9 +6,8 @@ import numpy as np
 
 from . import _core
 from ._locate import Location
-from ._paper import Found, spin_web
+from ._paper import Found, is_circled, spin_web
 from ._parameters import Parameters
-from ._pith import judge_pith
 from ._preprocessing import Frame, to_grey
 from ._rays import radii_at, ray_angles
 from ._stages import Recorder
@@ -36,7 +35,8 @@ def refined_rings(pixels: Pixels, location: Location, parameters: Parameters, re
     web = spin_web(grey, frame, location, parameters, record)
 
     x_scale, y_scale = frame.scale.tolist()
-    circled = judge_pith(pixels, location.pith, float(outline.mean())).sure
-    radii, seen, confidences, near_misses = survey.refine(web, (x_scale, y_scale), circled)
+    radii, seen, confidences, near_misses, cut_off = survey.refine(
+        web, (x_scale, y_scale), is_circled(pixels, location)
+    )
     record.lap("refined")
-    return Found(radii, seen, confidences, parameters, near_misses)
+    return Found(radii, seen, confidences, parameters, near_misses, cut_off)

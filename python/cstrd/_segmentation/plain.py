@@ -106,6 +106,9 @@ class _Patch:
         rest = contrast[~inside & (region == 0)]
         if len(rest) < 0.005 * region.size or np.mean(rest > _NOISE / 2) > 0.15:
             return None
+        # If most of what stands out is thin lines elsewhere, the flat colour is the wood between rings.
+        if np.count_nonzero(rest > _NOISE) > np.count_nonzero(inside) + 0.01 * region.size:
+            return None
         left, top, width, height = cv2.boundingRect(region)
         extent = np.array([[left, top], [left + width, top + height]]) * step + box[:2]
         x, y = contour.astype(int).T

@@ -41,9 +41,10 @@ def trace_outline(window: Window, pith: Point, frame: Floats) -> Outline:
     bark = _end_of_bark(polar, edge, wood)
 
     seen = Band(wood, 1, 2)(polar.visible)[:, 0]
-    touching = ~Band(bark, 1, 2)(polar.visible)
     radii = polar.radii[bark] * np.where(seen, 1 + _MARGIN, 1.1)
-    polygon = points_on_rays(np.minimum(radii, radii_at(frame, pith, ray_angles(RAYS))), pith)
+    limits = radii_at(frame, pith, ray_angles(RAYS))
+    touching = radii > 0.985 * limits
+    polygon = points_on_rays(np.minimum(radii, limits), pith)
     strength = smooth(Band(wood, -1, 2)(polar.edge).max(axis=1, keepdims=True), 2)[:, 0]
     return Outline(
         polygon,

@@ -22,6 +22,8 @@ const LEEWAY: usize = 30;
 /// The cost of each step of wood left outside the rim, and of each step that the rim strays from that shape.
 const WOOD_LEFT_OUT: f32 = 0.02;
 const STRAYING: f32 = 0.04;
+/// Wood that is this much brighter in red than in grey differs from a neutral backdrop by its tint alone.
+const TINTED: f32 = 0.12;
 
 pub struct Rim {
     pub radii: Vec<f32>,
@@ -113,10 +115,13 @@ impl RimSearch {
                     (red_wood[ray], (red_unstained[ray] - darker).min(red_wood[ray] - 0.5 * darker));
                 let backdrop =
                     (grey_wood[ray] + lighter).min(log_brightness(252.0)).max(grey_wood[ray] + 0.03);
+                let tint = wood - grey_wood[ray];
                 let fading = 0.3 * (backdrop - grey_wood[ray]);
                 for (column, (red, grey)) in row.iter().zip(greys.row(ray)).enumerate() {
                     let on_disc = (outline[ray] - starts[ray]) / step - column as f32 + 0.5;
-                    let woodiness = on_disc.min((red - bark) / (wood - bark)).min((backdrop - grey) / fading);
+                    let tinted = if tint > TINTED { ((red - grey) / tint - 0.1) / 0.25 } else { 1.0 };
+                    let woodiness =
+                        on_disc.min((red - bark) / (wood - bark)).min((backdrop - grey) / fading).min(tinted);
                     wood_so_far[column + 1] = wood_so_far[column] + woodiness.clamp(0.0, 1.0);
                 }
                 row.fill(-1.0);
