@@ -23,7 +23,7 @@ def detect(
     output: Output = Path(DEFAULT_OUTPUT),
     method: Annotated[
         Method,
-        typer.Option(help="The paper's method alone, or refined by a search for the rings that it misses."),
+        typer.Option(help="The paper's method alone, or refined by tracing every ring afresh."),
     ] = DEFAULTS.method,
     stages: Annotated[bool, typer.Option("--stages", help="Also save a picture of each stage.")] = False,
     overwrite: Annotated[
