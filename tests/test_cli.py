@@ -39,7 +39,7 @@ def test_version_and_help(capsys):
         ("detect a.jpg --sigma nan", "sigma"),
         ("detect a.jpg --pith 3", "--pith"),
         ("detect a.jpg --method best", "--method"),
-        ("detect a.jpg --th_low 30", "th_low"),
+        ("detect a.jpg --th_low 30", "--th-low"),
         ("detect a.jpg --nr 2", "rays"),
         ("detect a.jpg --dpi high", "dpi"),
         ("detect a.jpg --dpi 300 --mm-per-px 1", "not both"),

@@ -16,6 +16,7 @@ from cstrd._parameters import DOUBTFUL
 from cstrd._pipeline import detect_with_stages
 from cstrd._preprocessing import Frame, equalise, to_grey
 from cstrd._review import review
+from PIL import Image
 
 both_methods = pytest.mark.parametrize("method", ["refined", "paper"])
 
@@ -212,7 +213,7 @@ class TestRefinement:
 
 class TestWarnings:
     def warnings(self, widths, confidences=None, near_misses=()):
-        return review(np.cumsum(widths)[:, None] * np.ones(8), confidences or [1] * len(widths), near_misses)
+        return review(np.cumsum(widths)[:, None] * np.ones(90), confidences or [1] * len(widths), near_misses)
 
     def test_steadily_narrowing_rings_need_none(self):
         assert self.warnings([30, 40, 25, 16, 10, 7, 5]) == []
@@ -229,6 +230,17 @@ class TestWarnings:
         (warning,) = self.warnings([60, 10, 10, 10])
         assert "inside ring 1: it is about 6 times as wide" in warning
         assert "several rings" in warning
+
+    def test_few_rays_are_said_to_shrink_the_areas(self):
+        (warning,) = review(np.ones((1, 7)), [1], ())
+        assert "only 7 rays" in warning
+
+    @pytest.mark.parametrize(("dpi", "warned"), [(72, True), (600, False)])
+    def test_a_cameras_resolution_is_doubted(self, tmp_path, dpi, warned):
+        Image.fromarray(circles(range(40, 281, 40))).save(tmp_path / "a.jpg", dpi=(dpi, dpi))
+        disc = cstrd.detect(tmp_path / "a.jpg", dpi="file")
+        assert disc.mm_per_px == pytest.approx(25.4 / dpi)
+        assert any("scale is probably wrong" in text for text in disc.warnings) == warned
 
     def test_mostly_doubtful_rings_make_the_count_unreliable(self):
         assert "unreliable" in self.warnings([9] * 3, [0.1, 0.1, 1])[0]

@@ -132,3 +132,10 @@ def test_saving_never_replaces_the_photo(project):
     with pytest.raises(cstrd.ParameterError, match="photo itself"):
         cstrd.export(disc, disc.image_path)
     assert shows_the_gradient(disc)
+
+
+def test_save_does_not_write_json_under_another_formats_name(tmp_path):
+    _, disc = cstrd.synthetic_disc(rings=3, size=100)
+    with pytest.raises(cstrd.ParameterError, match=r"cstrd\.export"):
+        disc.save(tmp_path / "widths.csv")
+    assert not list(tmp_path.iterdir())

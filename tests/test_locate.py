@@ -279,7 +279,7 @@ def test_unusable_models_are_refused(tmp_path, capfd):
     (tmp_path / "net.onnx").write_text("not a network")
     with pytest.raises(InputError, match=r"net\.onnx: it is not a U2-Net"):
         segment(made()[0], mask_model=tmp_path / "net.onnx")
-    with pytest.raises(ParameterError, match="path of an ONNX file"):
+    with pytest.raises(ParameterError, match="mask_model must be a path"):
         segment(made()[0], mask_model=True)
     assert capfd.readouterr().err == ""
 

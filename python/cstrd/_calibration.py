@@ -10,6 +10,7 @@ MM_PER_INCH = 25.4
 # From an electron microscope to a metre per pixel.
 MM_PER_PX_RANGE = (1e-6, 1000.0)
 DPI_RANGE = (1.0, 1e6)
+SCREEN_DPIS = (72, 96)
 YEAR_RANGE = (-20_000, 9999)
 
 
@@ -29,6 +30,18 @@ def resolve_scale(mm_per_px: float | None, dpi: float | str | None, file_dpi: fl
             raise InputError("the image states no usable resolution; give dpi as a number, or mm_per_px")
         return MM_PER_INCH / file_dpi
     return MM_PER_INCH / check_number("dpi, unless 'file',", dpi, *DPI_RANGE)
+
+
+def check_scale_options(mm_per_px: float | None, dpi: float | str | None) -> None:
+    """Refuse a wrong scale before the image is read, and so before its own resolution is known."""
+    resolve_scale(mm_per_px, dpi, file_dpi=DPI_RANGE[0])
+
+
+def scale_warnings(dpi: float | str | None, file_dpi: float | None) -> list[str]:
+    """Cameras and editors state a screen's resolution, whatever the picture shows."""
+    if dpi != "file" or file_dpi is None or round(file_dpi) not in SCREEN_DPIS:
+        return []
+    return [f"The file states {file_dpi:.0f} dpi, as cameras do by default, so the scale is probably wrong."]
 
 
 def scale_between(start: Point, end: Point, mm: float) -> float:

@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Any, Literal
 
-from ._calibration import check_year, resolve_scale
+from ._calibration import check_scale_options, check_year, resolve_scale, scale_warnings
 from ._disc import Disc, Ring
 from ._image import ImageSource, read_image
 from ._locate import CUT_OFF, locate
@@ -88,8 +88,7 @@ def detect_recorded(
 ) -> Disc:
     parameters = Parameters(**settings)
     last_year = check_year(last_year)
-    # A wrong scale is refused before the image is decoded; the file's own is not known yet.
-    resolve_scale(mm_per_px, dpi, file_dpi=300)
+    check_scale_options(mm_per_px, dpi)
 
     photo = read_image(image, max_megapixels=max_megapixels)
     mm_per_px = resolve_scale(mm_per_px, dpi, photo.dpi)
@@ -101,7 +100,7 @@ def detect_recorded(
     found = find_rings(photo.pixels, location, parameters, record)
     points = points_on_rays(kept_apart(found.radii), location.pith)
     rings = [Ring(*ring) for ring in zip(points, found.confidences, ~found.seen, strict=True)]
-    warnings = list(location.warnings)
+    warnings = scale_warnings(dpi, photo.dpi) + location.warnings
     if found.cut_off and CUT_OFF not in warnings:
         warnings.append(CUT_OFF)
     warnings += review(found.radii, found.confidences, found.near_misses, cut_off=CUT_OFF in warnings)

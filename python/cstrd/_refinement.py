@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from . import _core
+from ._errors import InputError
 from ._locate import Location
 from ._paper import Found, is_circled, spin_web
 from ._parameters import Parameters
@@ -14,6 +15,8 @@ from ._stages import Recorder
 from ._types import Pixels
 
 OUTLINE_RAYS = 720
+# The core indexes pixels with 32-bit numbers.
+MAX_BYTES = 2**31
 # The chains are traced on a copy in which the narrower rings are this many pixels wide...
 RING_PIXELS = 10.0
 # ...with a blur that is this share of their width, which keeps a thin latewood and drops the grain.
@@ -21,6 +24,8 @@ SIGMA_PER_RING = 0.15
 
 
 def refined_rings(pixels: Pixels, location: Location, parameters: Parameters, record: Recorder) -> Found:
+    if pixels.size >= MAX_BYTES:
+        raise InputError("the image takes over 2 GB, too much for the refined method; halve its size")
     grey = to_grey(pixels)
     outline = radii_at(location.outline, location.pith, ray_angles(OUTLINE_RAYS))
     survey = _core.Survey(grey, pixels.reshape(len(pixels), -1), location.pith, outline.tolist())

@@ -18,6 +18,8 @@ MOSTLY_DOUBTFUL = (
 # Two years look like one ring that is about twice as wide as those on either side.
 WIDE_GAP = 1.9
 NEIGHBOURS = 2
+# A polygon with fewer sides misses more than 1% of a circle.
+FEW_RAYS = 26
 # A ring that lacks this share of its course has a mean width that is wrong by as much.
 BROKEN_SHARE = 0.05
 
@@ -30,6 +32,8 @@ def review(
         return [NO_RINGS]
     doubtful = [number for number, confidence in enumerate(confidences, 1) if confidence < DOUBTFUL]
     sentences = [MOSTLY_DOUBTFUL] if 2 * len(doubtful) > len(radii) else []
+    if (rays := radii.shape[1]) < FEW_RAYS:
+        sentences.append(f"With only {rays} rays the rings are coarse polygons, whose areas are too small.")
     if doubtful:
         which = "it is" if len(doubtful) == 1 else "they are"
         sentences.append(f"Check {_named(doubtful)}: {which} faint, uneven, or seen only in part.")

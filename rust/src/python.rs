@@ -129,7 +129,8 @@ impl Survey {
         let (grey, colour) = (view(&grey)?, view(&colour)?);
         let channels =
             Channel::first_of(grey, 1).zip(Channel::first_of(colour, colour.width / grey.width.max(1)));
-        let (grey, red) = channels.ok_or_else(|| PyValueError::new_err("the image is too small"))?;
+        let (grey, red) =
+            channels.ok_or_else(|| PyValueError::new_err("the image is too small or too large"))?;
         run(py, || Self(refine::Survey::new(grey, red, pith, &outline)))
     }
 

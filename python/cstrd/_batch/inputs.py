@@ -36,7 +36,7 @@ def find_inputs(paths: Iterable[Path], output: Path) -> list[Input]:
 def _expand(given: Path, output: Path) -> list[Input]:
     if is_folder(given):
         folder = real(given)
-        nothing = Input(folder, PurePosixPath(folder.name), f"{given} holds no images")
+        nothing = Input(folder, PurePosixPath(folder.name), f"{folder} holds no images")
         return list(_walk(folder, PurePosixPath(), {folder, output})) or [nothing]
     # A wildcard such as *.jpg also catches the overlays of an earlier run.
     if _belongs_to_result(given) and exists(given):

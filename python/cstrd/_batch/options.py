@@ -4,7 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
-from .._calibration import check_year, resolve_scale
+from .._calibration import check_scale_options, check_year
 from .._checks import check_path, check_point
 from .._errors import ParameterError
 from .._files import absolute
@@ -45,8 +45,7 @@ def check_options(given: dict[str, Any]) -> Options:
 
 def check_sample(pith: Any, mm_per_px: Any, dpi: Any, last_year: Any) -> dict[str, Any]:
     """Validate what differs from one disc to the next, and return it as plain JSON values."""
-    # Any usual resolution will do for dpi="file": the real one is not known yet.
-    resolve_scale(mm_per_px, dpi, 600.0)
+    check_scale_options(mm_per_px, dpi)
     return {
         "pith": None if pith is None else list(check_point("pith", pith)),
         "mm_per_px": None if mm_per_px is None else float(mm_per_px),

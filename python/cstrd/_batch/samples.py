@@ -27,7 +27,7 @@ TITLES = {
     "last_year": ("last_year", "year"),
 }
 # A column with such a word in its title is surely meant for us, so not understanding it is an error.
-_TELLTALES = {"pith": "pith_x", "scale": "mm_per_px", "last": "last_year"}
+_TELLTALES = {"pith": "pith_x", "scale": "mm_per_px", "last": "last_year", "fell": "last_year"}
 
 
 def read_samples(path: Path, inputs: list[Input]) -> dict[Path, dict[str, Any]]:

@@ -5,6 +5,7 @@ import gc
 import importlib
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -17,6 +18,8 @@ from .terminal import complain
 # Each command is the function of that name in the module of that name.
 COMMANDS = ("demo", "detect", "measure", "report", "evaluate", "ipol")
 FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130
+# The library names an argument as Python does. These differ from their flags, except in `ipol`.
+_PYTHON_NAMES = re.compile(r"(?<![^ ])(mm_per_px|last_year|th_low|th_high|min_chain_length)(?![^ ,])")
 
 # Typer does not export this class, which is Click's in older releases and its own in newer ones.
 UsageError: Any = typer.BadParameter.__base__
@@ -42,9 +45,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except UsageError as error:
         complain(f"{error.format_message()} (see {' '.join(['cstrd', *chosen])} --help)")
         return WRONG_USAGE
+    except ParameterError as error:
+        complain(
+            _PYTHON_NAMES.sub(lambda name: f"--{name[0].replace('_', '-')}", str(error))
+            if chosen != ["ipol"]
+            else str(error)
+        )
+        return WRONG_USAGE
     except Error as error:
         complain(str(error))
-        return WRONG_USAGE if isinstance(error, ParameterError) else FAILED
+        return FAILED
     except MemoryError:
         complain("out of memory")
         return FAILED

@@ -12,7 +12,7 @@ PHOTO = "demo-disc.jpg"
 
 
 def demo(output: Output = Path(DEFAULT_OUTPUT)) -> None:
-    """Make a synthetic disc, find its rings, and compare them with the true ones."""
+    """Try cstrd on a built-in synthetic disc."""
     from .._batch.names import OVERLAY, picture_path
     from .._batch.run import plan_batch
     from .._drawing import encode

@@ -76,9 +76,10 @@ def detect(
     height: Annotated[int | None, _option("--height", "N", shared.HEIGHT + _BY_METHOD)] = DEFAULTS.height,
     width: Annotated[int | None, _option("--width", "N", shared.WIDTH + _BY_METHOD)] = DEFAULTS.width,
 ) -> None:
-    """Find the rings in images, and save them as Labelme JSON with an overlay and a summary.
+    """Find the rings in photos, or folders of photos.
 
-    Run it again to carry on after an interruption. A JSON that was edited is kept.
+    Each gets a Labelme JSON file, an overlay and a row in summary.csv. Run it again to carry on after an
+    interruption. A JSON that was edited is kept.
     """
     from .._batch.run import plan_batch
     from .progress import reporting

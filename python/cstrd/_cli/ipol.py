@@ -43,7 +43,10 @@ def ipol(
         bool, typer.Option("--overwrite", help=f"Replace a {RESULT} that was edited.")
     ] = False,
 ) -> None:
-    """Stand in for the program of the method's authors: its flags, its defaults, its labelme.json."""
+    """Stand in for the program of the method's authors.
+
+    It has their flags and defaults, and writes their labelme.json.
+    """
     options = dict(method="paper", pith=(cx, cy), sigma=sigma, th_low=th_low, th_high=th_high, alpha=alpha)
     options |= dict(rays=rays, min_chain_length=min_chain_length, height=height, width=width)
     with_pictures = any([_is_on("--save_imgs", save_imgs), _is_on("--debug", debug)])

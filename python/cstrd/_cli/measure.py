@@ -42,7 +42,7 @@ def measure(
         ),
     ] = None,
 ) -> None:
-    """Measure ring widths and areas, and write them in a laboratory's format."""
+    """Write ring widths and areas in laboratory formats."""
     from .._files import write_atomically
     from .._formats.exporting import encode
     from .._measure import check_angles, evenly_spaced

@@ -18,7 +18,7 @@ def report(
     scale_bar: ScaleBar = None,
     last_year: LastYear = None,
 ) -> None:
-    """Write one HTML file with the photo, the rings, charts and the table, to view offline or print."""
+    """Write an HTML report for checking and sharing."""
     from .. import _report
 
     notes = _report.report(load_discs(ring_files, pith, mm_per_px, dpi, scale_bar, last_year), output)

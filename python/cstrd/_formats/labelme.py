@@ -50,6 +50,8 @@ def save(disc: Disc, path: PathLike) -> None:
     """Write the ring file, after the copy of the photo if it needs one."""
     file = check_file_path(path)
     photo.refuse_to_replace(disc, file)
+    if file.suffix.lower() in (".csv", ".rwl", ".fh", ".pos", ".png", ".tif", ".jpg", ".html"):
+        raise ParameterError(f"save writes JSON; for {file.suffix} use cstrd.export or cstrd.report")
     for target, content in {**photo.copies(disc, file), file: dumps(disc, file)}.items():
         write_atomically(target, content)
 

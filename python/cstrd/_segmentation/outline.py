@@ -37,7 +37,7 @@ def contains(polygon: Floats, point: Point) -> bool:
     return cv2.pointPolygonTest(polygon.astype(np.float32), point, False) >= 0
 
 
-def centroid(polygon: Floats) -> Point:
+def hull_centre(polygon: Floats) -> Point:
     """Return the middle of a polygon's convex hull."""
     moments = cv2.moments(cv2.convexHull(polygon.astype(np.float32)))
     if moments["m00"] == 0:
@@ -47,7 +47,7 @@ def centroid(polygon: Floats) -> Point:
 
 def point_within(polygon: Floats) -> Point:
     """Return a polygon's middle or, for a crescent, its vertex nearest to that."""
-    middle = centroid(polygon)
+    middle = hull_centre(polygon)
     x, y = polygon[np.hypot(*(polygon - middle).T).argmin()].tolist()
     return middle if contains(polygon, middle) else (x, y)
 
@@ -74,7 +74,7 @@ def around_circle(values: Floats, operation: int, degrees: float) -> Floats:
 
 def span_cracks(polygon: Floats) -> Floats:
     """Drop the vertices inside open cracks, across which the rings go on."""
-    centre = centroid(polygon)
+    centre = hull_centre(polygon)
     radii = radii_at(polygon, centre, ray_angles(_RAYS))
     closed = around_circle(radii, cv2.MORPH_CLOSE, _WIDEST_CRACK_DEGREES)
     offsets = polygon - centre

@@ -14,7 +14,7 @@ from .._image import Photo
 from .._image.window import Box
 from .._rays import points_on_rays, radii_at, ray_angles
 from .._types import Floats, Pixels, Point
-from .outline import Outline, around_circle, centroid, cut_out, fill, main_contour, on_border
+from .outline import Outline, around_circle, cut_out, fill, hull_centre, main_contour, on_border
 
 _SAMPLES = 300
 _RAYS = 1024
@@ -144,14 +144,14 @@ class _Patch:
         # White patches in wood are highlights. Of any other colour, they mean that wood has that colour too.
         if self.shaded > 0.25 or (self.hidden > 0.03 and not background.white):
             return False
-        radii = radii_at(self.contour, centroid(self.contour), ray_angles(360))
+        radii = radii_at(self.contour, hull_centre(self.contour), ray_angles(360))
         body = around_circle(around_circle(radii, cv2.MORPH_CLOSE, 25), cv2.MORPH_OPEN, 40)
         return bool((radii - body).max() < 0.12 * np.median(radii) and body.min() > 0.4 * body.max())
 
 
 def _exact_edge(background: _Background, patch: _Patch) -> Floats:
     """Follow rays at full resolution across the patch's rough edge, to the last pixel that stands out."""
-    centre = centroid(patch.contour)
+    centre = hull_centre(patch.contour)
     rough = radii_at(patch.contour, centre, ray_angles(_RAYS))
     reach = 2 * patch.step + 2
     radii = (rough + np.arange(-reach, reach + 1.0)[:, None]).clip(0)

@@ -1,13 +1,13 @@
 """The paper's way to remove the background: U2-Net (Qin et al., 2020), run by OpenCV."""
 
-import os
 from pathlib import Path
 
 import cv2
 import numpy as np
 from PIL import Image
 
-from .._errors import InputError, ParameterError
+from .._checks import check_path
+from .._errors import InputError
 from .._grain import Singles
 from .._image.files import open_file
 from .._image.quiet import silence
@@ -24,10 +24,10 @@ _WINDOW_SIDE = 1000
 
 def outline_by_model(pixels: Pixels, box: Box, model: PathLike, pith: Point | None) -> Outline | None:
     """Outline what the network sees in `box`, unless that is vague or ragged, and so no disc."""
-    if not isinstance(model, str | os.PathLike):
-        raise ParameterError(f"mask_model must be the path of an ONNX file, not {type(model).__name__}")
     window = Window.shrink(pixels, box, _WINDOW_SIDE)
-    saliency = cv2.resize(_predict(Path(model), window.pixels), window.pixels.shape[1::-1])
+    saliency = cv2.resize(
+        _predict(check_path("mask_model", model), window.pixels), window.pixels.shape[1::-1]
+    )
     near = None if pith is None else tuple(window.from_photo(pith).tolist())
     contour = main_contour(saliency > 0.5, near)
     if contour is None:
