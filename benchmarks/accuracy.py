@@ -20,8 +20,8 @@ from real_discs import DISCS, real_discs
 
 METHODS: tuple[Method, ...] = get_args(Method)
 TURNED = Placement("turned 37 and scaled by 0.8", degrees=37, scale=0.8)
-# The defaults were chosen on seeds below 200.
-FIRST_FRESH_SEED = 1000
+# The defaults were chosen on lower seeds.
+FIRST_FRESH_SEED = 2000
 SYNTHETIC_DISCS = 50
 
 
