@@ -42,7 +42,7 @@ def paper_rings(pixels: Pixels, location: Location, parameters: Parameters, reco
     parameters = parameters.settled(PAPER_SIGMA if parameters.sigma is None else parameters.sigma, frame.size)
     web = spin_web(to_grey(pixels), frame, location, parameters, record)
     radii, seen = _on_input_rays(*web.rings(), frame)
-    # Chains joined by chance cover about two thirds of a ring, which squared falls below a half.
+    # Squaring makes a ring doubtful once about three tenths of it are interpolated.
     confidences = seen.mean(axis=1) ** 2 * (1 if is_circled(pixels, location) else 0.4)
     return Found(radii, seen, confidences.tolist(), parameters)
 

@@ -25,6 +25,11 @@ def check_megapixels(limit: object) -> float:
     return check_number("max_megapixels", limit, 1e-6, 1e6)
 
 
+def _scaled(side: int, factor: float) -> int:
+    """Keeping the aspect must not enlarge a side beyond the limit."""
+    return max(1, min(round(side * factor), max(side, MAX_SIDE)))
+
+
 @dataclass(frozen=True)
 class Parameters:
     """Validated settings of one detection. None leaves the choice to the method."""
@@ -61,12 +66,9 @@ class Parameters:
         """Return the width and height asked for an image of the given size, or None if none was."""
         if self.width is None and self.height is None:
             return None
-        across = (self.width or width) / width if self.width is not None else None
-        down = (self.height or height) / height if self.height is not None else None
-        new_width, new_height = width * (across or down or 1), height * (down or across or 1)
-        return max(1, min(round(new_width), max(width, MAX_SIDE))), max(
-            1, min(round(new_height), max(height, MAX_SIDE))
-        )
+        across = None if self.width is None else (self.width or width) / width
+        down = None if self.height is None else (self.height or height) / height
+        return _scaled(width, across or down or 1), _scaled(height, down or across or 1)
 
     def settled(self, sigma: float, size: tuple[int, int]) -> "Parameters":
         """Return these parameters with what a method chose filled in."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from ._polygons import SUBPIXEL_BITS, fixed_point
 from ._rays import radii_at, ray_angles
 from ._types import Floats, Pixels, Point
 
@@ -66,7 +67,7 @@ def resize(grey: Pixels, size: tuple[int, int]) -> Pixels:
 def equalise(grey: Pixels, outline: Floats) -> Pixels:
     """Apply CLAHE to the disc inside `outline`, and make everything else white."""
     inside = np.zeros_like(grey)
-    cv2.fillPoly(inside, [np.round(outline * 16).astype(np.int32)], (255,), shift=4)
+    cv2.fillPoly(inside, [fixed_point(outline)], (255,), shift=SUBPIXEL_BITS)
     disc = cv2.bitwise_and(inside, cv2.threshold(grey, BACKGROUND - 1, 255, cv2.THRESH_BINARY_INV)[1])
     filled = np.full_like(grey, round(cv2.mean(grey, disc)[0]))
     cv2.copyTo(grey, disc, filled)

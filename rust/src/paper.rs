@@ -23,6 +23,10 @@ impl SpiderWeb {
         Self { pith, border, curves: Vec::new(), chains: Vec::new() }
     }
 
+    pub fn rays(&self) -> usize {
+        self.border.rays()
+    }
+
     pub fn detect_edges(&mut self, image: View<u8>, sigma: f32, th_low: f32, th_high: f32) {
         self.curves = detect_edges(image, sigma, th_low, th_high);
     }
@@ -33,7 +37,7 @@ impl SpiderWeb {
 
     pub fn sample_edges(&mut self, min_chain_length: usize) {
         let curves = std::mem::take(&mut self.curves);
-        self.chains = sample_curves(&curves, self.pith, self.border.rays(), min_chain_length);
+        self.chains = sample_curves(&curves, self.pith, self.rays(), min_chain_length);
     }
 
     pub fn connect_chains(&mut self) {
@@ -50,7 +54,7 @@ impl SpiderWeb {
 
     /// The present curves or chains as x, y points. A closed one repeats its first point.
     pub fn polylines(&self) -> Vec<Vec<[f32; 2]>> {
-        let directions = directions(self.border.rays());
+        let directions = directions(self.rays());
         let of_curves =
             self.curves.iter().map(|curve| curve.iter().map(|point| [point.x, point.y]).collect());
         let of_chains = self.edge_chains().map(|chain| {
@@ -68,7 +72,7 @@ impl SpiderWeb {
         let to_polar = |[x, y]: [f32; 2]| {
             [(y / scale[1]).atan2(x / scale[0]).rem_euclid(TAU), (x / scale[0]).hypot(y / scale[1])]
         };
-        let rays: Vec<[f32; 2]> = directions(self.border.rays()).into_iter().map(to_polar).collect();
+        let rays: Vec<[f32; 2]> = directions(self.rays()).into_iter().map(to_polar).collect();
         let mut arcs = Vec::new();
         for chain in self.edge_chains() {
             let nodes: Vec<(usize, Node)> = chain.nodes_by_ray().collect();
@@ -88,7 +92,7 @@ impl SpiderWeb {
     pub fn rings(&self) -> Vec<Vec<Node>> {
         let closed: Vec<&Chain> = self.edge_chains().filter(|chain| chain.is_closed()).collect();
         let mut rings = vec![Vec::new(); closed.len()];
-        for ray in 0..self.border.rays() {
+        for ray in 0..self.rays() {
             let mut nodes: Vec<Node> = closed.iter().filter_map(|chain| chain.node(ray)).collect();
             nodes.sort_by(|a, b| a.radius.total_cmp(&b.radius));
             rings.iter_mut().zip(nodes).for_each(|(ring, node)| ring.push(node));

@@ -49,17 +49,14 @@ fn require_radii(pith: [f32; 2], radii: &[f32]) -> PyResult<()> {
 }
 
 #[pyclass(module = "cstrd._core")]
-struct SpiderWeb {
-    web: paper::SpiderWeb,
-    rays: usize,
-}
+struct SpiderWeb(paper::SpiderWeb);
 
 #[pymethods]
 impl SpiderWeb {
     #[new]
     fn new(pith: [f32; 2], border: Vec<f32>) -> PyResult<Self> {
         require_radii(pith, &border)?;
-        Ok(Self { web: paper::SpiderWeb::new(pith, &border), rays: border.len() })
+        Ok(Self(paper::SpiderWeb::new(pith, &border)))
     }
 
     fn detect_edges(
@@ -72,27 +69,27 @@ impl SpiderWeb {
     ) -> PyResult<()> {
         require((0.0..=1000.0).contains(&sigma), "sigma is out of range")?;
         let image = view(&image)?;
-        run(py, || self.web.detect_edges(image, sigma, th_low, th_high))
+        run(py, || self.0.detect_edges(image, sigma, th_low, th_high))
     }
 
     fn filter_edges(&mut self, py: Python, alpha: f32) -> PyResult<()> {
-        run(py, || self.web.filter_edges(alpha))
+        run(py, || self.0.filter_edges(alpha))
     }
 
     fn sample_edges(&mut self, py: Python, min_chain_length: usize) -> PyResult<()> {
-        run(py, || self.web.sample_edges(min_chain_length))
+        run(py, || self.0.sample_edges(min_chain_length))
     }
 
     fn connect_chains(&mut self, py: Python) -> PyResult<()> {
-        run(py, || self.web.connect_chains())
+        run(py, || self.0.connect_chains())
     }
 
     fn complete_chains(&mut self, py: Python) -> PyResult<()> {
-        run(py, || self.web.complete_chains())
+        run(py, || self.0.complete_chains())
     }
 
     fn polylines<'py>(&self, py: Python<'py>) -> Vec<Matrix<'py, f64>> {
-        let lines = self.web.polylines();
+        let lines = self.0.polylines();
         lines
             .iter()
             .map(|line| matrix(py, line.len(), 2, |point, axis| f64::from(line[point][axis])))
@@ -100,10 +97,10 @@ impl SpiderWeb {
     }
 
     fn rings<'py>(&self, py: Python<'py>) -> (Matrix<'py, f64>, Matrix<'py, bool>) {
-        let rings = self.web.rings();
+        let rings = self.0.rings();
         (
-            matrix(py, rings.len(), self.rays, |ring, ray| f64::from(rings[ring][ray].radius)),
-            matrix(py, rings.len(), self.rays, |ring, ray| rings[ring][ray].seen),
+            matrix(py, rings.len(), self.0.rays(), |ring, ray| f64::from(rings[ring][ray].radius)),
+            matrix(py, rings.len(), self.0.rays(), |ring, ray| rings[ring][ray].seen),
         )
     }
 }
@@ -148,10 +145,10 @@ impl Survey {
     ) -> PyResult<RefinedRings<'py>> {
         require(scale.iter().all(|factor| (1e-6..1e6).contains(factor)), "the scale is out of range")?;
         let refine::Refined { rings, near_misses, cut_off } =
-            run(py, || self.0.refine(&web.web.seen_arcs(scale), web.rays, circled))?;
+            run(py, || self.0.refine(&web.0.seen_arcs(scale), web.0.rays(), circled))?;
         Ok((
-            matrix(py, rings.len(), web.rays, |ring, ray| f64::from(rings[ring].radii[ray])),
-            matrix(py, rings.len(), web.rays, |ring, ray| rings[ring].seen[ray]),
+            matrix(py, rings.len(), web.0.rays(), |ring, ray| f64::from(rings[ring].radii[ray])),
+            matrix(py, rings.len(), web.0.rays(), |ring, ray| rings[ring].seen[ray]),
             rings.iter().map(|ring| ring.confidence).collect(),
             near_misses,
             cut_off,

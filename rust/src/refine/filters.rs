@@ -64,6 +64,12 @@ pub fn mean(values: &[f32]) -> f32 {
     values.iter().sum::<f32>() / values.len().max(1) as f32
 }
 
+/// The share of the flags that are set.
+pub fn share(flags: impl ExactSizeIterator<Item = bool>) -> f32 {
+    let count = flags.len();
+    flags.filter(|&flag| flag).count() as f32 / count as f32
+}
+
 /// The value that this share of the values lies below; zero if there are none.
 pub fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
     let mut values: Vec<f32> = values.into_iter().collect();

@@ -2,7 +2,7 @@
 
 use super::CLEAR;
 use super::decide::Judged;
-use super::filters::{mean, quantile, resample_around};
+use super::filters::{mean, quantile, resample_around, share};
 use super::rim::Rim;
 
 /// Where the evidence along a ring is below this, the ring counts as interpolated.
@@ -79,11 +79,6 @@ pub fn assemble(
         |miss: &Judged| fits.iter().filter(|fit| fit.judged.curve.column < miss.curve.column).count();
     let near_misses = rejected.iter().filter(|miss| miss.odds > NEAR_MISS).map(inside);
     Refined { near_misses: near_misses.filter(|&inside| inside < rings.len()).collect(), rings, cut_off }
-}
-
-fn share(flags: impl ExactSizeIterator<Item = bool>) -> f32 {
-    let count = flags.len();
-    flags.filter(|&flag| flag).count() as f32 / count as f32
 }
 
 fn seen(evidence: &[f32], rays: usize) -> Vec<bool> {

@@ -1,8 +1,8 @@
 //! The straightened sheet, averaged around the disc: the one profile on which rings are told from false ones.
 
-use super::filters::{column_means, mean};
+use super::filters::{column_means, mean, share};
 use super::sheet::Sheet;
-use super::straighten::{Arc, along_arc, on_sheet};
+use super::straighten::{Arc, along_arc};
 use crate::grid::Grid;
 
 const SECTORS: usize = 36;
@@ -41,9 +41,7 @@ impl Profile {
         let radius = mean(&sheet.limit).max(1.0);
         let ends: Vec<f32> =
             (0..sheet.rays()).map(|ray| sheet.column_at(ray, sheet.limit[ray] - 1.0)).collect();
-        let in_wood = |column: usize| {
-            ends.iter().filter(|&&end| end > column as f32).count() as f32 / ends.len() as f32
-        };
+        let in_wood = |column: usize| share(ends.iter().map(|&end| end > column as f32));
         Self {
             rises,
             brightness,
@@ -57,7 +55,7 @@ impl Profile {
 fn chained(sheet: &Sheet, arcs: &[Arc]) -> Vec<f32> {
     let mut marks = Grid::filled(sheet.columns(), sheet.rays(), 0.0);
     for arc in arcs {
-        along_arc(&on_sheet(sheet, arc), sheet.rays(), |ray, column, _| {
+        along_arc(sheet, arc, |ray, column, _| {
             let column = (column + 0.5) as usize;
             let near = marks
                 .row_mut(ray)

@@ -122,6 +122,12 @@ impl<'a> Sheet<'a> {
         (degrees * self.rays() as f32 / 360.0).hypot(arc * self.aspect[column])
     }
 
+    /// Smooths values for blocks: over so many blocks `across` the rings, and an angle and an arc along them.
+    pub fn pool(&self, blocks: &mut Grid<f32>, across: f32, degrees: f32, arc: f32) {
+        blur_rows(blocks, across);
+        smooth_around(blocks, |block| self.rows_in(block * BLOCK + BLOCK / 2, degrees, arc));
+    }
+
     pub fn column_at(&self, ray: usize, radius: f32) -> f32 {
         position_of(self.radii.row(ray), radius)
     }
@@ -175,8 +181,7 @@ impl<'a> Sheet<'a> {
                 block_means(sizes, blocks);
             },
         );
-        blur_rows(&mut usual, 2.5);
-        smooth_around(&mut usual, |block| self.rows_in(block * BLOCK + BLOCK / 2, 2.0, 10.0));
+        self.pool(&mut usual, 2.5, 2.0, 10.0);
         // The floor keeps noise in blank wood from being blown up into evidence.
         let by_depth = column_means(&usual);
         let overall = 0.1 * mean(&by_depth) + 1e-4;

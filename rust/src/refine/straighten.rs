@@ -3,7 +3,7 @@
 
 use std::f32::consts::TAU;
 
-use super::filters::{blur_rows, column_means, for_rows, smooth_around};
+use super::filters::{column_means, for_rows, smooth_around};
 use super::sheet::{BLOCK, Sheet, Smoothing, block_means};
 use crate::grid::Grid;
 
@@ -12,20 +12,19 @@ pub type Arc = Vec<[f32; 2]>;
 
 /// Slopes are pooled over this many blocks across the rings: about one ring to each side.
 const POOLED_BLOCKS: f32 = 1.7;
+/// And along them over an arc of this many columns.
+const POOLED_ARC: f32 = 4.0;
 
-/// The fractional row and column of each node of an arc. Rows count on past the last one.
-pub fn on_sheet(sheet: &Sheet, arc: &Arc) -> Vec<[f32; 2]> {
+/// Calls `visit` with the ray, the column and the slope wherever an arc crosses a row of the sheet.
+pub fn along_arc(sheet: &Sheet, arc: &Arc, mut visit: impl FnMut(usize, f32, f32)) {
     let rays = sheet.rays();
+    // Rows count on past the last one.
     let place = |&[angle, radius]: &[f32; 2]| {
         let row = angle / TAU * rays as f32;
         let column = |ray: usize| sheet.column_at(ray % rays, radius);
         [row, column(row as usize) * (1.0 - row.fract()) + column(row as usize + 1) * row.fract()]
     };
-    arc.iter().map(place).collect()
-}
-
-/// Calls `visit` with the ray, the column and the slope wherever an arc on the sheet crosses a row.
-pub fn along_arc(points: &[[f32; 2]], rays: usize, mut visit: impl FnMut(usize, f32, f32)) {
+    let points: Vec<[f32; 2]> = arc.iter().map(place).collect();
     for pair in points.windows(2) {
         let ([row, column], [next_row, next_column]) = (pair[0], pair[1]);
         let slope = (next_column - column) / (next_row - row);
@@ -41,14 +40,14 @@ pub fn follow_chains(sheet: &mut Sheet, arcs: &[Arc]) {
     for arc in arcs {
         // Short chains are often noise or saw marks.
         let weight = ((arc[arc.len() - 1][0] - arc[0][0]).to_degrees() / 45.0).min(1.0).powi(2);
-        along_arc(&on_sheet(sheet, arc), sheet.rays(), |ray, column, slope| {
+        along_arc(sheet, arc, |ray, column, slope| {
             let block = (column as usize / BLOCK).min(slopes.width - 1);
             slopes.row_mut(ray)[block] += weight * slope;
             weights.row_mut(ray)[block] += weight;
         });
     }
     for field in [&mut slopes, &mut weights] {
-        pool(sheet, field, 1.0);
+        sheet.pool(field, POOLED_BLOCKS, 1.0, POOLED_ARC);
     }
     // Where there are no chains, the slope stays zero.
     weights.data.iter_mut().for_each(|weight| *weight += 0.03);
@@ -73,11 +72,6 @@ pub fn follow_grain(sheet: &mut Sheet) {
         }
         follow_slopes(sheet, slopes, doubts);
     }
-}
-
-fn pool(sheet: &Sheet, field: &mut Grid<f32>, degrees: f32) {
-    blur_rows(field, POOLED_BLOCKS);
-    smooth_around(field, |block| sheet.rows_in(block * BLOCK + BLOCK / 2, degrees, 4.0));
 }
 
 /// The local means of the products of the derivatives: across by across, across by along, along by along.
@@ -107,7 +101,7 @@ fn structure_tensor(sheet: &Sheet, evidence: &Grid<f32>) -> [Grid<f32>; 3] {
         let data =
             (0..rays).map(|ray| &fields.row(ray)[part * width..][..width]).collect::<Vec<_>>().concat();
         let mut field = Grid { width, height: rays, data };
-        pool(sheet, &mut field, 0.7);
+        sheet.pool(&mut field, POOLED_BLOCKS, 0.7, POOLED_ARC);
         field
     })
 }
