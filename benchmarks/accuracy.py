@@ -9,11 +9,11 @@ from typing import get_args
 import cstrd
 import numpy as np
 from cstrd import _core
+from cstrd._base.parameters import DOUBTFUL, Method
+from cstrd._base.types import Floats
 from cstrd._evaluation.metrics import Score, pooled
 from cstrd._image import read_image
-from cstrd._parameters import DOUBTFUL, Method
 from cstrd._synthetic.backgrounds import BACKGROUNDS
-from cstrd._types import Floats
 from parts import run_parts
 from placement import Placement
 from real_discs import DISCS, real_discs

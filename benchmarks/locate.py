@@ -16,10 +16,10 @@ from pathlib import Path
 import cstrd
 import cv2
 import numpy as np
+from cstrd._base.types import Pixels
 from cstrd._image import Photo, read_image
-from cstrd._locate import Location, locate
-from cstrd._segmentation.outline import fill
-from cstrd._types import Pixels
+from cstrd._locate.outline import fill
+from cstrd._locate.search import Location, locate
 from placement import Placement
 from real_discs import RealDisc, real_discs
 

@@ -5,7 +5,7 @@ import dataclasses
 import cstrd
 import cv2
 import numpy as np
-from cstrd._types import Floats, Pixels, Point
+from cstrd._base.types import Floats, Pixels, Point
 
 
 @dataclasses.dataclass(frozen=True)

@@ -16,10 +16,10 @@ from typing import Any
 
 import cv2
 import numpy as np
+from cstrd._base.types import Pixels
 from cstrd._image import read_image
 from cstrd._pipeline import detect_recorded
-from cstrd._stages import Recorder
-from cstrd._types import Pixels
+from cstrd._rings.stages import Recorder
 from parts import run_parts
 from real_discs import DISCS, SHARED, real_discs
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import cstrd
 import numpy as np
+from cstrd._base.types import Floats
 from cstrd._evaluation.metrics import match_rings
-from cstrd._types import Floats
 from real_discs import real_discs
 
 LAST_YEAR = 2022

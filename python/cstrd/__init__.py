@@ -9,17 +9,17 @@ The names in `__all__` are the public interface. Everything that starts with an 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from ._base.errors import Error, InputError, OutputError, ParameterError, UnsureWarning
 from ._core import __version__
-from ._errors import Error, InputError, OutputError, ParameterError, UnsureWarning
 
 if TYPE_CHECKING:
     from ._batch.run import detect_batch
-    from ._disc import Disc, Ring
+    from ._disc.disc import Disc, Ring
     from ._evaluation.metrics import evaluate
     from ._formats.exporting import export
     from ._formats.labelme import load
-    from ._locate import find_pith, segment
-    from ._measure import measure
+    from ._locate.search import find_pith, segment
+    from ._measure.table import measure
     from ._pipeline import detect
     from ._report import report
     from ._synthetic import synthetic_disc
@@ -47,17 +47,17 @@ __all__ = [
 
 # Each name is imported on first use, so that a command pays only for what it runs.
 _HOMES = {
-    "Disc": "._disc",
-    "Ring": "._disc",
+    "Disc": "._disc.disc",
+    "Ring": "._disc.disc",
     "detect": "._pipeline",
     "detect_batch": "._batch.run",
     "evaluate": "._evaluation.metrics",
     "export": "._formats.exporting",
-    "find_pith": "._locate",
+    "find_pith": "._locate.search",
     "load": "._formats.labelme",
-    "measure": "._measure",
+    "measure": "._measure.table",
     "report": "._report",
-    "segment": "._locate",
+    "segment": "._locate.search",
     "synthetic_disc": "._synthetic",
 }
 

@@ -4,7 +4,7 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._types import Bools, Floats, Pixels, Point
+from ._base.types import Bools, Floats, Pixels, Point
 
 __all__ = [
     "SpiderWeb",

@@ -3,17 +3,17 @@
 import dataclasses
 from typing import Any, Literal
 
-from ._calibration import check_scale_options, check_year, resolve_scale, scale_warnings
-from ._disc import Disc, Ring
+from ._base.parameters import MAX_MEGAPIXELS, Method, Parameters
+from ._base.types import PathLike, Point
+from ._disc.disc import Disc, Ring
+from ._disc.scale import check_scale_options, check_year, resolve_scale, scale_warnings
+from ._geometry.rays import kept_apart, points_on_rays
 from ._image import ImageSource, read_image
-from ._locate import CUT_OFF, locate
-from ._paper import paper_rings
-from ._parameters import MAX_MEGAPIXELS, Method, Parameters
-from ._rays import kept_apart, points_on_rays
-from ._refinement import refined_rings
-from ._review import review
-from ._stages import Recorder, Stages
-from ._types import PathLike, Point
+from ._locate.search import CUT_OFF, locate
+from ._rings.paper import paper_rings
+from ._rings.refinement import refined_rings
+from ._rings.review import review
+from ._rings.stages import Recorder, Stages
 
 
 def detect(

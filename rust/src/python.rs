@@ -7,12 +7,13 @@ use numpy::{
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::closed_path::{Stiffness, best_closed_path};
-use crate::grid::View;
-use crate::outline::shrink::{self, Blocks};
-use crate::pith::{alignment, tensor};
+use crate::locate::shrink::{self, Blocks};
+use crate::locate::{alignment, tensor};
+use crate::numeric::closed_path::{Stiffness, best_closed_path};
+use crate::numeric::grid::View;
+use crate::numeric::pool;
 use crate::refine::Channel;
-use crate::{paper, pool, refine};
+use crate::{paper, refine};
 
 type Matrix<'py, T> = Bound<'py, PyArray2<T>>;
 

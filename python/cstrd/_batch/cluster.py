@@ -8,7 +8,7 @@ import warnings
 from concurrent.futures import Executor, Future
 from typing import Any
 
-from .._errors import Error, ParameterError
+from .._base.errors import Error, ParameterError
 from .run import Batch, Progress
 from .summary import Outcome
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from .._files import absolute, exists, is_folder, real
+from .._base.files import absolute, exists, is_folder, real
 from .._formats.photo import COPY_SUFFIX
 from .._image import IMAGE_SUFFIXES
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from .. import _core
-from .._disc import Disc
+from .._base.errors import Error
+from .._disc.disc import Disc
 from .._drawing import encode, overlay, stage_pictures
-from .._errors import Error
 from .._formats.photo import copies, relative_name
 from .._pipeline import detect, detect_with_stages
-from .._stages import Stages
+from .._rings.stages import Stages
 from .names import COPY, OVERLAY
 from .options import Options
 from .record import Record, digest, file_digest, sealed

@@ -5,7 +5,7 @@ import math
 import os
 from pathlib import Path
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .._image.files import stored_size
 
 _CGROUP = Path("/sys/fs/cgroup")

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-from .._files import exists
+from .._base.files import exists
+from .._base.paths import folded, same_file
 from .._formats.photo import COPY_SUFFIX
 from .inputs import Input
-from .paths import folded, same_file
 from .record import has_digest, read_saved
 
 OVERLAY = "rings.jpg"

@@ -4,11 +4,11 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
-from .._calibration import check_scale_options, check_year
-from .._checks import check_path, check_point
-from .._errors import ParameterError
-from .._files import absolute
-from .._parameters import MAX_MEGAPIXELS, Parameters, check_megapixels
+from .._base.checks import check_path, check_point
+from .._base.errors import ParameterError
+from .._base.files import absolute
+from .._base.parameters import MAX_MEGAPIXELS, Parameters, check_megapixels
+from .._disc.scale import check_scale_options, check_year
 from .record import file_digest
 
 _METHOD = tuple(field.name for field in dataclasses.fields(Parameters))

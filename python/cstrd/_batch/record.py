@@ -12,13 +12,13 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from .._disc import Disc
-from .._errors import InputError
-from .._files import exists
+from .._base.errors import InputError
+from .._base.files import exists
+from .._base.paths import from_text
+from .._disc.disc import Disc
 from .._formats import labelme
 from .._formats.photo import COPY_SUFFIX
 from .._image.files import open_file
-from .paths import from_text
 
 FORMAT = 1
 _UNSEALED = "0" * 64

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._checks import check_number, check_path
-from .._errors import InputError, OutputError, ParameterError
-from .._files import real
-from .._parameters import DEFAULT_OUTPUT
-from .._types import PathLike
+from .._base.checks import check_number, check_path
+from .._base.errors import InputError, OutputError, ParameterError
+from .._base.files import real
+from .._base.parameters import DEFAULT_OUTPUT
+from .._base.types import PathLike
 from . import store
 from .dispatch import dispatch
 from .inputs import Input, find_inputs

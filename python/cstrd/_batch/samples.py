@@ -4,11 +4,11 @@ from collections import defaultdict
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from .._errors import InputError, ParameterError
+from .._base.errors import InputError, ParameterError
+from .._base.paths import folded, from_text
 from .._formats.table import Row, Table, column_key, read_table
 from .inputs import Input
 from .options import check_sample
-from .paths import folded, from_text
 
 IMAGE_TITLES = ("image", "file", "filename", "path", "imagename", "imagefile", "imagepath", "photo", "name")
 TITLES = {

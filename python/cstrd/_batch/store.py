@@ -8,14 +8,14 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
+from .._base.errors import Error, InputError, OutputError
+from .._base.files import PARTIAL_FILES, exists, write_atomically
+from .._base.paths import same_file
 from .._drawing import encode, overlay
-from .._errors import Error, InputError, OutputError
-from .._files import PARTIAL_FILES, exists, write_atomically
 from .._formats import labelme
 from .._image import read_image
 from .job import Job, Product
 from .names import COPY, OVERLAY, picture_path
-from .paths import same_file
 from .record import Record, Saved, has_digest, read_saved
 from .summary import Outcome, failure, outcome_of
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Literal
 
-from .._disc import Disc
-from .._errors import OutputError
-from .._files import exists, is_file, write_atomically
+from .._base.errors import OutputError
+from .._base.files import exists, is_file, write_atomically
+from .._base.parameters import DOUBTFUL
+from .._base.paths import from_text, to_text
+from .._disc.disc import Disc
 from .._formats.spreadsheet import csv_bytes
-from .._parameters import DOUBTFUL
-from .paths import from_text, to_text
 
 Status = Literal["done", "unchanged", "edited", "failed"]
 SUMMARY = "summary.csv"

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import Error, ParameterError
+from .._base.errors import Error, ParameterError
 from .terminal import complain
 
 # Each command is the function of that name in the module of that name.

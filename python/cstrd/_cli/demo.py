@@ -4,7 +4,7 @@ from pathlib import Path
 
 import typer
 
-from .._parameters import DEFAULT_OUTPUT
+from .._base.parameters import DEFAULT_OUTPUT
 from .options import Output
 from .terminal import say
 
@@ -13,11 +13,11 @@ PHOTO = "demo-disc.jpg"
 
 def demo(output: Output = Path(DEFAULT_OUTPUT)) -> None:
     """Try cstrd on a built-in synthetic disc."""
+    from .._base.files import write_atomically
     from .._batch.names import OVERLAY, picture_path
     from .._batch.run import plan_batch
     from .._drawing import encode
     from .._evaluation.metrics import evaluate
-    from .._files import write_atomically
     from .._formats.labelme import load
     from .._synthetic import synthetic_disc
     from .progress import reporting, shown

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .._parameters import DEFAULT_OUTPUT, MAX_MEGAPIXELS, Method
+from .._base.parameters import DEFAULT_OUTPUT, MAX_MEGAPIXELS, Method
 from . import options as shared
 from .options import DEFAULTS, Output
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-from .._checks import check_number
-from .._errors import InputError, ParameterError
-from .._parameters import THRESHOLD, Method, Parameters
+from .._base.checks import check_number
+from .._base.errors import InputError, ParameterError
+from .._base.parameters import THRESHOLD, Method, Parameters
 from .terminal import complain, printable
 
 if TYPE_CHECKING:
@@ -60,8 +60,8 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")] = False,
 ) -> None:
     """Score detected rings against true rings."""
+    from .._base.files import write_atomically
     from .._evaluation.scoring import COLUMNS, score_sample, summary, table_rows
-    from .._files import write_atomically
     from .._formats.spreadsheet import csv_bytes
 
     threshold = check_number("--threshold", threshold, 0, 1)

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import OutputError, ParameterError
-from .._parameters import DEFAULT_OUTPUT, PAPER_SIGMA
+from .._base.errors import OutputError, ParameterError
+from .._base.parameters import DEFAULT_OUTPUT, PAPER_SIGMA
 from . import options as shared
 from .options import DEFAULTS
 from .terminal import complain, say
@@ -60,13 +60,13 @@ def _is_on(flag: str, value: str) -> bool:
 
 
 def _run(image: Path, output: Path, given: dict[str, Any], with_pictures: bool, overwrite: bool) -> None:
+    from .._base.files import absolute, write_atomically
+    from .._base.paths import same_file
     from .._batch.job import detect_image
     from .._batch.options import check_options
-    from .._batch.paths import same_file
     from .._batch.record import Record, file_digest, read_saved, sealed
-    from .._disc import counted
+    from .._disc.disc import counted
     from .._drawing import encode, overlay, stage_pictures
-    from .._files import absolute, write_atomically
     from .._formats.photo import copies, relative_name
 
     options = check_options(given)

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .._errors import ParameterError
-from .._parameters import MAX_RAYS
+from .._base.errors import ParameterError
+from .._base.parameters import MAX_RAYS
 from .ring_files import Dpi, LastYear, MmPerPx, Pith, RingFiles, ScaleBar, load_discs
 from .terminal import complain, say
 
@@ -43,9 +43,9 @@ def measure(
     ] = None,
 ) -> None:
     """Write ring widths and areas in laboratory formats."""
-    from .._files import write_atomically
+    from .._base.files import write_atomically
     from .._formats.exporting import encode
-    from .._measure import check_angles, evenly_spaced
+    from .._measure.table import check_angles, evenly_spaced
 
     if angle and radii:
         raise ParameterError("give --angle or --radii, not both")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .._parameters import Parameters
+from .._base.parameters import Parameters
 
 DEFAULTS = Parameters()
 

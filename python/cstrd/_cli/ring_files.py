@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .._errors import InputError, ParameterError
+from .._base.errors import InputError, ParameterError
 from .options import number_or_word
 from .terminal import complain
 
 if TYPE_CHECKING:
-    from .._disc import Disc
+    from .._disc.disc import Disc
 
 RingFiles = Annotated[
     list[Path],
@@ -37,10 +37,10 @@ def load_discs(
     paths: list[Path], pith: Pith, mm_per_px: MmPerPx, dpi: Dpi, scale_bar: ScaleBar, last_year: LastYear
 ) -> "list[Disc]":
     """Return the discs with the options applied, and print their warnings."""
-    from .._calibration import scale_between
-    from .._files import real
+    from .._base.files import real
+    from .._disc.scale import scale_between
     from .._formats.labelme import load
-    from .._measure import prepare
+    from .._measure.table import prepare
 
     if sum(option is not None for option in (mm_per_px, dpi, scale_bar)) > 1:
         raise ParameterError("give only one of --mm-per-px, --dpi and --scale-bar")
@@ -58,7 +58,7 @@ def load_discs(
 
 
 def _ring_files(path: Path) -> list[Path]:
-    from .._files import is_folder, json_files
+    from .._base.files import is_folder, json_files
 
     files = json_files(path) if is_folder(path) else [path]
     if not files:

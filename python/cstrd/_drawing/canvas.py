@@ -9,9 +9,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import OutputError
-from .._polygons import SUBPIXEL_BITS, fixed_point
-from .._types import Floats, Pixels, Point
+from .._base.errors import OutputError
+from .._base.types import Floats, Pixels, Point
+from .._geometry.polygons import SUBPIXEL_BITS, fixed_point
 
 Colour = tuple[int, int, int]
 WHITE: Colour = (255, 255, 255)

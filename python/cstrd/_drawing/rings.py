@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._disc import Disc, Ring, counted
-from .._parameters import DOUBTFUL
-from .._polygons import area
-from .._rays import radii_at
-from .._types import Floats, Pixels, Point
+from .._base.parameters import DOUBTFUL
+from .._base.types import Floats, Pixels, Point
+from .._disc.disc import Disc, Ring, counted
+from .._geometry.polygons import area
+from .._geometry.rays import radii_at
 from .canvas import BLACK, Canvas, Colour, Pen, closed
 
 # A ring with at least this confidence is shown as sure.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._disc import Disc
-from .._stages import Stages
-from .._types import Floats, Pixels
+from .._base.types import Floats, Pixels
+from .._disc.disc import Disc
+from .._rings.stages import Stages
 from .canvas import BLACK, Canvas, Pen, closed
 from .rings import overlay
 

@@ -6,14 +6,14 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from .._disc import Disc
-from .._errors import InputError
-from .._files import json_files
+from .._base.errors import InputError
+from .._base.files import json_files
+from .._base.types import Floats, Point
+from .._disc.disc import Disc
 from .._formats.labelme import load
 from .._formats.table import read_table
+from .._geometry.polygons import surrounds
 from .._image import IMAGE_SUFFIXES
-from .._polygons import surrounds
-from .._types import Floats, Point
 
 # In each list the first that fits is used, so images without background are preferred, as in the paper.
 ANNOTATION_FOLDERS = ("ring_annotations/ring_annotations", "annotations/labelme/images", "annotations")

@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import check_number
-from .._disc import Disc
-from .._errors import ParameterError
-from .._parameters import THRESHOLD
-from .._rays import ray_angles
-from .._types import Floats, Point
+from .._base.checks import check_number
+from .._base.errors import ParameterError
+from .._base.parameters import THRESHOLD
+from .._base.types import Floats, Point
+from .._disc.disc import Disc
+from .._geometry.rays import ray_angles
 from .overlap import adapted_rand_error, mean_average_recall, overlap_table
 
 RAYS = 360

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .._polygons import SUBPIXEL_BITS, fixed_point
-from .._types import Floats
+from .._base.types import Floats
+from .._geometry.polygons import SUBPIXEL_BITS, fixed_point
 
 IOU_THRESHOLDS = np.arange(50, 100, 5) / 100
 # DeepCS-TRD ignores a ring that covers less than this share of the image.

@@ -5,10 +5,10 @@ import math
 import cv2
 import numpy as np
 
+from .._base.types import Floats, Pixels
 from .._drawing.canvas import Canvas, Pen, closed
 from .._drawing.rings import number_rings, typical_width
-from .._rays import points_on_rays
-from .._types import Floats, Pixels
+from .._geometry.rays import points_on_rays
 from .metrics import Matching
 
 TRUE = Pen((60, 200, 90), 3)

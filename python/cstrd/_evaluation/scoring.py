@@ -7,12 +7,12 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._disc import Disc
-from .._errors import Error, InputError
-from .._files import write_atomically
+from .._base.errors import Error, InputError
+from .._base.files import write_atomically
+from .._base.parameters import Parameters
+from .._base.types import Pixels
+from .._disc.disc import Disc
 from .._formats.labelme import GUESSED_PITH, load
-from .._parameters import Parameters
-from .._types import Pixels
 from .datasets import Sample
 from .metrics import AREA_SCORES, COUNTS, RATES, Score, evaluate, mean, pooled
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .._calibration import MM_PER_INCH
+from .._disc.scale import MM_PER_INCH
+from .._measure.series import Series, dos_text
 from .photo import relative_name
-from .series import Series, dos_text
 
 # The readers in dplR and modendro refuse a file without a version line of 7.8 or later.
 VERSION_LINE = "#C CooRecorder=9.8.1 March 23 2022;"

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import check_file_path
-from .._disc import Disc
-from .._errors import ParameterError
-from .._files import write_atomically
-from .._measure import Angles, Discs, check_angles, degrees_name, prepare, require_scale, table_of
-from .._polygons import coverage
-from .._types import PathLike
+from .._base.checks import check_file_path
+from .._base.errors import ParameterError
+from .._base.files import write_atomically
+from .._base.types import PathLike
+from .._disc.disc import Disc
+from .._geometry.polygons import coverage
+from .._measure.series import Series, series_of
+from .._measure.table import Angles, Discs, check_angles, degrees_name, prepare, require_scale, table_of
 from . import coorecorder, heidelberg, tucson
 from .photo import refuse_to_replace
-from .series import Series, series_of
 from .spreadsheet import table_bytes
 
 # The files to write, and what the user should know about them.

@@ -1,6 +1,6 @@
 """Heidelberg files (.fh), as TSAP writes them."""
 
-from .series import Series, dos_text
+from .._measure.series import Series, dos_text
 
 PER_LINE = 10
 

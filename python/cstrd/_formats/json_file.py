@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from .._base.errors import InputError
 
 # Room for an embedded scan, and for 400 rings of 7200 points.
 MAX_BYTES = 256 * 2**20

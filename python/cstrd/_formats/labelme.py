@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .._calibration import check_scale, check_year
-from .._checks import MAX_COORDINATE, check_file_path, check_number, check_point
-from .._disc import Disc, Origin, Ring, warnings_after_edit
-from .._errors import InputError, ParameterError
-from .._files import is_file, write_atomically
-from .._polygons import surrounds
-from .._types import Bools, Floats, PathLike, Point
+from .._base.checks import MAX_COORDINATE, check_file_path, check_number, check_point
+from .._base.errors import InputError, ParameterError
+from .._base.files import is_file, write_atomically
+from .._base.types import Bools, Floats, PathLike, Point
+from .._disc.disc import Disc, Origin, Ring, warnings_after_edit
+from .._disc.scale import check_scale, check_year
+from .._geometry.polygons import surrounds
 from . import photo, shapes
 from .json_file import read_json
 

@@ -5,10 +5,10 @@ import io
 import os
 from pathlib import Path, PureWindowsPath
 
-from .._disc import Disc
-from .._errors import InputError, ParameterError
-from .._files import absolute, is_file, real
-from .._types import Pixels
+from .._base.errors import InputError, ParameterError
+from .._base.files import absolute, is_file, real
+from .._base.types import Pixels
+from .._disc.disc import Disc
 
 COPY_SUFFIX = ".photo.jpg"
 COPY_QUALITY = 92

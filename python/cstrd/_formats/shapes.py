@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import MAX_COORDINATE
-from .._polygons import area, centroid, cross, surrounds, sweeps
-from .._rays import radii_at, ray_angles
-from .._types import Bools, Floats, Point
+from .._base.checks import MAX_COORDINATE
+from .._base.types import Bools, Floats, Point
+from .._geometry.polygons import area, centroid, cross, surrounds, sweeps
+from .._geometry.rays import radii_at, ray_angles
 
 # Boundaries closer than this, in pixels, touch: they neither cross nor have wood between them.
 TOUCHING = 0.25

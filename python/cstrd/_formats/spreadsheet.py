@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 
-from .._types import Table
+from .._base.types import Table
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 DECIMALS = 4

@@ -10,8 +10,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._errors import InputError
-from .._types import PathLike
+from .._base.errors import InputError
+from .._base.types import PathLike
 
 SEPARATORS = ",;\t|"
 # A file does not say which code page it is in. It is read in the first; `Table.spellings` offers the rest.

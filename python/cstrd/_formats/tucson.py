@@ -3,8 +3,8 @@
 import datetime
 from itertools import groupby
 
-from .._errors import ParameterError
-from .series import Series, dos_text
+from .._base.errors import ParameterError
+from .._measure.series import Series, dos_text
 
 # This end mark also declares the unit. With the other one, 999 for 0.01 mm, a ring of 9.99 mm is lost.
 END_MARK = -9999

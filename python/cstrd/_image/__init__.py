@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from .._errors import ParameterError
-from .._parameters import MAX_MEGAPIXELS, check_megapixels
-from .._types import PathLike
+from .._base.errors import ParameterError
+from .._base.parameters import MAX_MEGAPIXELS, check_megapixels
+from .._base.types import PathLike
 from .arrays import from_array
 from .files import IMAGE_SUFFIXES, from_file
 from .photo import Photo

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .._types import Bools, Pixels
+from .._base.errors import InputError
+from .._base.types import Bools, Pixels
 from .photo import Photo, bands, check_size
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, TiffImagePlugin
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .arrays import from_array
 from .photo import Photo, check_size, upright
 from .pillow import claimed_dpi, orientation, square_dpi

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from PIL import ExifTags, Image
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .deep import read_deep_png, read_deep_tiff, tiff_tags
 from .photo import Photo
 from .pillow import decoding, from_pillow

@@ -6,8 +6,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .._types import Bools, Pixels
+from .._base.errors import InputError
+from .._base.types import Bools, Pixels
 
 # Conversions go through bands of about this many pixels, so that none needs a full-size temporary.
 _BAND_PIXELS = 1 << 17

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from PIL import ExifTags, Image
 
-from .._errors import Error, InputError
+from .._base.errors import Error, InputError
 from .arrays import from_array, with_transparency
 from .photo import Photo, bands, check_size, upright
 from .quiet import silence

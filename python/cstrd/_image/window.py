@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._types import Floats, Pixels
+from .._base.types import Floats, Pixels
 
 
 class Box(NamedTuple):

@@ -6,12 +6,12 @@ import math
 from importlib import resources
 
 from .. import __version__
-from .._checks import check_file_path
-from .._disc import Disc
-from .._errors import InputError, ParameterError
-from .._files import write_atomically
-from .._measure import Discs, prepare, table_of
-from .._types import PathLike, Table
+from .._base.checks import check_file_path
+from .._base.errors import InputError, ParameterError
+from .._base.files import write_atomically
+from .._base.types import PathLike, Table
+from .._disc.disc import Disc
+from .._measure.table import Discs, prepare, table_of
 from . import charts, tables
 from .markup import Markup, tag
 from .picture import picture, rating_styles

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from .._disc import Disc
+from .._base.types import Floats, Pixels, Table
+from .._disc.disc import Disc
 from .._drawing import encode
-from .._types import Floats, Pixels, Table
 from .markup import Markup, data_url, tag
 
 WIDTH = 720

@@ -3,11 +3,11 @@
 import cv2
 import numpy as np
 
-from .._disc import Disc
+from .._base.types import Floats, Pixels
+from .._disc.disc import Disc
 from .._drawing import encode
 from .._drawing.rings import PENS, arcs_of, rating_of, typical_width
-from .._measure import radii_along
-from .._types import Floats, Pixels
+from .._measure.table import radii_along
 from .markup import Markup, data_url, tag
 
 MARGIN = 0.03

@@ -3,10 +3,10 @@
 import math
 from pathlib import Path
 
-from .._disc import Disc, rings_named
+from .._base.parameters import DOUBTFUL
+from .._base.types import Table
+from .._disc.disc import Disc, rings_named
 from .._formats.spreadsheet import table_bytes
-from .._parameters import DOUBTFUL
-from .._types import Table
 from .markup import Markup, data_url, tag
 
 

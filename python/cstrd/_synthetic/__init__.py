@@ -6,12 +6,12 @@
 
 import numpy as np
 
-from .._checks import brief, check_number
-from .._disc import Disc, Ring
-from .._errors import ParameterError
-from .._parameters import MAX_SIDE
-from .._rays import points_on_rays
-from .._types import Pixels
+from .._base.checks import brief, check_number
+from .._base.errors import ParameterError
+from .._base.parameters import MAX_SIDE
+from .._base.types import Pixels
+from .._disc.disc import Disc, Ring
+from .._geometry.rays import points_on_rays
 from .backgrounds import BACKGROUNDS, Background, make_background
 from .camera import photograph
 from .defects import draw_cracks, draw_knots

@@ -5,7 +5,7 @@ from typing import Literal, get_args
 import cv2
 import numpy as np
 
-from .._types import Pixels
+from .._base.types import Pixels
 from .noise import Field, as_field, clouds, ramp
 
 Background = Literal["white", "cloth", "table", "clutter"]

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from .._types import Pixels
+from .._base.types import Pixels
 from .noise import Field, as_field, clouds, ramp
 from .wood import strips
 

@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from .._polygons import SUBPIXEL_BITS, fixed_point
-from .._types import Floats, Pixels
+from .._base.types import Floats, Pixels
+from .._geometry.polygons import SUBPIXEL_BITS, fixed_point
 from .growth import Stem
 from .noise import ANGLES, clouds, ramp
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._rays import points_on_rays
-from .._types import Floats, Point
+from .._base.types import Floats, Point
+from .._geometry.rays import points_on_rays
 from .noise import ANGLES, polar_noise, ramp, turn_from, waves
 
 # The share of the frame's short side that the disc spans; the rest leaves room for a ruler.

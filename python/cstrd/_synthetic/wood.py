@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from .._types import Floats, Pixels
+from .._base.types import Floats, Pixels
 from .growth import Stem
 from .noise import ANGLES, Field, as_field, polar_noise, ramp, stretch, turn_from, waves
 

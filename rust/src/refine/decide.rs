@@ -4,8 +4,8 @@
 //! neighbours instead, the least likely one is dropped, and the rest are weighed again.
 
 use super::CLEAR;
-use super::filters::quantile;
 use super::profile::Profile;
+use crate::numeric::filters::quantile;
 
 /// A curve is compared with this many on each side.
 const NEIGHBOURS: usize = 3;
@@ -17,20 +17,20 @@ const CLEARER: f32 = 0.15;
 const PITH_DEPTH: f32 = 0.025;
 const FIRST_YEAR_DEPTH: f32 = 0.075;
 
-/// A curve on the straightened sheet.
+/// A traced curve, now straight on the sheet.
 #[derive(Clone, Copy, Debug)]
-pub struct Curve {
+pub struct Line {
     /// Its place among the traced curves.
     pub id: usize,
     pub column: f32,
     pub visibility: f32,
 }
 
-/// A curve, with the log odds that it is a boundary.
+/// A curve, with its merit as a boundary, which admits it from 0 up.
 #[derive(Clone, Copy, Debug)]
 pub struct Judged {
-    pub curve: Curve,
-    pub odds: f32,
+    pub curve: Line,
+    pub merit: f32,
     /// Whether it was let in as the small, faint ring of the first year, on which even experts differ.
     pub slight_first_year: bool,
 }
@@ -40,15 +40,15 @@ pub struct Verdict {
     pub rejected: Vec<Judged>,
 }
 
-pub fn decide(profile: &Profile, curves: &[Curve]) -> Verdict {
+pub fn decide(profile: &Profile, curves: &[Line]) -> Verdict {
     let mut kept = one_per_rise(profile, curves);
     kept.retain(|curve| profile.in_wood[(index(curve) + 3).min(profile.in_wood.len() - 1)] >= 0.5);
     let mut rejected = Vec::new();
     loop {
         let features: Vec<Features> = (0..kept.len()).map(|i| Features::measure(profile, &kept, i)).collect();
         let rings: Vec<Judged> = (0..kept.len()).map(|i| judge(kept[i], &features, i)).collect();
-        match (0..rings.len()).min_by(|&a, &b| rings[a].odds.total_cmp(&rings[b].odds)) {
-            Some(worst) if rings[worst].odds <= 0.0 => {
+        match (0..rings.len()).min_by(|&a, &b| rings[a].merit.total_cmp(&rings[b].merit)) {
+            Some(worst) if rings[worst].merit <= 0.0 => {
                 rejected.push(rings[worst]);
                 kept.remove(worst);
             }
@@ -57,7 +57,7 @@ pub fn decide(profile: &Profile, curves: &[Curve]) -> Verdict {
     }
 }
 
-fn index(curve: &Curve) -> usize {
+fn index(curve: &Line) -> usize {
     (curve.column + 0.5) as usize
 }
 
@@ -67,10 +67,10 @@ fn highest(values: &[f32]) -> f32 {
 
 /// Two curves with no darker wood between them lie on the same rise. The inner one, which leaves
 /// the latewood, stands for both unless the outer is much clearer.
-fn one_per_rise(profile: &Profile, curves: &[Curve]) -> Vec<Curve> {
-    let mut kept: Vec<Curve> = Vec::new();
+fn one_per_rise(profile: &Profile, curves: &[Line]) -> Vec<Line> {
+    let mut kept: Vec<Line> = Vec::new();
     for &curve in curves {
-        let same_rise = |last: &&mut Curve| {
+        let same_rise = |last: &&mut Line| {
             let (from, to) = (index(last), index(&curve));
             let slopes =
                 &profile.rises[from.saturating_sub(REACH / 2)..(to + REACH / 2).min(profile.rises.len())];
@@ -100,12 +100,12 @@ struct Features {
 }
 
 impl Features {
-    fn measure(profile: &Profile, curves: &[Curve], i: usize) -> Self {
+    fn measure(profile: &Profile, curves: &[Line], i: usize) -> Self {
         let Profile { brightness, depths, rises, .. } = profile;
         let at = index(&curves[i]);
         let rim = profile.in_wood.iter().rposition(|&share| share >= 0.5).unwrap_or(0).max(at);
         let between = |least_visibility: f32| {
-            let counts = |curve: &&Curve| curve.visibility >= least_visibility;
+            let counts = |curve: &&Line| curve.visibility >= least_visibility;
             (
                 curves[..i].iter().rfind(counts).map_or(0, index),
                 curves[i + 1..].iter().find(counts).map_or(rim, index),
@@ -135,7 +135,7 @@ fn log_ratio(value: f32, usual: f32, enough: f32) -> f32 {
     (value / usual.max(1e-5)).clamp(0.02, enough).ln()
 }
 
-fn judge(curve: Curve, all: &[Features], i: usize) -> Judged {
+fn judge(curve: Line, all: &[Features], i: usize) -> Judged {
     let own = &all[i];
     let nearby = || {
         (i.saturating_sub(NEIGHBOURS)..all.len().min(i + NEIGHBOURS + 1))
@@ -175,10 +175,10 @@ fn judge(curve: Curve, all: &[Features], i: usize) -> Judged {
     // The pith's own tissue is darker than any latewood.
     let pith_edge = i == 0 && own.depth < PITH_DEPTH && own.rise > 1.3 * usual_rise;
     let only_a_step = own.fall < 0.08 * own.rise;
-    let odds = seen + marked + banded + placed;
+    let merit = seen + marked + banded + placed;
     Judged {
         curve,
-        odds: if pith_edge || only_a_step { odds.min(0.0) - 5.0 } else { odds },
+        merit: if pith_edge || only_a_step { merit.min(0.0) - 5.0 } else { merit },
         slight_first_year: first_year && (spaced < -1.0 || marked < -0.5),
     }
 }
@@ -189,9 +189,9 @@ mod tests {
 
     const COLUMNS: usize = 200;
 
-    /// Latewood that deepens over seven columns to `depth`, and ends at once at `end`.
-    fn latewood(column: usize, end: usize, depth: f32) -> f32 {
-        if (end - 7..end).contains(&column) { -depth * (column + 8 - end) as f32 / 7.0 } else { 0.0 }
+    /// Latewood that deepens over seven columns to `darkness`, and ends at once at `end`.
+    fn latewood(column: usize, end: usize, darkness: f32) -> f32 {
+        if (end - 7..end).contains(&column) { -darkness * (column + 8 - end) as f32 / 7.0 } else { 0.0 }
     }
 
     /// Nine clear rings, 20 columns wide, with a change to the profile and one more curve.
@@ -211,7 +211,7 @@ mod tests {
             ordinary.clone().filter(|&end| end != column).map(|end| (end, 0.8)).collect();
         curves.push((column, visibility));
         curves.sort_by_key(|curve| curve.0);
-        let curves = curves.iter().enumerate().map(|(id, &(column, visibility))| Curve {
+        let curves = curves.iter().enumerate().map(|(id, &(column, visibility))| Line {
             id,
             column: column as f32,
             visibility,

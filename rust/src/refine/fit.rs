@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::filters::{lerp, lerp_all, smooth_curve};
 use super::sheet::{Sheet, Smoothing};
-use crate::closed_path::{Stiffness, best_closed_path};
-use crate::grid::Grid;
+use crate::numeric::closed_path::{Stiffness, best_closed_path};
+use crate::numeric::filters::{lerp, lerp_all, smooth_curve};
+use crate::numeric::grid::Grid;
 
 /// The fit moves in thirds of a column, up to four columns to each side: a third of a typical ring.
 const FINE: f32 = 3.0;

@@ -4,7 +4,6 @@
 //! [`Survey::refine`] then straightens the rings, traces them, decides which are annual, and fits those.
 
 mod decide;
-mod filters;
 mod fit;
 mod outcome;
 mod polar;
@@ -18,8 +17,8 @@ mod trace;
 pub use outcome::Refined;
 pub use polar::Channel;
 
-use decide::{Curve, Judged, Verdict, decide};
-use filters::{mean, quantile, resample_around, smooth_curve};
+use crate::numeric::filters::{mean, quantile, resample_around, smooth_curve};
+use decide::{Judged, Line, Verdict, decide};
 use fit::fit_rings;
 use outcome::Fitted;
 use polar::Polar;
@@ -82,8 +81,8 @@ impl Survey {
         trace::follow_exactly(&mut sheet, &candidates);
 
         let curve =
-            |(id, c): (usize, &Candidate)| Curve { id, column: c.mean_column(), visibility: c.visibility };
-        let curves: Vec<Curve> = candidates.iter().enumerate().map(curve).collect();
+            |(id, c): (usize, &Candidate)| Line { id, column: c.mean_column(), visibility: c.visibility };
+        let curves: Vec<Line> = candidates.iter().enumerate().map(curve).collect();
         let Verdict { rings, rejected } = decide(&Profile::new(&sheet, arcs), &curves);
 
         let radii = fit_rings(&sheet, &rings.iter().map(|ring| ring.curve.column).collect::<Vec<_>>());
@@ -100,7 +99,7 @@ impl Survey {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::grid::Grid;
+    use crate::numeric::grid::Grid;
     use crate::testing::Random;
 
     fn refine(image: &Grid<u8>, pith: [f32; 2], outline: &[f32], rays: usize, circled: bool) -> Refined {
@@ -119,7 +118,7 @@ mod tests {
         let image = Grid::from_fn(400, 400, |x, y| {
             let (dx, dy) = (x as f32 - 180.0, y as f32 - 200.0);
             let (angle, radius) = (dy.atan2(dx), dx.hypot(dy));
-            let year = filters::position_of(&bounds, radius / stretch(angle));
+            let year = crate::numeric::filters::position_of(&bounds, radius / stretch(angle));
             let latewood = if (1.0..1.4).contains(&angle) { 0.3 } else { year.fract().powi(2) };
             if year < 8.0 { (200.0 - 80.0 * latewood + random.between(-8.0, 8.0)) as u8 } else { 255 }
         });

@@ -2,8 +2,8 @@
 
 use super::CLEAR;
 use super::decide::Judged;
-use super::filters::{mean, quantile, resample_around, share};
 use super::rim::Rim;
+use crate::numeric::filters::{mean, quantile, resample_around, share};
 
 /// Where the evidence along a ring is below this, the ring counts as interpolated.
 const SEEN: f32 = 0.2;
@@ -11,9 +11,9 @@ const SEEN: f32 = 0.2;
 /// that only touches it runs beside it for a long way.
 const WHOLE: f32 = 0.9;
 const WHOLE_RIM: f32 = 0.75;
-/// The log odds at which a ring is as likely to be wrong as right. A lower bar admits it, since a person
+/// The merit at which a ring is as likely to be wrong as right. A lower bar admits it, since a person
 /// can delete a flagged ring more easily than find a missing one.
-const EVEN_ODDS: f32 = 1.5;
+const EVEN_CHANCE: f32 = 1.5;
 const NEAR_MISS: f32 = -1.0;
 /// The visibility that a search which may bend reaches in pure noise, on short curves.
 const CHANCE: f32 = 0.72;
@@ -77,7 +77,7 @@ pub fn assemble(
     rings.iter_mut().zip(regularity).for_each(|(ring, regularity)| ring.confidence *= regularity);
     let inside =
         |miss: &Judged| fits.iter().filter(|fit| fit.judged.curve.column < miss.curve.column).count();
-    let near_misses = rejected.iter().filter(|miss| miss.odds > NEAR_MISS).map(inside);
+    let near_misses = rejected.iter().filter(|miss| miss.merit > NEAR_MISS).map(inside);
     Refined { near_misses: near_misses.filter(|&inside| inside < rings.len()).collect(), rings, cut_off }
 }
 
@@ -90,7 +90,7 @@ fn share_seen(evidence: &[f32]) -> f32 {
 }
 
 fn inner_ring(Fitted { radii, judged, evidence }: &Fitted, limit: &[f32]) -> Ring {
-    let genuine = 1.0 / (1.0 + (EVEN_ODDS - judged.odds).exp());
+    let genuine = 1.0 / (1.0 + (EVEN_CHANCE - judged.merit).exp());
     let in_place = (share_seen(evidence) / 0.9).min(1.0);
     Ring {
         radii: resample_around(radii, limit.len())

@@ -2,8 +2,8 @@
 
 use std::f32::consts::TAU;
 
-use super::filters::{BATCH, for_rows, lerp, lerp_all, split};
-use crate::grid::{Grid, View};
+use crate::numeric::filters::{BATCH, Span, for_rows, lerp, lerp_all};
+use crate::numeric::grid::{Grid, View};
 
 /// One channel of an image whose rows hold `channels` interleaved values per pixel.
 #[derive(Clone, Copy)]
@@ -38,8 +38,7 @@ impl<'a> Channel<'a> {
     /// Adds to `sums` the bilinear samples at `start`, `start + step` and so on.
     #[inline(always)]
     pub fn add_line(&self, start: [f32; 2], step: [f32; 2], sums: &mut [f32]) {
-        let [right, bottom] = self.far_corner();
-        let (right, bottom) = (right.next_down(), bottom.next_down());
+        let (columns, rows) = (Span::of(self.pixels.width / self.channels), Span::of(self.pixels.height));
         let (data, stride, next) = (self.pixels.data, self.pixels.width as i32, self.channels as i32);
         let word = |at: usize| match data.get(at..at + 4) {
             Some(&[a, b, c, d]) => u32::from_le_bytes([a, b, c, d]),
@@ -56,8 +55,8 @@ impl<'a> Channel<'a> {
             for i in 0..BATCH {
                 let along = (batch as i32 * BATCH as i32 + i as i32) as f32;
                 let (column, row);
-                (column, across[i]) = split(start[0] + along * step[0], right);
-                (row, down[i]) = split(start[1] + along * step[1], bottom);
+                (column, across[i]) = columns.split(start[0] + along * step[0]);
+                (row, down[i]) = rows.split(start[1] + along * step[1]);
                 places[i] = row * stride + column * next;
             }
             for i in 0..sums.len() {

@@ -1,9 +1,9 @@
 //! The straightened sheet, averaged around the disc: the one profile on which rings are told from false ones.
 
-use super::filters::{column_means, mean, share};
 use super::sheet::Sheet;
 use super::straighten::{Arc, along_arc};
-use crate::grid::Grid;
+use crate::numeric::filters::{column_means, mean, share};
+use crate::numeric::grid::Grid;
 
 const SECTORS: usize = 36;
 /// This many of the highest and of the lowest sectors are left out: knots, cracks and writing.

@@ -1,10 +1,11 @@
 //! The rim, where the wood ends: against the bark, or against the background where the bark is gone.
 
-use super::filters::{for_rows, lerp, mean, quantile, resample_around, smooth_around, smooth_curve};
 use super::polar::{Channel, log_brightness};
-use crate::closed_path::{Stiffness, best_closed_path};
-use crate::grid::Grid;
-use crate::web::directions;
+use crate::numeric::closed_path::{Stiffness, best_closed_path};
+use crate::numeric::filters::{
+    directions, for_rows, lerp, mean, quantile, resample_around, smooth_around, smooth_curve,
+};
+use crate::numeric::grid::Grid;
 
 /// The strip along the outline is sampled in steps of a 500th of the radius.
 const STEPS_PER_RADIUS: f32 = 500.0;

@@ -2,14 +2,14 @@
 
 use std::f32::consts::TAU;
 
-use super::filters::{
+use super::polar::Polar;
+use super::spacing::Spacing;
+use crate::numeric::filters::{
     Blur, blur_rows, column_means, for_rows, lerp, lerp_all, mean, position_of, quantile, resample_around,
     smooth_around, smooth_curve,
 };
-use super::polar::Polar;
-use super::spacing::Spacing;
-use crate::grid::Grid;
-use crate::simd::larger;
+use crate::numeric::grid::Grid;
+use crate::numeric::simd::larger;
 
 /// Enough for a typical ring to keep its latewood distinct, and for one a third as wide to show.
 const COLUMNS_PER_RING: f32 = 13.0;

@@ -4,8 +4,8 @@ use std::f32::consts::TAU;
 
 use rayon::prelude::*;
 
-use super::filters::{Blur, lerp, mean};
 use super::polar::Polar;
+use crate::numeric::filters::{Blur, lerp, mean};
 
 /// Ring width is estimated at this many depths from the pith to the rim.
 const DEPTHS: usize = 50;

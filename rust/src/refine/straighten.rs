@@ -3,9 +3,9 @@
 
 use std::f32::consts::TAU;
 
-use super::filters::{column_means, for_rows, smooth_around};
 use super::sheet::{BLOCK, Sheet, Smoothing, block_means};
-use crate::grid::Grid;
+use crate::numeric::filters::{column_means, for_rows, smooth_around};
+use crate::numeric::grid::Grid;
 
 /// A stretch of one of the paper's chains that lies on an edge: the angle and radius of each node.
 pub type Arc = Vec<[f32; 2]>;

@@ -1,11 +1,13 @@
 //! Tracing every closed curve that could be a ring, strongest first, each between those found before.
 
 use super::CLEAR;
-use super::filters::{around_at, blur_rows, column_means, lerp, lerp_all, mean, position_of, smooth_curve};
 use super::sheet::{BLOCK, Sheet, Smoothing};
-use crate::closed_path::{Stiffness, best_closed_path};
-use crate::grid::Grid;
-use crate::simd::{Level, larger};
+use crate::numeric::closed_path::{Stiffness, best_closed_path};
+use crate::numeric::filters::{
+    around_at, blur_rows, column_means, lerp, lerp_all, mean, position_of, smooth_curve,
+};
+use crate::numeric::grid::Grid;
+use crate::numeric::simd::{Level, larger};
 
 const SECTORS: usize = 180;
 /// The search moves in half columns.

@@ -1,0 +1,1 @@
+"""Errors, types, defaults, argument checks and files: what every other part needs."""

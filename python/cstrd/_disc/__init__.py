@@ -1,0 +1,1 @@
+"""A disc and its rings, their scale, and the doubts about them."""

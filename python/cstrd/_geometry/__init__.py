@@ -1,0 +1,1 @@
+"""Rays, polygons, boxes, the rasteriser, and widths along rays."""

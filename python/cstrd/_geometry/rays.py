@@ -1,0 +1,56 @@
+"""The spider web's rays: the one place that defines their angles.
+
+Ray k of n leaves the pith at 2 pi k / n from the x axis towards the y axis: clockwise on the screen.
+"""
+
+import numpy as np
+
+from .._base.types import Floats, Point
+
+# Rings that touch are set this far apart, in pixels, which survives rounding in a saved file.
+LEAST_WIDTH = 0.05
+
+
+def ray_angles(rays: int) -> Floats:
+    """Return the angle of each ray, in radians."""
+    return np.arange(rays, dtype=np.float64) * (2 * np.pi / rays)
+
+
+def points_on_rays(radii: Floats, pith: Point) -> Floats:
+    """Turn radii of shape (..., rays) into x, y points of shape (..., rays, 2)."""
+    angles = ray_angles(radii.shape[-1])
+    return np.stack([pith[0] + radii * np.cos(angles), pith[1] + radii * np.sin(angles)], axis=-1)
+
+
+def kept_apart(radii: Floats) -> Floats:
+    """Move sorted (rings, rays) radii outward just enough that no ring touches the pith or another."""
+    margins = LEAST_WIDTH * np.arange(1, len(radii) + 1)[:, None]
+    return np.asarray(np.maximum.accumulate(np.maximum(radii - margins, 0), axis=0) + margins, np.float64)
+
+
+def radii_at(polygon: Floats, pith: Point, angles: Floats) -> Floats:
+    """Return how far from the pith each ray last leaves a closed (n, 2) polygon; 0 where it misses."""
+    start = polygon - pith
+    end = np.roll(start, -1, axis=0)
+    start_angle = np.arctan2(start[:, 1], start[:, 0])
+    sweep = (np.roll(start_angle, -1) - start_angle + np.pi) % (2 * np.pi) - np.pi
+    # The slack keeps a ray that passes through a vertex from slipping between its two sides.
+    slack = 1e-9
+    low = (start_angle + np.minimum(sweep, 0) - slack) % (2 * np.pi)
+    wrapped = angles % (2 * np.pi)
+    order = np.argsort(wrapped)
+    two_turns = np.concatenate([wrapped[order], wrapped[order] + 2 * np.pi])
+    first = np.searchsorted(two_turns, low)
+    counts = np.searchsorted(two_turns, low + np.abs(sweep) + 2 * slack, side="right") - first
+
+    side = np.repeat(np.arange(len(start)), counts)
+    rank = np.arange(len(side)) - np.repeat(np.cumsum(counts) - counts, counts)
+    ray = order[(first[side] + rank) % len(angles)]
+    cos, sin = np.cos(wrapped[ray]), np.sin(wrapped[ray])
+    a, b = start[side], end[side]
+    off_a, off_b = a[:, 1] * cos - a[:, 0] * sin, b[:, 1] * cos - b[:, 0] * sin
+    share = np.divide(off_a, off_a - off_b, out=np.zeros(len(side)), where=off_a != off_b).clip(0, 1)
+    crossing = a + share[:, None] * (b - a)
+    radii = np.zeros(len(angles))
+    np.maximum.at(radii, ray, crossing[:, 0] * cos + crossing[:, 1] * sin)
+    return radii

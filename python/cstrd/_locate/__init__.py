@@ -1,0 +1,5 @@
+"""Finding the disc in a photo: its outline and its pith. `search` ties it together.
+
+An outline comes from `plain` on white, flat and transparent backgrounds, from `trace` on any other, from
+`masks` if the user gives one, and from `u2net` by the paper's network.
+"""

@@ -1,0 +1,30 @@
+"""The user's own mask."""
+
+import cv2
+import numpy as np
+
+from .._base.errors import InputError
+from .._base.parameters import MAX_MEGAPIXELS
+from .._base.types import Point
+from .._image import ImageSource, read_image
+from .outline import Outline, cut_out, main_contour
+
+
+def outline_of_mask(source: ImageSource, size: tuple[int, int], pith: Point | None) -> Outline:
+    """Outline the bright, true or opaque part of a mask for a photo of this width and height."""
+    mask = read_image(source, max_megapixels=max(MAX_MEGAPIXELS, size[0] * size[1] / 1e6 + 1))
+    name = "the mask" if mask.path is None else f"the mask {mask.path}"
+    height, width = mask.pixels.shape[:2]
+    if (width, height) != size:
+        raise InputError(f"{name} is {width}x{height} px, but the upright image is {size[0]}x{size[1]} px")
+    region = mask.opaque
+    if region is None:
+        grey = mask.pixels if mask.pixels.ndim == 2 else cv2.cvtColor(mask.pixels, cv2.COLOR_RGB2GRAY)
+        region = grey > int(grey.max()) // 2
+    border = np.concatenate([region[0], region[-1], region[:, 0], region[:, -1]])
+    if border.mean() > 0.9 and np.count_nonzero(region) < 0.98 * region.size:
+        raise InputError(f"{name} marks the background; it must be white on the disc and black around it")
+    contour = main_contour(region, pith)
+    if contour is None:
+        raise InputError(f"{name} marks no area; it must be white on the disc and black around it")
+    return cut_out(contour, size)

@@ -1,0 +1,263 @@
+"""Finding the disc and its pith in a photo."""
+
+import math
+import warnings
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .._base.checks import check_point
+from .._base.errors import InputError, ParameterError, UnsureWarning
+from .._base.parameters import MAX_MEGAPIXELS
+from .._base.types import Bools, Floats, PathLike, Pixels, Point
+from .._image import ImageSource, Photo, read_image
+from .._image.window import Box, Window
+from .masks import outline_of_mask
+from .outline import Outline, contains, fill, point_within
+from .pith import Pith, judge_pith, likely_piths, refine_pith
+from .plain import Scene, survey
+from .trace import trace_outline
+from .u2net import outline_by_model
+
+UNSURE_PITH = (
+    "The pith is uncertain: no clear rings circle the point that was found. "
+    "Give it with --pith X Y (pith= in Python)."
+)
+UNSURE_OUTLINE = (
+    "The outline of the disc is uncertain: it does not stand out from the background. "
+    "Give it with --mask FILE (mask= in Python)."
+)
+CUT_OFF = (
+    "The disc is cut off by the edge of the picture, so its outer rings may be missing and the "
+    "years too late. "
+    "If it is whole, give its outline with --mask FILE (mask= in Python)."
+)
+MODEL_FAILED = (
+    "The mask from --mask-model does not fit the disc, so the outline was found without it. "
+    "To choose another, give it with --mask FILE (mask= in Python)."
+)
+
+_SMALLEST_SIDE = 16
+_LONGEST_ASPECT = 50
+# The search runs on a copy with about this long side, whatever the size of the photo.
+_SIDE = 850
+# The ratio of its axes from which a disc counts as oval.
+_OVAL = 1.2
+# Sanded conifers have more support than this, rough-sawn ends and hardwoods less.
+_CLEAR_RINGS = 0.12
+
+
+@dataclass(frozen=True, eq=False)
+class Location:
+    """Where the disc is, in the pixels of the upright input."""
+
+    pith: Point
+    outline: Floats
+    """(n, 2) polygon around the disc with its bark."""
+    warnings: list[str]
+
+
+def find_pith(
+    image: ImageSource, *, mask: ImageSource | None = None, max_megapixels: float = MAX_MEGAPIXELS
+) -> Point:
+    """Find the pith of a disc from the direction of its rings and cracks.
+
+    Args:
+        image: A path, a PIL image, or a grey, RGB or RGBA array.
+        mask: An image of the same size that is white, true or opaque on the disc. Only there is searched.
+        max_megapixels: A larger image is refused before it is decoded.
+
+    Returns:
+        The pith's x and y, in pixels of the upright image.
+
+    Warns:
+        UnsureWarning: If no clear rings circle the point.
+    """
+    location = locate(read_image(image, max_megapixels=max_megapixels), mask=mask)
+    if UNSURE_PITH in location.warnings:
+        warnings.warn(UNSURE_PITH, UnsureWarning, stacklevel=2)
+    return location.pith
+
+
+def segment(
+    image: ImageSource,
+    *,
+    pith: Point | None = None,
+    mask_model: PathLike | None = None,
+    max_megapixels: float = MAX_MEGAPIXELS,
+) -> Bools:
+    """Tell a disc, with its bark, from the background.
+
+    Args:
+        image: A path, a PIL image, or a grey, RGB or RGBA array.
+        pith: The pith's x and y in pixels, if known. Of several discs, it chooses one.
+        mask_model: The path of a U2-Net in ONNX format. By default no model is used.
+        max_megapixels: A larger image is refused before it is decoded.
+
+    Returns:
+        A (height, width) bool array in the frame of the upright image, true on the disc.
+
+    Warns:
+        UnsureWarning: If the outline is doubtful, or the model's mask was of no use.
+    """
+    photo = read_image(image, max_megapixels=max_megapixels)
+    location = locate(photo, pith=pith, mask_model=mask_model)
+    for sentence in location.warnings:
+        if sentence in (UNSURE_OUTLINE, MODEL_FAILED):
+            warnings.warn(sentence, UnsureWarning, stacklevel=2)
+    return fill(location.outline, Box.of(photo.pixels).sides)
+
+
+def locate(
+    photo: Photo,
+    *,
+    pith: Point | None = None,
+    mask: ImageSource | None = None,
+    mask_model: PathLike | None = None,
+) -> Location:
+    """Find whichever of the pith and the outline is not given, and check what is."""
+    if mask is not None and mask_model is not None:
+        raise ParameterError("give either mask or mask_model, not both")
+    pixels, whole = photo.pixels, Box.of(photo.pixels)
+    _check_room(photo)
+    if pith is not None:
+        pith = check_point("pith", pith)
+        _check_on(whole.corners, pith, f"outside the image of {whole.right}x{whole.bottom} px")
+
+    if mask is None:
+        scene = survey(photo, pith)
+    else:
+        scene = Scene(whole, whole.corners, outline_of_mask(mask, whole.sides, pith))
+    modelled = None if mask_model is None else outline_by_model(pixels, scene.box, mask_model, pith)
+    if scene.disc is not None:
+        outline = scene.disc
+        centre = _pith_within(pixels, outline) if pith is None else Pith(pith, math.inf, outline.radius)
+    else:
+        outline, centre = _search(pixels, scene) if pith is None else _search_around(pixels, scene, pith)
+    model_fits = modelled is not None and _model_fits(modelled, outline, centre)
+    if modelled is not None and model_fits:
+        outline = modelled
+        if pith is None and not (centre.sure and contains(outline.polygon, centre.point)):
+            centre = _pith_within(pixels, outline)
+    if pith is not None:
+        _check_on(outline.polygon, pith, "not on the disc")
+    elif outline.sure and not outline.cut_off:
+        centre = _allowing_for_ovals(pixels, outline, centre)
+
+    # A traced outline may miss the last of the bark, and so stop short of a side that the disc touches.
+    slack = 0.03 * outline.radius if scene.disc is None else 0
+    doubts = {
+        UNSURE_PITH: pith is None and not centre.sure,
+        MODEL_FAILED: mask_model is not None and not model_fits,
+        UNSURE_OUTLINE: not outline.sure,
+        CUT_OFF: outline.cut_off or whole.around(outline.polygon, slack) == whole,
+    }
+    sentences = [sentence for sentence, applies in doubts.items() if applies]
+    return Location(centre.point if pith is None else pith, outline.polygon, sentences)
+
+
+def _pith_within(pixels: Pixels, outline: Outline) -> Pith:
+    window = Window.shrink(pixels, Box.of(pixels).around(outline.polygon, 8), _SIDE)
+    pith = refine_pith(pixels, next(likely_piths(window, outline.polygon))[0], outline.radius)
+    return (
+        pith
+        if contains(outline.polygon, pith.point)
+        else Pith(point_within(outline.polygon), 0, outline.radius)
+    )
+
+
+def _allowing_for_ovals(pixels: Pixels, outline: Outline, pith: Pith) -> Pith:
+    """The search expects round rings, so a disc that is oval or seen at a slant is squeezed round first."""
+    moments = cv2.moments(outline.polygon.astype(np.float32))
+    (short, long), axes = np.linalg.eigh(
+        [[moments["mu20"], moments["mu11"]], [moments["mu11"], moments["mu02"]]]
+    )
+    if not _OVAL**2 * short < long < 16 * short:
+        return pith
+    window = Window.shrink(pixels, Box.of(pixels).around(outline.polygon, 8), 2 * _SIDE)
+    squeeze = axes @ np.diag([1, math.sqrt(short / long)]) @ axes.T
+    polygon = window.from_photo(outline.polygon) @ squeeze
+    corner = polygon.min(axis=0) - 8
+    width, height = np.ceil(polygon.max(axis=0) - corner + 8).astype(int).tolist()
+    rounded = cv2.warpAffine(
+        window.grey, np.c_[squeeze, -corner], (width, height), borderMode=cv2.BORDER_REPLICATE
+    )
+    found = _pith_within(np.asarray(rounded, np.uint8), Outline(polygon - corner, cut_off=False))
+    x, y = window.to_photo(np.linalg.solve(squeeze, found.point + corner)).round(1).tolist()
+    return Pith((x, y), found.support, outline.radius) if found.support > pith.support else pith
+
+
+def _search(pixels: Pixels, scene: Scene) -> tuple[Outline, Pith]:
+    """Take the likeliest place of the pith, unless that shows no convincing disc and another does."""
+    window = Window.shrink(pixels, scene.box, _SIDE)
+    places = likely_piths(window, scene.frame)
+    outline, pith = _disc_at(pixels, scene, window, next(places)[0])
+    if _convincing(outline, pith):
+        return outline, pith
+    rivals = sorted((judge_pith(pixels, *place) for place in places), key=lambda rival: -rival.support)
+    for rival in [r for r in rivals if math.dist(r.point, pith.point) > 0.1 * outline.radius][:2]:
+        if rival.sure:
+            other, found = _disc_at(pixels, scene, window, rival.point)
+            # A knot has finer rings than a rough disc, so size counts too.
+            if _convincing(other, found) and found.support * other.radius > pith.support * outline.radius:
+                return other, found
+    if pith.sure and pith.support > _CLEAR_RINGS / 2:
+        return outline, pith
+    return Outline(outline.polygon, outline.cut_off, sure=False), Pith(pith.point, 0, outline.radius)
+
+
+def _convincing(outline: Outline, pith: Pith) -> bool:
+    """Clear rings make a disc. So do faint ones, within a clear edge that goes all the way round."""
+    return pith.sure and (pith.support > _CLEAR_RINGS or (outline.sure and not outline.cut_off))
+
+
+def _disc_at(pixels: Pixels, scene: Scene, window: Window, rough: Point) -> tuple[Outline, Pith]:
+    outline = _trace(pixels, scene, window, rough)
+    pith = refine_pith(pixels, rough, outline.radius)
+    return outline, pith if contains(outline.polygon, pith.point) else Pith(rough, 0, outline.radius)
+
+
+def _search_around(pixels: Pixels, scene: Scene, pith: Point) -> tuple[Outline, Pith]:
+    """Outline the disc around a given pith or, if no rings circle that, the disc that the photo does show."""
+    _check_on(scene.frame, pith, "not on the disc")
+    if not contains(scene.box.corners, pith):
+        return _search(pixels, scene)
+    outline = _trace(pixels, scene, Window.shrink(pixels, scene.box, _SIDE), pith)
+    given = judge_pith(pixels, pith, outline.radius)
+    if not _convincing(outline, given):
+        other, found = _search(pixels, scene)
+        if other.sure and found.support > 2 * given.support:
+            return other, found
+    return outline, given
+
+
+def _trace(pixels: Pixels, scene: Scene, window: Window, pith: Point) -> Outline:
+    """Trace the outline, and once more from close up if the disc is small in the window."""
+    outline = trace_outline(window, pith, scene.frame)
+    near = scene.box.around(outline.polygon, 0.8 * outline.radius)
+    if window.factor > 1 and max(near.sides) < 0.6 * max(scene.box.sides):
+        return trace_outline(Window.shrink(pixels, near, _SIDE), pith, scene.frame)
+    return outline
+
+
+def _model_fits(modelled: Outline, traced: Outline, pith: Pith) -> bool:
+    """Where wood fills the frame the network marks the heartwood or a knot, which leaves rings outside."""
+    return not pith.sure or (
+        contains(modelled.polygon, pith.point) and modelled.radius > 0.85 * traced.radius
+    )
+
+
+def _check_room(photo: Photo) -> None:
+    width, height = Box.of(photo.pixels).sides
+    if min(width, height) < max(_SMALLEST_SIDE, max(width, height) / _LONGEST_ASPECT):
+        raise InputError(
+            f"{photo.path or 'the image'} is {width}x{height} px, too small or narrow for a disc"
+        )
+
+
+def _check_on(polygon: Floats, pith: Point, otherwise: str) -> None:
+    x, y = pith
+    if not contains(polygon, pith):
+        hint = f"; x and y may be swapped, try {y:g} {x:g}" if contains(polygon, (y, x)) else ""
+        raise ParameterError(f"the pith at x={x:g}, y={y:g} is {otherwise}{hint}")

@@ -1,0 +1,141 @@
+"""The outline of a disc on any background, as the last of the closed curves around the pith.
+
+Each step finds the closed curve with the most gain: that of the edge which it runs along, from 0 to 1, plus
+the worth of all that it encloses, per unit of log radius. Lengths are in columns, each 0.7% of the radius.
+"""
+
+import cv2
+import numpy as np
+
+from .._base.types import Bools, Floats, Point
+from .._geometry.rays import points_on_rays, radii_at, ray_angles
+from .._image.window import Window
+from .grain import Singles
+from .outline import Outline
+from .polar import RAYS, STEP, Band, Curve, Polar, best_path, enclosed, smooth, unroll
+
+# What a curve gains beyond the frame: as on a faint edge, or, if wood goes on there, as on a good one.
+_UNSEEN = 0.25
+_UNSEEN_WOOD = 0.7
+# An edge that is weaker than this over a quarter of its length may be any line in the background.
+_CLEAR_EDGE = 0.55
+_CUT_OFF_SHARE = 0.08
+# Too wide an outline costs little, but too narrow a one loses the last ring.
+_MARGIN = 0.008
+_SECTORS = 8
+
+
+def trace_outline(window: Window, pith: Point, frame: Floats) -> Outline:
+    """Find the edge of the wood, add the bark, and clip both to the frame."""
+    polar = unroll(window, pith, frame)
+    edge = np.where(polar.visible, polar.edge, np.float32(_UNSEEN))
+    wood = _end_of_sapwood(polar, _end_of_rings(polar, edge, _any_ring(polar, edge)))
+    if _rings_go_on(polar, wood):
+        edge = np.where(polar.visible, polar.edge, np.float32(_UNSEEN_WOOD))
+        edge[np.arange(len(polar.radii)) < wood[:, None] + 8] = 0
+        wood = _end_of_rings(polar, edge, wood)
+        if Band(wood, 1, 2)(polar.visible).mean() < 0.45:
+            # What little is in sight of this curve is one more ring, in the corners.
+            return Outline(frame, cut_off=True)
+    wood = _end_of_woody_look(polar, edge, wood)
+    bark = _end_of_bark(polar, edge, wood)
+
+    seen = Band(wood, 1, 2)(polar.visible)[:, 0]
+    radii = polar.radii[bark] * np.where(seen, 1 + _MARGIN, 1.1)
+    limits = radii_at(frame, pith, ray_angles(RAYS))
+    touching = radii > 0.985 * limits
+    polygon = points_on_rays(np.minimum(radii, limits), pith)
+    strength = smooth(Band(wood, -1, 2)(polar.edge).max(axis=1, keepdims=True), 2)[:, 0]
+    return Outline(
+        polygon,
+        cut_off=bool(np.mean(~seen) > _CUT_OFF_SHARE or np.mean(touching) > 2 * _CUT_OFF_SHARE),
+        sure=bool(np.mean(seen & (strength < _CLEAR_EDGE)) < 0.25),
+    )
+
+
+def _rounded(curve: Curve, harmonics: int) -> Curve:
+    """Keep only a curve's overall shape: harmonic 1 is its offset from the pith, 2 its ovality."""
+    return np.rint(np.fft.irfft(np.fft.rfft(curve)[: harmonics + 1], RAYS)).astype(np.intp)
+
+
+def _any_ring(polar: Polar, edge: Singles) -> Curve:
+    """Find a strong, large curve with rings just inside it. Whichever it is, it has the stem's shape."""
+    behind = cv2.blur(polar.ringed, (30, 5), anchor=(29, 2))
+    return best_path(edge + 0.4 * behind + 0.15 * enclosed(polar.visible), stiffness=0.04)
+
+
+def _end_of_rings(polar: Polar, edge: Singles, guide: Curve) -> Curve:
+    """Find the edge, about parallel to a guide, that holds all the ringed area."""
+    shape = _rounded(guide, 2)
+    band = Band(shape, -shape.max(), len(polar.radii) - shape.min())
+    visible, ringed = band(polar.visible), band(polar.ringed)
+    worth = (_all_around(ringed, visible) + 0.45 * ringed) * visible
+    return band.best_curve(band(edge) + enclosed(worth), stiffness=0.08)
+
+
+def _all_around(ringed: Singles, visible: Bools) -> Singles:
+    """Return, for each column, how ringed the poorer of the sectors in sight are.
+
+    The grain of a table passes for rings on two sides of the disc, but never on all.
+    """
+    counts = visible.reshape(_SECTORS, -1, visible.shape[1]).sum(axis=1, dtype=np.float32)
+    means = cv2.blur(ringed.reshape(_SECTORS, -1, ringed.shape[1]).sum(axis=1) / counts.clip(1), (5, 1))
+    in_sight = counts >= RAYS / _SECTORS / 4
+    ranked = np.sort(np.where(in_sight, means, 1), axis=0)
+    poorer = np.take_along_axis(ranked, in_sight.sum(axis=0, keepdims=True) * 3 // 10, axis=0)
+    return np.asarray(poorer * in_sight.any(axis=0), np.float32)
+
+
+def _brightness(polar: Polar, curve: Curve, start: int, stop: int) -> Singles:
+    """Return each ray's mean brightness beside a curve, as a column."""
+    return smooth(Band(curve, start, stop)(polar.brightness).mean(axis=1, keepdims=True), 3)
+
+
+def _end_of_sapwood(polar: Polar, wood: Curve) -> Curve:
+    """Move out to the next unbroken edge if a paler layer lies before it: `wood` was then the heartwood."""
+    if np.mean(_brightness(polar, wood, 2, 10) > _brightness(polar, wood, -10, -2)) < 0.6:
+        return wood
+    band = Band(_rounded(wood, 3), 10, 130)
+    # Among leaves or gravel, no curve keeps up this much of an edge that runs its own way.
+    unbroken = 0.2
+    clear = smooth(band(polar.edge) * band(polar.ringed).clip(0), 1)
+    path = np.arange(RAYS), best_path(np.where(band(polar.visible), clear, unbroken), stiffness=0.03)
+    found = (clear[path] > unbroken) & band(polar.visible)[path]
+    return band.columns[path] if found.mean() > 0.7 else wood
+
+
+def _rings_go_on(polar: Polar, wood: Curve) -> bool:
+    """Whether a curve is only the last whole ring of a disc that the frame cuts off."""
+    beyond = Band(wood, 8, 45)
+    visible = beyond(polar.visible)
+    weights = visible.sum(axis=0)
+    if weights.sum() < 2 * RAYS:
+        return False
+    ringed = np.average(_all_around(beyond(polar.ringed), visible)[0], weights=weights)
+    within = Band(wood, -40, 0)
+    return bool(ringed > max(0.4 * within(polar.ringed)[within(polar.visible)].sum() / (40 * RAYS), 0.05))
+
+
+def _end_of_woody_look(polar: Polar, edge: Singles, wood: Curve) -> Curve:
+    """Learn the colours and textures on both sides of a curve, and move it to where they part."""
+    band = Band(_rounded(wood, 3), -50, 50)
+    woody = sum(polar.likeness(bins, wood, (-50, 0), (3, 50))[band(bins)] for bins in polar.looks)
+    worth = (5 * woody + 0.75 * band(polar.ringed) + 0.4) * band(polar.visible)
+    # A stem has no deep bays, and stain or shade must not pull the curve into the wood.
+    offsets = band.offsets * STEP
+    detour = (np.abs(offsets) - 0.05).clip(0) + 2 * (-offsets - 0.02).clip(0)
+    return band.best_curve(band(edge) + enclosed(worth) - detour, stiffness=0.03)
+
+
+def _end_of_bark(polar: Polar, edge: Singles, wood: Curve) -> Curve:
+    """Go on outwards through a layer that is dark, even and unlike the background, if an edge ends it."""
+    base = np.rint(smooth(wood[:, None], 2)[:, 0]).astype(np.intp)
+    band = Band(base, 0, 30)
+    colour = polar.looks.colour
+    barky = polar.likeness(colour, wood, (2, 6), (21, 50))[band(colour)] * band(polar.visible)
+    too_bright = (4 * band(polar.brightness) / _brightness(polar, base, -15, -3).clip(1) - 3).clip(0, 2)
+    worth = 3 * barky + 4 * band(polar.ringed) - 6 * too_bright - 1.5
+    # Among leaves or gravel there is an edge everywhere. To stop at the wood is as good as a fair one.
+    clutter = smooth(Band(base, 8, 50)(edge).mean(axis=1, keepdims=True), 4)
+    ending = np.where(band.columns < wood[:, None] + 4, 0.35, band(edge) - 0.7 * clutter)
+    return np.maximum(wood, band.best_curve(ending + enclosed(worth), stiffness=0.15))

@@ -1,0 +1,1 @@
+"""From rings to numbers: the table, and series of widths."""

@@ -1,0 +1,8 @@
+//! Grids, filters, best paths, vector instructions and threads. Nothing here knows about wood.
+
+pub mod closed_path;
+pub mod filters;
+pub mod gaussian;
+pub mod grid;
+pub mod pool;
+pub mod simd;

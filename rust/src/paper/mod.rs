@@ -1,0 +1,150 @@
+//! Lines 2 to 6 of the paper's Algorithm 1, one call each, so that the caller can look in between.
+
+mod complete;
+mod connect;
+mod edges;
+mod web;
+
+use std::f32::consts::TAU;
+
+use crate::numeric::filters::directions;
+use crate::numeric::grid::View;
+use complete::complete_chains;
+use connect::connect_chains;
+use edges::{Curve, detect_edges, filter_by_angle};
+use web::{Chain, Kind, Node, sample_curves};
+
+/// The curves, and later the chains, of one image as they pass through the stages.
+pub struct SpiderWeb {
+    pith: [f32; 2],
+    border: Chain,
+    curves: Vec<Curve>,
+    chains: Vec<Chain>,
+}
+
+impl SpiderWeb {
+    /// `border` has the disc's radius on each ray, and so sets the number of rays.
+    pub fn new(pith: [f32; 2], border: &[f32]) -> Self {
+        let border = Chain::from_radii(Kind::Border, border.len(), 0, border.iter().copied());
+        Self { pith, border, curves: Vec::new(), chains: Vec::new() }
+    }
+
+    pub fn rays(&self) -> usize {
+        self.border.rays()
+    }
+
+    pub fn detect_edges(&mut self, image: View<u8>, sigma: f32, th_low: f32, th_high: f32) {
+        self.curves = detect_edges(image, sigma, th_low, th_high);
+    }
+
+    pub fn filter_edges(&mut self, alpha: f32) {
+        self.curves = filter_by_angle(&self.curves, self.pith, alpha);
+    }
+
+    pub fn sample_edges(&mut self, min_chain_length: usize) {
+        let curves = std::mem::take(&mut self.curves);
+        self.chains = sample_curves(&curves, self.pith, self.rays(), min_chain_length);
+    }
+
+    pub fn connect_chains(&mut self) {
+        self.chains = connect_chains(std::mem::take(&mut self.chains), self.border.clone());
+    }
+
+    pub fn complete_chains(&mut self) {
+        self.chains = complete_chains(std::mem::take(&mut self.chains));
+    }
+
+    fn edge_chains(&self) -> impl Iterator<Item = &Chain> {
+        self.chains.iter().filter(|chain| chain.kind == Kind::Edge)
+    }
+
+    /// The present curves or chains as x, y points. A closed one repeats its first point.
+    pub fn polylines(&self) -> Vec<Vec<[f32; 2]>> {
+        let directions = directions(self.rays());
+        let of_curves =
+            self.curves.iter().map(|curve| curve.iter().map(|point| [point.x, point.y]).collect());
+        let of_chains = self.edge_chains().map(|chain| {
+            let nodes = chain.nodes_by_ray().chain(chain.nodes_by_ray().take(usize::from(chain.is_closed())));
+            nodes
+                .map(|(ray, node)| [0, 1].map(|axis| self.pith[axis] + node.radius * directions[ray][axis]))
+                .collect()
+        });
+        of_curves.chain(of_chains).collect()
+    }
+
+    /// The stretches of the chains that lie on an edge, as rising angles and radii in an image that was
+    /// resized by `scale` to give this one.
+    pub fn seen_arcs(&self, scale: [f32; 2]) -> Vec<Vec<[f32; 2]>> {
+        let to_polar = |[x, y]: [f32; 2]| {
+            [(y / scale[1]).atan2(x / scale[0]).rem_euclid(TAU), (x / scale[0]).hypot(y / scale[1])]
+        };
+        let rays: Vec<[f32; 2]> = directions(self.rays()).into_iter().map(to_polar).collect();
+        let mut arcs = Vec::new();
+        for chain in self.edge_chains() {
+            let nodes: Vec<(usize, Node)> = chain.nodes_by_ray().collect();
+            for run in nodes.split(|(_, node)| !node.seen).filter(|run| run.len() > 1) {
+                let turn = |ray: usize| if ray < run[0].0 { TAU } else { 0.0 };
+                arcs.push(
+                    run.iter()
+                        .map(|&(ray, node)| [rays[ray][0] + turn(ray), rays[ray][1] * node.radius])
+                        .collect(),
+                );
+            }
+        }
+        arcs
+    }
+
+    /// The closed chains from the pith outward, each as one node per ray. Where two cross, they trade nodes.
+    pub fn rings(&self) -> Vec<Vec<Node>> {
+        let closed: Vec<&Chain> = self.edge_chains().filter(|chain| chain.is_closed()).collect();
+        let mut rings = vec![Vec::new(); closed.len()];
+        for ray in 0..self.rays() {
+            let mut nodes: Vec<Node> = closed.iter().filter_map(|chain| chain.node(ray)).collect();
+            nodes.sort_by(|a, b| a.radius.total_cmp(&b.radius));
+            rings.iter_mut().zip(nodes).for_each(|(ring, node)| ring.push(node));
+        }
+        rings
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::paper::edges::EdgePoint;
+    use crate::testing::Random;
+
+    /// A wandering arc, or now and then a scribble that ignores the pith.
+    fn random_curve(random: &mut Random) -> Curve {
+        let (mut angle, mut radius) = (random.between(0.0, 7.0), random.between(0.0, 120.0));
+        let (turn, jitter) = (random.between(-0.1, 0.1), random.unit().powi(8) * 30.0);
+        let point = |_| {
+            angle += turn + jitter * random.between(-0.1, 0.1);
+            radius += (0.2 + jitter) * random.between(-1.0, 1.0);
+            EdgePoint { x: radius * angle.cos(), y: radius * angle.sin(), gx: angle.cos(), gy: angle.sin() }
+        };
+        (0..(turn.abs() * 1500.0) as usize).map(point).collect()
+    }
+
+    #[test]
+    fn random_curves_give_closed_and_ordered_rings() {
+        let mut random = Random(9);
+        let mut total = 0;
+        for _ in 0..150 {
+            let rays = 3 + (random.unit().powi(2) * 500.0) as usize;
+            let border: Vec<f32> = (0..rays).map(|_| random.between(90.0, 110.0)).collect();
+            let mut web = SpiderWeb::new([random.between(-3.0, 3.0), 0.0], &border);
+            web.curves = (0..random.below(80)).map(|_| random_curve(&mut random)).collect();
+            web.filter_edges(random.between(1.0, 180.0));
+            web.sample_edges(1 + random.below(3));
+            web.connect_chains();
+            web.complete_chains();
+            let rings = web.rings();
+            assert!(
+                rings.iter().all(|ring| ring.len() == rays && ring.iter().all(|node| node.radius >= 0.0))
+            );
+            assert!(rings.is_sorted_by(|a, b| a.iter().zip(b).all(|(a, b)| a.radius <= b.radius)));
+            total += rings.len();
+        }
+        assert!(total > 150);
+    }
+}

@@ -1,0 +1,58 @@
+"""The accuracy that the docs state must hold on the real discs."""
+
+import accuracy
+import cstrd
+import numpy as np
+import pytest
+import widths
+from cstrd._evaluation.metrics import pooled
+from cstrd._image import read_image
+from made_discs import assert_closed_and_ordered
+from real_discs import real_discs
+
+pytestmark = pytest.mark.usefixtures("shared")
+
+
+def test_edges_are_those_of_the_authors():
+    found, extra = accuracy.edge_agreement()
+    assert found >= 0.99
+    assert extra < 0.01
+
+
+def test_the_papers_method_agrees_with_their_program_and_the_expert():
+    against_program, against_expert = accuracy.ring_agreement()
+    assert len(against_program) == 19
+    assert pooled(against_program).f >= 0.95
+    assert pooled(against_expert).f >= 0.83
+
+
+def test_the_papers_method_finishes_on_rough_and_narrow_rings():
+    for real in real_discs("white/douglas", "white/narrow"):
+        disc = cstrd.detect(real.path, pith=real.pith, method="paper", th_high=20)
+        assert len(disc.rings) > 20
+        assert_closed_and_ordered(disc)
+
+
+def test_photos_with_no_options_match_the_experts_rings_and_widths():
+    pairs, errors = [], []
+    for real in real_discs("photo/C"):
+        pairs.append((cstrd.detect(real.path), cstrd.load(real.truth, pith=real.pith)))
+        errors += widths.width_errors(*pairs[-1], widths.expert_radii(real.truth))
+    assert pooled([cstrd.evaluate(*pair) for pair in pairs]).f >= 0.95
+    assert pooled([cstrd.evaluate(*pair, threshold=0.9) for pair in pairs]).f >= 0.9
+    assert np.median(errors) <= 0.03
+
+
+def test_counts():
+    discs = real_discs("white/F", "white/L")
+    errors = [len(cstrd.detect(real.path, pith=real.pith).rings) - real.rings for real in discs]
+    assert len(errors) == 17
+    assert np.abs(errors).mean() <= 0.5
+
+
+def test_turning_and_scaling_leave_the_rings():
+    for real in real_discs("white/douglas", "white/narrow"):
+        pixels = read_image(real.path).pixels
+        plain = accuracy.TURNED.disc(cstrd.detect(pixels), pixels)
+        assert len(plain.rings) > 30
+        assert cstrd.evaluate(cstrd.detect(accuracy.TURNED.picture(pixels)), plain).f >= 0.9, real.name
