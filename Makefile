@@ -11,7 +11,7 @@ demo: build
 
 test: lint
 	cargo test --locked
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto
 
 lint: build .venv/.tools
 	$(BIN)/ruff check

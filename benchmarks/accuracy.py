@@ -11,7 +11,8 @@ import numpy as np
 from cstrd import _core
 from cstrd._base.parameters import DOUBTFUL, Method
 from cstrd._base.types import Floats
-from cstrd._evaluation.metrics import Score, pooled
+from cstrd._disc.disc import amended
+from cstrd._evaluation.metrics import Score, matching_of, pooled
 from cstrd._image import read_image
 from cstrd._synthetic.backgrounds import BACKGROUNDS
 from parts import run_parts
@@ -120,11 +121,9 @@ def synthetic() -> None:
         image, truth = cstrd.synthetic_disc(
             FIRST_FRESH_SEED + number, rings=rings, difficulty=1, background=background
         )
-        truth._pixels = None
         for method, pairs in results.items():
             disc = cstrd.detect(image, method=method)
-            disc._pixels = None
-            pairs.append((disc, truth))
+            pairs.append((amended(disc, pixels=None), amended(truth, pixels=None)))
     for method, pairs in results.items():
         print(f"  {method}: {summary([cstrd.evaluate(*pair) for pair in pairs])}")
         for name, exact in (("counted exactly", True), ("miscounted", False)):
@@ -138,7 +137,7 @@ def report_confidence(results: Sequence[tuple[cstrd.Disc, Score]]) -> None:
     wrong: list[float] = []
     for disc, score in results:
         for index, ring in enumerate(disc.rings):
-            (wrong if index in score._matching.false else right).append(ring.confidence)
+            (wrong if index in matching_of(score).false else right).append(ring.confidence)
     for name, values in (("right", right), ("false or misplaced", wrong)):
         if values:
             flagged = np.mean(np.array(values) < DOUBTFUL)

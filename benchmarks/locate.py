@@ -17,8 +17,8 @@ import cstrd
 import cv2
 import numpy as np
 from cstrd._base.types import Pixels
+from cstrd._geometry.raster import mask_of
 from cstrd._image import Photo, read_image
-from cstrd._locate.outline import fill
 from cstrd._locate.search import Location, locate
 from placement import Placement
 from real_discs import RealDisc, real_discs
@@ -52,9 +52,9 @@ def report_accuracy(placement: Placement, pictures: Path | None) -> None:
         errors[disc.name] = 100 * error / max(original.shape)
         if disc.mask is not None:
             true = dataclasses.replace(placement, surround=0).picture(read_image(disc.mask).pixels) > 127
-            found = fill(location.outline, (pixels.shape[1], pixels.shape[0]))
+            found = mask_of([location.outline], (pixels.shape[1], pixels.shape[0]))
             overlaps[disc.path.stem] = np.count_nonzero(true & found) / np.count_nonzero(true | found)
-        if location.warnings:
+        if location.doubts:
             warned.append(disc.name)
         if pictures is not None:
             draw(pixels, location, pictures / placement.name / f"{disc.name.replace('/', '-')}.jpg")

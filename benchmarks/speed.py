@@ -18,8 +18,8 @@ import cv2
 import numpy as np
 from cstrd._base.types import Pixels
 from cstrd._image import read_image
-from cstrd._pipeline import detect_recorded
-from cstrd._rings.stages import Recorder
+from cstrd._pipeline import detect
+from cstrd._rings.stages import watching
 from parts import run_parts
 from real_discs import DISCS, SHARED, real_discs
 
@@ -37,8 +37,9 @@ DETECT = "import runpy; runpy.run_module('cstrd', run_name='__main__')"
 def stage_seconds(pixels: Pixels, **options: Any) -> dict[str, float]:
     records = []
     for _ in range(RUNS):
-        records.append(Recorder())
-        detect_recorded(records[-1], pixels, **options)
+        with watching(keep_results=False) as record:
+            detect(pixels, **options)
+        records.append(record)
     records.sort(key=lambda record: sum(record.seconds.values()))
     return records[RUNS // 2].seconds
 
@@ -108,9 +109,9 @@ def chains() -> None:
     costs = []
     for sigma in (24, 12, 6, 1.5):
         options |= {"sigma": sigma, "th_low": 0.1, "th_high": 0.1, "rays": 1440}
-        record = Recorder(pictures=True)
-        detect_recorded(record, noise, **options)
-        costs.append(np.array([len(record.stages().chains), stage_seconds(noise, **options)["connected"]]))
+        with watching() as record:
+            detect(noise, **options)
+        costs.append(np.array([len(record.results["chains"]), stage_seconds(noise, **options)["connected"]]))
         (count, seconds), (more, slower) = costs[-1], costs[-1] / costs[0]
         print(f"  sigma {sigma}: {count:.0f} chains (x{more:.1f}), {1000 * seconds:.0f} ms (x{slower:.1f})")
 

@@ -1,19 +1,21 @@
 """From a photo to its rings: image, outline, pith, grey, chains, rings."""
 
 import dataclasses
-from typing import Any, Literal
+from typing import Literal
 
 from ._base.parameters import MAX_MEGAPIXELS, Method, Parameters
 from ._base.types import PathLike, Point
-from ._disc.disc import Disc, Ring
-from ._disc.scale import check_scale_options, check_year, resolve_scale, scale_warnings
+from ._disc.disc import Disc, Ring, amended
+from ._disc.scale import check_year, given_scale, scale_for
+from ._geometry.box import Box
 from ._geometry.rays import kept_apart, points_on_rays
 from ._image import ImageSource, read_image
-from ._locate.search import CUT_OFF, locate
-from ._rings.paper import paper_rings
-from ._rings.refinement import refined_rings
+from ._locate.search import locate
+from ._rings.paper import Paper
+from ._rings.preprocessing import preprocess
+from ._rings.refinement import Refinement
 from ._rings.review import review
-from ._rings.stages import Recorder, Stages
+from ._rings.stages import record
 
 
 def detect(
@@ -64,59 +66,46 @@ def detect(
         InputError: The image, mask or model cannot be read or used.
         ParameterError: An argument is out of range, or the pith is not on the disc.
     """
-    return detect_recorded(Recorder(), **locals())
-
-
-def detect_with_stages(image: ImageSource, **options: Any) -> tuple[Disc, Stages]:
-    """Run `detect`, and also return what each of the paper's stages left."""
-    record = Recorder(pictures=True)
-    return detect_recorded(record, image, **options), record.stages()
-
-
-def detect_recorded(
-    record: Recorder,
-    image: ImageSource,
-    *,
-    pith: Point | None = None,
-    mask: ImageSource | None = None,
-    mask_model: PathLike | None = None,
-    mm_per_px: float | None = None,
-    dpi: float | str | None = None,
-    last_year: int | None = None,
-    max_megapixels: float = MAX_MEGAPIXELS,
-    **settings: Any,
-) -> Disc:
-    parameters = Parameters(**settings)
-    last_year = check_year(last_year)
-    check_scale_options(mm_per_px, dpi)
-
+    parameters = Parameters(method, sigma, th_low, th_high, alpha, rays, min_chain_length, height, width)
+    last_year, scale = check_year(last_year), given_scale(mm_per_px, dpi)
     photo = read_image(image, max_megapixels=max_megapixels)
-    mm_per_px = resolve_scale(mm_per_px, dpi, photo.dpi)
-    record.lap("read")
+    scale, scale_doubts = scale_for(photo.resolution, scale, dpi)
+    record("read")
     location = locate(photo, pith=pith, mask=mask, mask_model=mask_model)
-    record.lap("located")
+    record("located")
+    finder = (Paper if method == "paper" else Refinement)(photo.pixels, location, parameters)
 
-    find_rings = paper_rings if parameters.method == "paper" else refined_rings
-    found = find_rings(photo.pixels, location, parameters, record)
+    # The paper's Algorithm 1, a line at a time.
+    preprocessed, web = preprocess(finder.window, location, parameters.rays)
+    web.detect_edges(preprocessed, finder.sigma, parameters.th_low, parameters.th_high)
+    record("edges", web.polylines)
+    web.filter_edges(parameters.alpha)
+    record("filtered", web.polylines)
+    web.sample_edges(parameters.min_chain_length)
+    record("chains", web.polylines)
+    web.connect_chains()
+    record("connected", web.polylines)
+    web.complete_chains()
+    record("completed", web.polylines)
+    found = finder.rings(web)
+    record("rings")
+
     points = points_on_rays(kept_apart(found.radii), location.pith)
-    rings = [Ring(*ring) for ring in zip(points, found.confidences, ~found.seen, strict=True)]
-    warnings = scale_warnings(dpi, photo.dpi) + location.warnings
-    if found.cut_off and CUT_OFF not in warnings:
-        warnings.append(CUT_OFF)
-    warnings += review(found.radii, found.confidences, found.near_misses, cut_off=CUT_OFF in warnings)
-    record.lap("reviewed")
-
-    height, width = photo.pixels.shape[:2]
-    return Disc(
+    disc = Disc(
         pith=location.pith,
-        rings=rings,
-        warnings=warnings,
-        mm_per_px=mm_per_px,
+        rings=[Ring(*ring) for ring in zip(points, found.confidences, ~found.seen, strict=True)],
+        mm_per_px=scale,
         last_year=last_year,
         image_path=photo.path,
-        image_size=(width, height),
-        parameters=dataclasses.asdict(found.parameters),
-        _outline=location.outline,
-        _pixels=photo.pixels,
-        _labelme_readable=photo.labelme_readable,
+        image_size=Box.of(photo.pixels).sides,
+        parameters=dataclasses.asdict(parameters.settled(finder.sigma, Box.of(preprocessed).sides)),
     )
+    disc = amended(
+        disc,
+        doubts=scale_doubts + review(found, location.doubts),
+        outline=location.outline,
+        pixels=photo.pixels,
+        labelme_readable=photo.labelme_readable,
+    )
+    record("reviewed")
+    return disc

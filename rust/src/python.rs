@@ -106,8 +106,8 @@ impl SpiderWeb {
     }
 }
 
-/// Radii, what was seen, confidences, near misses, and whether the picture cuts rings off.
-type RefinedRings<'py> = (Matrix<'py, f64>, Matrix<'py, bool>, Vec<f32>, Vec<usize>, bool);
+/// Radii, what was seen, confidences and near misses.
+type RefinedRings<'py> = (Matrix<'py, f64>, Matrix<'py, bool>, Vec<f32>, Vec<usize>);
 
 #[pyclass(module = "cstrd._core")]
 struct Survey(refine::Survey);
@@ -145,14 +145,13 @@ impl Survey {
         circled: bool,
     ) -> PyResult<RefinedRings<'py>> {
         require(scale.iter().all(|factor| (1e-6..1e6).contains(factor)), "the scale is out of range")?;
-        let refine::Refined { rings, near_misses, cut_off } =
+        let refine::Refined { rings, near_misses } =
             run(py, || self.0.refine(&web.0.seen_arcs(scale), web.0.rays(), circled))?;
         Ok((
             matrix(py, rings.len(), web.0.rays(), |ring, ray| f64::from(rings[ring].radii[ray])),
             matrix(py, rings.len(), web.0.rays(), |ring, ray| rings[ring].seen[ray]),
             rings.iter().map(|ring| ring.confidence).collect(),
             near_misses,
-            cut_off,
         ))
     }
 }

@@ -290,3 +290,24 @@ def test_without_dask_the_error_says_what_to_install(photos, tmp_path, monkeypat
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main(["detect", str(photos[0]), "-o", str(tmp_path), "--scheduler", "unused"]) == 2
     assert "pip install distributed" in capsys.readouterr().err
+
+
+def test_the_budget_is_half_the_real_memory_on_any_system(monkeypatch, tmp_path):
+    monkeypatch.setattr(machine, "_CGROUP", tmp_path)
+    monkeypatch.setattr(machine.psutil, "virtual_memory", lambda: SimpleNamespace(total=6 << 30))
+    assert machine.memory_budget() == 3 << 30
+
+
+def test_a_folder_that_denies_writing_is_tried_once(photos, tmp_path, monkeypatch):
+    attempts = []
+
+    def deny(path, *_):
+        attempts.append(path)
+        raise PermissionError(13, "Access is denied")
+
+    # As on Windows, where `tempfile` would try other names without end.
+    monkeypatch.setattr(os, "open", deny)
+    monkeypatch.setattr("tempfile._os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    with pytest.raises(cstrd.OutputError, match="Access is denied"):
+        cstrd.detect_batch(photos[0], tmp_path)
+    assert len(attempts) == 1

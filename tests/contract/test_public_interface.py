@@ -29,7 +29,7 @@ FLAGS = {
     "detect": "-o --output --method --pith --mask --mask-model --mm-per-px --dpi --last-year --stages "
     "--overwrite --max-megapixels --table --workers --scheduler --sigma --th-low --th_low --th-high "
     "--th_high --alpha --rays --nr --min-chain-length --min_chain_length --height --width",
-    "measure": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --angle --radii",
+    "measure": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --angle --radii --by-year",
     "report": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year",
     "evaluate": "-o --output --threshold --pith --dataset --method --json",
     "ipol": "--input --cx --cy --output_dir --root --save_imgs --sigma --th_low --th_high --hsize --height "

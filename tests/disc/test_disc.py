@@ -7,6 +7,7 @@ import pickle
 import cstrd
 import numpy as np
 import pytest
+from cstrd._disc.disc import photo_of
 from made_discs import PITH, SIZE, circle, circles, edit, gradient_photo, read, shape, write_shapes
 from PIL import Image
 
@@ -22,7 +23,7 @@ def project(tmp_path):
 
 
 def shows_the_gradient(disc):
-    return np.abs(disc._photo().astype(int) - gradient_photo()).mean() < 2
+    return np.abs(photo_of(disc).astype(int) - gradient_photo()).mean() < 2
 
 
 def test_repr():
@@ -46,7 +47,7 @@ def test_the_mask_holds_the_pixels_whose_centres_are_on_the_disc():
     distance = np.hypot(columns - PITH[0], rows - PITH[1])
     assert np.array_equal(circles((10, 60.5)).mask, distance < 60.5)
     # This outline runs off three sides of the image.
-    assert np.array_equal(circles(_outline=circle(115.3, points=7200)).mask, distance < 115.3)
+    assert np.array_equal(circles(source={"outline": circle(115.3, points=7200)}).mask, distance < 115.3)
     assert not circles(()).mask.any()
 
 
@@ -58,8 +59,8 @@ def test_without_a_stated_size_the_mask_has_the_size_of_the_photo_or_of_the_ring
 
 
 def test_a_pickle_carries_the_photo_only_if_no_file_has_it(project):
-    from_file = circles(image_path=project / "photos" / "ñ (1).png", _pixels=gradient_photo())
-    from_array = circles(_pixels=gradient_photo())
+    from_file = circles(image_path=project / "photos" / "ñ (1).png", source={"pixels": gradient_photo()})
+    from_array = circles(source={"pixels": gradient_photo()})
     assert len(pickle.dumps(from_file)) < gradient_photo().nbytes / 4
     for disc in (from_file, from_array):
         assert shows_the_gradient(pickle.loads(pickle.dumps(disc)))
@@ -97,11 +98,11 @@ def test_an_embedded_photo_is_shown_unturned_and_kept(tmp_path):
     cstrd.load(path).save(path)
     assert read(path)["imageData"] == data
     with pytest.raises(cstrd.InputError, match="embedded"):
-        edit(path, lambda document: document.update(imageData="bm8gaW1hZ2U="))._photo()
+        photo_of(edit(path, lambda document: document.update(imageData="bm8gaW1hZ2U=")))
 
 
 def test_a_disc_from_an_array_is_saved_with_a_copy_of_its_photo(tmp_path):
-    circles(_pixels=gradient_photo()).save(tmp_path / "disc.json")
+    circles(source={"pixels": gradient_photo()}).save(tmp_path / "disc.json")
     assert read(tmp_path / "disc.json")["imagePath"] == "disc.photo.jpg"
     assert shows_the_gradient(cstrd.load(tmp_path / "disc.json"))
 
@@ -109,7 +110,7 @@ def test_a_disc_from_an_array_is_saved_with_a_copy_of_its_photo(tmp_path):
 def test_a_photo_that_labelme_cannot_open_gets_a_copy_and_is_remembered(tmp_path):
     original = tmp_path / "print.jpg"
     Image.fromarray(gradient_photo()).convert("CMYK").save(original, quality=95)
-    circles(image_path=original, _labelme_readable=False).save(tmp_path / "a.json")
+    circles(image_path=original, source={"labelme_readable": False}).save(tmp_path / "a.json")
     disc = cstrd.load(tmp_path / "a.json")
     assert disc.image_path == original
     disc.save(tmp_path / "b.json")
@@ -122,7 +123,7 @@ def test_a_photo_that_labelme_cannot_open_gets_a_copy_and_is_remembered(tmp_path
 def test_a_photo_of_another_size_is_not_taken_for_the_one_measured(project):
     Image.new("RGB", (120, 100)).save(project / "photos" / "ñ (1).png")
     with pytest.raises(cstrd.InputError, match="120 x 100"):
-        cstrd.load(project / "out/disc.json")._photo()
+        photo_of(cstrd.load(project / "out/disc.json"))
 
 
 def test_saving_never_replaces_the_photo(project):

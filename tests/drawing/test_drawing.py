@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cstrd._drawing import encode, overlay, stage_pictures
+from cstrd._disc.disc import amended
+from cstrd._drawing import overlay, stage_pictures
 from cstrd._drawing.canvas import LARGEST_SIDE, USUAL_SIDE, Canvas, closed
 from cstrd._drawing.rings import PENS
 from cstrd._drawing.stages import CLOSED
-from cstrd._evaluation.metrics import evaluate
+from cstrd._evaluation.metrics import evaluate, matching_of
 from cstrd._evaluation.pictures import FALSE, MISSED, evaluation_pictures
+from cstrd._image import encode
 from cstrd._rings.stages import Stages
 from PIL import Image
 from scored_discs import disc_of
@@ -116,10 +118,11 @@ def test_encoding_keeps_the_colours(suffix, kind):
 
 def test_each_stage_has_its_picture():
     disc = disc_of(50, 100)
-    disc._outline = disc.rings[1].points
+    disc = amended(disc, outline=disc.rings[1].points, pixels=GREY)
     ring, arc = closed(disc.rings[0].points), disc.rings[0].points[:200]
-    stages = Stages(GREY, disc.pith, disc._outline, [arc, ring], [arc], [], [arc], [ring])
-    pictures = stage_pictures(disc, stages, GREY)
+    results = {"edges": [arc, ring], "filtered": [arc], "chains": [], "connected": [arc], "completed": [ring]}
+    results["preprocessed"] = GREY, disc.pith, disc.rings[1].points
+    pictures = stage_pictures(disc, Stages(True, results=results))
     assert list(pictures) == sorted(pictures)
     assert len({picture.tobytes() for picture in pictures.values()}) == 9
     assert (pictures["1-input"][5, 5, 0], pictures["2-background"][5, 5, 0]) == (180, 255)
@@ -131,7 +134,7 @@ def test_each_stage_has_its_picture():
 def test_the_comparison_marks_only_real_mistakes(tags):
     truth = disc_of(30, 60, 90)
     right, wrong = (
-        evaluation_pictures(evaluate(detected, truth)._matching, GREY)["comparison"]
+        evaluation_pictures(matching_of(evaluate(detected, truth)), GREY)["comparison"]
         for detected in (truth, disc_of(30, 40, 60))
     )
     for pen in (MISSED, FALSE):
@@ -142,7 +145,7 @@ def test_the_comparison_marks_only_real_mistakes(tags):
 
 def test_the_error_picture_is_red_where_the_error_is_large():
     detected = disc_of(np.where(np.arange(360) < 180, 104.0, 100.0))
-    picture = evaluation_pictures(evaluate(detected, disc_of(100))._matching, None)["error"].astype(int)
+    picture = evaluation_pictures(matching_of(evaluate(detected, disc_of(100))), None)["error"].astype(int)
     redness = (picture[..., 0] - picture[..., 2])[:-36]
     assert redness[:400].max() <= 0 < redness[600:].max() - 100
     assert redness[:400].min() < -50

@@ -216,7 +216,7 @@ def test_a_wrong_or_missing_pith_is_replaced_with_a_warning(tmp_path, discs):
     [
         ("Image,a,b\nF02a,1,2", "needs the columns"),
         ("Image,cy,cx\nF02a,1,two", "line 2.*not a number"),
-        ("Image,cy,cx\nF02a,1,2\nF02a.png,3,4", "line 3.*another pith"),
+        ("Image,cy,cx\nF02a,1,2\nF02a.png,3,4", "line 3.*other values"),
     ],
 )
 def test_a_bad_pith_table_is_refused(tmp_path, discs, table, cause):
@@ -265,3 +265,10 @@ def test_the_experiments_write_their_tables_and_plots(tmp_path, discs):
     assert scores[2] > 0.7
     with Image.open(tmp_path / "experiment-threshold.png") as plot:
         assert plot.size == (1200, 480)
+
+
+def test_a_pith_table_in_an_old_code_page_is_matched(tmp_path):
+    annotate(tmp_path / "Кедр 1.json", [ring.points for ring in disc_of(20, 40).rings])
+    (tmp_path / "pith.csv").write_bytes("\n".join(["Image;x;y", "Кедр 1.png;151,5;131"]).encode("cp1251"))
+    (sample,), warnings = read_dataset(tmp_path)
+    assert (sample.pith, warnings) == ((151.5, 131), [])

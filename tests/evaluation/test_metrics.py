@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 import pytest
 from cstrd._base.errors import ParameterError
-from cstrd._evaluation.metrics import evaluate, mean, pooled
+from cstrd._evaluation.metrics import evaluate, matching_of, mean, pooled
 from cstrd._evaluation.overlap import adapted_rand_error, best_pairing, mean_average_recall
 from cstrd._geometry.polygons import area
 from scored_discs import counts, disc_of, random_pair
@@ -24,8 +24,8 @@ def test_a_case_worked_by_hand():
     assert counts(score) == (3, 2, 1)
     assert (score.precision, score.recall, score.f) == pytest.approx((3 / 5, 3 / 4, 2 / 3))
     assert score.rmse == pytest.approx((1 + 3 + 3) / 3)
-    assert score._matching.pairs == {0: 0, 1: 1, 3: 3}
-    assert (score._matching.missed, score._matching.false) == ([2], [2, 4])
+    assert matching_of(score).pairs == {0: 0, 1: 1, 3: 3}
+    assert (matching_of(score).missed, matching_of(score).false) == ([2], [2, 4])
     assert repr(score) == "Score(tp=3, fp=2, fn=1, precision=0.600, recall=0.750, f=0.667, rmse=2.333)"
 
 
@@ -42,7 +42,7 @@ def test_the_areas_reach_from_the_pith_to_half_a_ring_beyond_the_last(radius, fo
 
 def test_the_order_of_the_rings_does_not_matter():
     score = evaluate(disc_of(61, 19), disc_of(40, 60, 20))
-    assert score._matching.pairs == {1: 0, 2: 1}
+    assert matching_of(score).pairs == {1: 0, 2: 1}
     assert score.mar == evaluate(disc_of(19, 61), disc_of(20, 40, 60)).mar
 
 

@@ -35,7 +35,8 @@ def widths_in_rwl(path):
 def widths_in_fh(path):
     header, data = path.read_text().split("DATA:Tree\n")
     keys = dict(line.split("=") for line in header.splitlines()[1:])
-    years = range(int(keys["DateBegin"]), int(keys["DateEnd"]) + 1)
+    first, last = (int(keys[key]) + (int(keys[key]) < 0) for key in ("DateBegin", "DateEnd"))
+    years = range(first, last + 1)
     assert (keys["Unit"], int(keys["Length"])) == ("1/1000 mm", len(years))
     return {year: int(value) / 1000 for year, value in zip(years, data.split(), strict=False)}
 
@@ -72,7 +73,7 @@ def test_millimetre_formats_are_refused_without_a_scale_or_rings(tmp_path, suffi
 
 def test_tucson_columns_and_9_99_mm(tmp_path):
     disc = circles((10, 19.99, 119.89), name="oak1", mm_per_px=0.1, last_year=1999)
-    assert cstrd.export(disc, tmp_path / "out.RWL") == []
+    assert ["0.999 mm" in note for note in cstrd.export(disc, tmp_path / "out.RWL")] == [True]
     assert (tmp_path / "out.RWL").read_bytes() == b"oak1    1997  1000   999  9990\r\noak1    2000 -9999\r\n"
 
 
@@ -145,3 +146,26 @@ def test_a_label_image_numbers_each_pixel_by_its_ring(tmp_path, suffix):
     with Image.open(tmp_path / f"labels.{suffix}") as image:
         assert np.asarray(image).dtype == np.uint16
         assert np.array_equal(image, expected)
+
+
+@pytest.mark.parametrize(("year", "dates"), [(3, (-7, 3)), (0, (-10, -1)), (10, (1, 10))])
+def test_heidelberg_has_no_year_0(tmp_path, year, dates):
+    cstrd.export(circles(range(5, 55, 5)), tmp_path / "out.fh", mm_per_px=0.1, last_year=year)
+    assert "DateBegin={}\nDateEnd={}\n".format(*dates) in (tmp_path / "out.fh").read_text()
+
+
+@pytest.mark.parametrize("absent", [2, 3])
+def test_three_absent_rings_in_a_row_get_a_note(tmp_path, absent):
+    notes = cstrd.export(circles([10] * (1 + absent) + [20]), tmp_path / "a.rwl", mm_per_px=1, last_year=2020)
+    assert ["COFECHA" in note for note in notes] == [True] * (absent == 3)
+
+
+@pytest.mark.parametrize("photo", ["larch.jpg", "Lärche.jpg", "600DPI/a.jpg", "a;b.jpg"])
+def test_a_pos_file_names_the_photo_rightly_or_says_why_not(tmp_path, photo):
+    notes = cstrd.export(circles(mm_per_px=0.1, image_path=tmp_path / photo), tmp_path / "a.pos", angles=0)
+    lines = (tmp_path / "a.pos").read_text("ascii").splitlines()
+    named = [line for line in lines if line.startswith("#Imagefile")]
+    kept = photo == "larch.jpg"
+    assert named == [f"#Imagefile {photo}"] * kept
+    assert [photo in note for note in notes] == [True] * (not kept)
+    assert [line[-2:] for line in lines if ";" in line] == ["; ", "; "]

@@ -8,6 +8,7 @@ from pathlib import Path
 import cstrd
 import numpy as np
 import pytest
+from cstrd._disc.wording import Kind
 from cstrd._formats import json_file, labelme
 from made_discs import PITH, circle, circles, edit, mean_widths, read, ring, shape, write_shapes
 from pytest import approx
@@ -60,7 +61,7 @@ def test_shapes_are_ring_polygons_only(saved):
     assert [(one["label"], one["shape_type"], one["flags"]) for one in document["shapes"]] == [
         (label, "polygon", {}) for label in "123"
     ]
-    assert (document["cstrd"]["format"], document["cstrd"]["pith"]) == (1, list(PITH))
+    assert (document["cstrd"]["format"], document["cstrd"]["pith"]) == (2, list(PITH))
 
 
 def test_shuffling_and_relabelling_is_no_edit(saved):
@@ -103,7 +104,7 @@ def test_deleting_a_ring_in_python_leaves_no_stale_warning(saved):
     disc = cstrd.load(saved)
     del disc.rings[0]
     disc.save(saved)
-    assert cstrd.load(saved).warnings == WARNINGS[:1]
+    assert cstrd.load(saved).warnings == [WARNINGS[0], "Check the gap between rings 1 and 2: it is wide."]
     assert [one["label"] for one in read(saved)["shapes"]] == ["1", "2"]
 
 
@@ -200,10 +201,10 @@ def test_a_missing_pith_is_the_centre_of_the_innermost_ring_and_not_of_a_knot(tm
     disc = cstrd.load(path)
     assert (disc.pith, len(disc.rings)) == (approx((129, 90)), 3)
     disc.save(path)
-    assert cstrd.load(path).warnings.count(labelme.GUESSED_PITH) == 1
+    assert cstrd.load(path).warnings.count(Kind.GUESSED_PITH.template) == 1
     cstrd.load(path, pith=PITH).save(path)
     assert cstrd.load(path).pith == PITH
-    assert labelme.GUESSED_PITH not in cstrd.load(path).warnings
+    assert Kind.GUESSED_PITH.template not in cstrd.load(path).warnings
 
 
 def test_a_point_labelled_pith_corrects_the_pith(tmp_path):
@@ -246,7 +247,7 @@ def test_any_encoding_opens(saved, encoding):
         (b'{"shapes": [], "x": ' + b"[" * 200 + b"]" * 200 + b"}", "nested"),
         (b'{"shapes": [' + b"{}," * 6000 + b"{}]}", "6,001 shapes"),
         (b"[" + b"[]," * 4_000_001 + b"0]", "too many"),
-        (b'{"cstrd": {"format": 2}, "shapes": "elsewhere"}', "format 2.*upgrade cstrd"),
+        (b'{"cstrd": {"format": 3}, "shapes": "elsewhere"}', "format 3.*upgrade cstrd"),
         (b'{"cstrd": {"format": "one"}, "shapes": []}', "cstrd.format"),
         (b'{"cstrd": {"pith": [1, NaN]}, "shapes": []}', "cstrd.pith"),
         (b'{"cstrd": {"pith": [1, 1], "mm_per_px": -1}, "shapes": []}', "mm_per_px"),
@@ -271,7 +272,8 @@ def test_a_huge_file_a_folder_and_a_missing_file(tmp_path):
             cstrd.load(tmp_path / path)
 
 
-def test_any_value_anywhere_gives_a_usable_disc_or_our_error(tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_any_value_anywhere_gives_a_usable_disc_or_our_error(tmp_path, version):
     def places(node):
         keys = node if isinstance(node, dict) else range(min(len(node), 2)) if isinstance(node, list) else ()
         return [found for key in keys for found in [(node, key), *places(node[key])]]
@@ -294,8 +296,9 @@ def test_any_value_anywhere_gives_a_usable_disc_or_our_error(tmp_path):
         [[0, 9]],
     ]
     chance, path, opened = random.Random(5), tmp_path / "damaged.json", 0
+    sound = FORMAT_1.read_bytes() if version == 1 else labelme.dumps(cstrd.load(FORMAT_1), path)
     for _ in range(400):
-        document = read(FORMAT_1)
+        document = json.loads(sound)
         node, key = chance.choice(places(document))
         node[key] = chance.choice(junk)
         path.write_text(json.dumps(document))
@@ -321,3 +324,33 @@ def test_what_cannot_be_saved_is_refused_and_leaves_the_file(saved):
         with pytest.raises(cstrd.ParameterError):
             disc.save(saved)
     assert saved.read_bytes() == before
+
+
+@pytest.mark.parametrize("absent", [1, 2])
+def test_a_year_of_no_growth_survives_saving_and_labelme(saved, absent):
+    disc = cstrd.load(saved)
+    disc.rings[2:2] = [disc.rings[1]] * absent
+    disc.save(saved)
+    for again in (cstrd.load(saved), edit(saved, lambda document: document["shapes"].reverse())):
+        assert mean_widths(again) == approx([1, 2, *[0] * absent, 3], abs=1e-4)
+        assert cstrd.measure(again)["year"][0] == 2018 - absent
+        assert again.warnings == WARNINGS[:2]
+    del again.rings[1 : 1 + absent]
+    again.save(saved)
+    assert [one["flags"] for one in read(saved)["shapes"]] == [{}] * 3
+
+
+def test_large_rings_that_all_but_touch_are_two_years(tmp_path):
+    circles((2000, 2000.05)).save(tmp_path / "a.json")
+    assert len(cstrd.load(tmp_path / "a.json").rings) == 2
+
+
+def test_what_a_later_release_adds_to_format_2_is_kept(saved):
+    def add(document):
+        document["cstrd"]["later"] = 1
+        document["cstrd"]["doubts"][1]["kind"] = "of a later kind"
+
+    disc = edit(saved, add)
+    assert disc.warnings == WARNINGS
+    disc.save(saved)
+    assert read(saved)["cstrd"]["later"] == 1

@@ -9,9 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 import cv2
 import numpy as np
 import pytest
+import tifffile
 from cstrd._base.errors import InputError, ParameterError
-from cstrd._image import read_image
-from cstrd._image.files import stored_size
+from cstrd._image import Resolution, read_header, read_image
 from cstrd._synthetic import synthetic_disc
 from PIL import Image, ImageOps
 
@@ -77,7 +77,7 @@ def test_every_format_gives_the_same_pixels(rgb, tmp_path, name, mode, options, 
     assert photo.opaque is None
     assert photo.path == tmp_path / name
     assert photo.labelme_readable == (mode != "CMYK")
-    assert stored_size(tmp_path / name) == (480, 320)
+    assert read_header(tmp_path / name)[0] == (480, 320)
 
 
 def test_the_content_decides_the_format_and_any_name_works(rgb, tmp_path):
@@ -133,7 +133,7 @@ def test_deep_files_keep_every_level(rgb, tmp_path, name, dtype, white, colour):
     photo = read_image(tmp_path / name)
     assert np.array_equal(photo.pixels, expected)
     assert not photo.labelme_readable
-    assert stored_size(tmp_path / name) == (480, 320)
+    assert read_header(tmp_path / name)[0] == (480, 320)
 
 
 def test_deep_tiff_with_orientation_resolution_and_unknown_tag(rgb, tmp_path):
@@ -141,7 +141,7 @@ def test_deep_tiff_with_orientation_resolution_and_unknown_tag(rgb, tmp_path):
     (tmp_path / "a.tif").write_bytes(plain_tiff(rgb.astype("<u2") * 257, tags))
     photo = read_image(tmp_path / "a.tif")
     assert np.array_equal(photo.pixels, np.rot90(rgb, -1))
-    assert photo.dpi == pytest.approx(254)
+    assert photo.resolution.across == pytest.approx(254)
 
 
 def test_deep_tiff_in_planes_is_refused_rather_than_scrambled(rgb, tmp_path):
@@ -194,11 +194,11 @@ def test_heic_without_the_extra_gives_the_install_command(tmp_path, monkeypatch)
         read_image(tmp_path / "a.heic")
 
 
-@pytest.mark.parametrize(("dpi", "expected"), [((300, 300), 300), ((300, 600), None), (None, None)])
+@pytest.mark.parametrize(("dpi", "expected"), [((300, 600), Resolution(300, 600, False)), (None, None)])
 @pytest.mark.parametrize("name", ["a.jpg", "a.tif"])
-def test_only_a_square_resolution_is_reported(rgb, tmp_path, name, dpi, expected):
+def test_the_stated_resolution_is_reported(rgb, tmp_path, name, dpi, expected):
     Image.fromarray(rgb).save(tmp_path / name, **({"dpi": dpi} if dpi else {}))
-    assert read_image(tmp_path / name).dpi == expected
+    assert read_image(tmp_path / name).resolution == expected
 
 
 def test_a_plain_array_is_not_copied(rgb):
@@ -353,3 +353,32 @@ def test_reading_in_threads_leaves_the_process_as_it_was(rgb, tmp_path):
         photos = list(pool.map(read_image, [tmp_path / "a.png"] * 24))
     assert all(np.array_equal(photo.pixels, rgb) for photo in photos)
     assert settings() == before
+
+
+@pytest.mark.parametrize("compression", [None, "zlib"])
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+@pytest.mark.parametrize(("order", "big"), [("<", False), (">", False), ("<", True), (">", True)])
+@pytest.mark.parametrize("kind", ["rgb", "grey", "white is zero", "infrared"])
+def test_any_tiff_equals_its_8_bit_twin(rgb, tmp_path, kind, order, big, dtype, compression):
+    expected = rgb if kind in ("rgb", "infrared") else grey_of(rgb)
+    stored, options = {
+        "white is zero": (255 - expected, {"photometric": "miniswhite"}),
+        "infrared": (np.dstack([rgb, rgb[..., 2] // 2]), {"photometric": "rgb", "extrasamples": [0]}),
+    }.get(kind, (expected, {}))
+    stored = stored.astype(dtype) * (np.iinfo(dtype).max // 255)
+    path = tmp_path / "a.tif"
+    tifffile.imwrite(path, stored, byteorder=order, bigtiff=big, compression=compression, **options)
+    photo = read_image(path)
+    assert np.array_equal(photo.pixels, expected)
+    assert photo.opaque is None
+
+
+@pytest.mark.parametrize("compression", ["tiff_lzw", "zstd"])
+@pytest.mark.parametrize("mode", ["LA", "RGBA"])
+def test_a_compressed_tiff_keeps_its_transparency(rgb, tmp_path, mode, compression):
+    opaque = rgb[..., 0] > 100
+    image = Image.fromarray(np.dstack([rgb, opaque * np.uint8(255)])).convert(mode)
+    image.save(tmp_path / "a.tif", compression=compression)
+    photo = read_image(tmp_path / "a.tif")
+    assert np.array_equal(photo.opaque, opaque)
+    assert np.array_equal(photo.pixels[opaque], np.asarray(image.convert(mode[:-1]))[opaque])

@@ -8,13 +8,16 @@ from concurrent.futures import ThreadPoolExecutor
 import cv2
 import numpy as np
 import pytest
+from cstrd import detect
 from cstrd._base.errors import Error, InputError, ParameterError, UnsureWarning
+from cstrd._disc.disc import source_of
+from cstrd._disc.wording import Kind
+from cstrd._geometry.raster import mask_of
 from cstrd._geometry.rays import radii_at, ray_angles
 from cstrd._image import read_image
-from cstrd._locate.outline import fill
-from cstrd._locate.search import CUT_OFF, UNSURE_OUTLINE, UNSURE_PITH, find_pith, locate, segment
+from cstrd._locate.search import find_pith, locate, segment
 from cstrd._synthetic import synthetic_disc
-from made_discs import iou
+from made_discs import iou, kinds
 from PIL import Image
 
 ANGLES = ray_angles(360)
@@ -32,7 +35,7 @@ def located(pixels, **options):
 
 
 def true_mask(truth):
-    return fill(truth._outline, truth.image_size)
+    return mask_of([source_of(truth).outline], truth.image_size)
 
 
 def beyond(outline, other, pith):
@@ -45,9 +48,9 @@ def assert_found(location, truth, matrix=((1, 0, 0), (0, 1, 0))):
     back = cv2.invertAffineTransform(np.array(matrix, float))
     outline = location.outline @ back[:, :2].T + back[:, 2]
     assert math.dist(back @ (*location.pith, 1), truth.pith) < 3
-    assert iou(fill(outline, truth.image_size), true_mask(truth)) > 0.93
+    assert iou(mask_of([outline], truth.image_size), true_mask(truth)) > 0.93
     assert beyond(outline, truth.rings[-1].points, truth.pith).min() > -1
-    assert location.warnings == []
+    assert kinds(location) == []
 
 
 @pytest.mark.parametrize("background", ["white", "cloth", "table", "clutter"])
@@ -102,7 +105,7 @@ def test_pale_sapwood_around_dark_heartwood_is_kept():
     scene = np.where(
         true_mask(truth)[..., None], pixels, np.random.default_rng(0).normal(225, 6, pixels.shape)
     )
-    scene[fill(truth.rings[8].points, truth.image_size)] *= 0.4
+    scene[mask_of([truth.rings[8].points], truth.image_size)] *= 0.4
     outline = located(scene.clip(0, 255).astype(np.uint8)).outline
     assert beyond(outline, truth.rings[-1].points, truth.pith).min() > -1
 
@@ -114,7 +117,7 @@ def test_on_white_the_outline_is_the_edge_itself(quality):
         buffer = io.BytesIO()
         Image.fromarray(pixels).save(buffer, "JPEG", quality=quality)
         pixels = Image.open(buffer)
-    excess = beyond(located(pixels, pith=truth.pith).outline, truth._outline, truth.pith)
+    excess = beyond(located(pixels, pith=truth.pith).outline, source_of(truth).outline, truth.pith)
     assert excess.min() > -1
     assert np.quantile(excess, 0.95) < 2
 
@@ -127,21 +130,21 @@ def test_highlights_and_open_cracks_stay_in_the_disc(as_mask):
     cv2.circle(pixels, (x - 90, y), 40, (255, 255, 255), -1)
     cv2.fillPoly(pixels, [np.array([(x - 5, y), (x + 400, y - 35), (x + 400, y + 35)])], (255, 255, 255))
     location = located(pixels, pith=truth.pith, mask=pixels.min(axis=2) < 240 if as_mask else None)
-    assert beyond(location.outline, truth._outline, truth.pith).min() > -6
-    assert iou(fill(location.outline, truth.image_size), true_mask(truth)) > 0.99
+    assert beyond(location.outline, source_of(truth).outline, truth.pith).min() > -6
+    assert iou(mask_of([location.outline], truth.image_size), true_mask(truth)) > 0.99
 
 
 def test_a_ruler_that_touches_a_disc_on_white_is_left_out():
     pixels, truth = made("white")
     pixels = pixels.copy()
-    right = int(truth._outline[:, 0].max())
+    right = int(source_of(truth).outline[:, 0].max())
     pixels[20:-20, right - 2 : right + 30] = (90, 130, 200)
     assert_found(located(pixels), truth)
 
 
 def test_transparency_is_the_mask():
     pixels, truth = made("clutter")
-    mask = fill(truth.rings[9].points, truth.image_size)
+    mask = mask_of([truth.rings[9].points], truth.image_size)
     assert iou(segment(np.dstack([pixels, mask * np.uint8(255)])), mask) > 0.99
 
 
@@ -159,18 +162,21 @@ def test_a_given_pith_chooses_among_discs(background):
 def test_a_disc_that_is_cut_off_keeps_all_its_wood(background, crop):
     pixels, truth = made(background)
     x, y = (round(value) for value in truth.pith)
-    low, high = truth._outline.min(axis=0).astype(int) + 1, truth._outline.max(axis=0).astype(int)
+    low, high = (
+        source_of(truth).outline.min(axis=0).astype(int) + 1,
+        source_of(truth).outline.max(axis=0).astype(int),
+    )
     left, top, right, bottom = {
         "touching": (*low, *high),
         "filled": (x - 140, y - 130, x + 150, y + 140),
         "halved": (x - 5, 0, 760, 640),
     }[crop]
-    wood = fill(truth.rings[-1].points, truth.image_size)[top:bottom, left:right]
+    wood = mask_of([truth.rings[-1].points], truth.image_size)[top:bottom, left:right]
     for pith in (None, (x - left, y - top)):
         location = located(pixels[top:bottom, left:right], pith=pith)
-        assert location.warnings == [CUT_OFF]
+        assert kinds(location) == [Kind.CUT_OFF]
         assert math.dist(location.pith, (x - left, y - top)) < 8
-        assert fill(location.outline, wood.shape[::-1])[wood].mean() > 0.99
+        assert mask_of([location.outline], wood.shape[::-1])[wood].mean() > 0.99
 
 
 def no_discs():
@@ -198,13 +204,13 @@ def test_the_guess_for_a_crescent_lies_on_it():
     crescent = cv2.ellipse(np.zeros((300, 300), np.uint8), (150, 150), (120, 120), 0, 40, 320, 255, 3)
     location = located(np.zeros_like(crescent), mask=crescent)
     assert cv2.pointPolygonTest(location.outline.astype(np.float32), location.pith, False) >= 0
-    assert UNSURE_PITH in location.warnings
+    assert Kind.UNSURE_PITH in kinds(location)
 
 
 def test_a_disc_without_rings_has_a_sure_outline_but_no_sure_pith():
-    warnings = located(cv2.circle(np.full((400, 400), 255, np.uint8), (200, 200), 150, 130, -1)).warnings
-    assert UNSURE_PITH in warnings
-    assert UNSURE_OUTLINE not in warnings
+    warnings = kinds(located(cv2.circle(np.full((400, 400), 255, np.uint8), (200, 200), 150, 130, -1)))
+    assert Kind.UNSURE_PITH in warnings
+    assert Kind.UNSURE_OUTLINE not in warnings
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (15, 400), (20, 40000)])
@@ -238,7 +244,7 @@ def test_a_pith_must_be_two_finite_numbers(pith):
 
 def test_the_users_mask_is_taken_as_it_is(tmp_path):
     pixels, truth = made("clutter")
-    mask = fill(truth.rings[9].points, truth.image_size)
+    mask = mask_of([truth.rings[9].points], truth.image_size)
     Image.fromarray(mask).save(tmp_path / "mask.png")
     red = mask[..., None] * np.array([128, 0, 0], np.uint8)
     for source in (
@@ -250,7 +256,7 @@ def test_the_users_mask_is_taken_as_it_is(tmp_path):
         tmp_path / "mask.png",
     ):
         location = located(pixels, mask=source)
-        assert np.array_equal(fill(location.outline, truth.image_size), mask)
+        assert np.array_equal(mask_of([location.outline], truth.image_size), mask)
         assert math.dist(location.pith, truth.pith) < 3
 
 
@@ -321,3 +327,9 @@ def test_a_forked_child_agrees_with_its_parent(tmp_path):
     pith = find_pith(tmp_path / "disc.jpg")
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(find_pith, [tmp_path / "disc.jpg"]).get(60) == pith
+
+
+@pytest.mark.parametrize("background", ["white", "cloth"])
+def test_segment_and_the_discs_mask_are_one(background):
+    pixels, _ = made(background)
+    assert np.array_equal(segment(pixels), detect(pixels).mask)

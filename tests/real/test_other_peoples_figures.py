@@ -7,6 +7,7 @@ import runpy
 import cstrd
 import pytest
 from cstrd import evaluate, load
+from cstrd._evaluation.metrics import matching_of
 from pytest import approx
 from scored_discs import PITH, counts, random_pair
 
@@ -32,7 +33,7 @@ def assert_agrees_with_the_tool(tool, detected, truth, pith):
         expected = tool["score"](*(tool["read_radii"](path, pith) for path in (detected, truth)), threshold)
         score = evaluate(load(detected), load(truth, pith=pith), threshold=threshold)
         assert counts(score) == (expected["tp"], expected["fp"], expected["fn"])
-        assert [index + 1 for index in score._matching.missed] == expected["missed"]
+        assert [index + 1 for index in matching_of(score).missed] == expected["missed"]
         assert score.rmse == pytest.approx(expected["rmse"] or math.nan, abs=0.0051, nan_ok=True)
 
 

@@ -8,7 +8,7 @@ import widths
 from cstrd._evaluation.metrics import pooled
 from cstrd._image import read_image
 from made_discs import assert_closed_and_ordered
-from real_discs import real_discs
+from real_discs import dated_as_measured, measured_radii, real_discs
 
 pytestmark = pytest.mark.usefixtures("shared")
 
@@ -43,11 +43,12 @@ def test_photos_with_no_options_match_the_experts_rings_and_widths():
     assert np.median(errors) <= 0.03
 
 
-def test_counts():
-    discs = real_discs("white/F", "white/L")
-    errors = [len(cstrd.detect(real.path, pith=real.pith).rings) - real.rings for real in discs]
-    assert len(errors) == 17
-    assert np.abs(errors).mean() <= 0.5
+def test_the_discs_with_measured_radii_are_dated_right():
+    measured = measured_radii()
+    assert len(measured) == 7
+    for name, truth in measured.items():
+        (real,) = real_discs(f"white/{name}")
+        assert dated_as_measured(cstrd.detect(real.path), *truth), name
 
 
 def test_turning_and_scaling_leave_the_rings():

@@ -6,10 +6,11 @@ import math
 import numpy as np
 import pytest
 from cstrd import UnsureWarning, segment
+from cstrd._disc.wording import Kind
+from cstrd._geometry.raster import mask_of
 from cstrd._image import read_image
-from cstrd._locate.outline import fill
-from cstrd._locate.search import UNSURE_OUTLINE, UNSURE_PITH, locate
-from made_discs import iou
+from cstrd._locate.search import locate
+from made_discs import iou, kinds
 
 
 def test_u2net_is_used_unless_wood_fills_the_frame(shared, capfd):
@@ -33,9 +34,9 @@ def test_real_discs(shared):
         errors.append(
             math.dist(location.pith, (float(row["pith_x"]), float(row["pith_y"]))) / max(photo.pixels.shape)
         )
-        assert not {UNSURE_PITH, UNSURE_OUTLINE} & set(location.warnings), row["image"]
+        assert not {Kind.UNSURE_PITH, Kind.UNSURE_OUTLINE} & set(kinds(location)), row["image"]
         if row["mask"]:
             mask = read_image(shared / "discs" / row["mask"]).pixels > 127
-            assert iou(fill(location.outline, mask.shape[::-1]), mask) >= 0.93, row["image"]
+            assert iou(mask_of([location.outline], mask.shape[::-1]), mask) >= 0.93, row["image"]
     assert np.median(errors) <= 0.003
     assert max(errors) <= 0.015

@@ -56,7 +56,7 @@ def disc():
         mm_per_px=0.1,
         last_year=2020,
         parameters={"method": "refined", "th_high": 15.0},
-        _pixels=gradient_photo(),
+        source={"pixels": gradient_photo()},
     )
 
 
@@ -165,7 +165,7 @@ def test_the_page_fits_the_window(show, disc, width):
 
 
 def test_a_disc_of_20_rings_prints_whole_on_two_pages(show):
-    page = show(circles(range(4, 84, 4), mm_per_px=0.5, last_year=2020, _pixels=gradient_photo()))
+    page = show(circles(range(4, 84, 4), mm_per_px=0.5, last_year=2020, source={"pixels": gradient_photo()}))
     page.click('[data-zoom="2"]')
     # Input and printing reach the page by different routes, so wait for the effect of each.
     page.wait_for_selector("svg.zoomed")

@@ -13,9 +13,11 @@ import numpy as np
 import pytest
 from cstrd import _core
 from cstrd._base.parameters import DOUBTFUL
-from cstrd._pipeline import detect_with_stages
-from cstrd._rings.preprocessing import Frame, equalise, to_grey
-from cstrd._rings.review import review
+from cstrd._geometry.box import Box
+from cstrd._image.window import Window
+from cstrd._rings.preprocessing import equalise, to_grey
+from cstrd._rings.review import Found, review
+from cstrd._rings.stages import watching
 from made_discs import assert_closed_and_ordered, drawn_circles, radii
 from PIL import Image
 
@@ -87,6 +89,8 @@ class TestGeometry:
     def test_a_pith_beside_the_frame(self, sample, method):
         image, truth = sample
         disc = cstrd.detect(image[:, round(truth.pith[0]) - 5 :], pith=(5, truth.pith[1]), method=method)
+        # No ring lies whole in the picture. The paper's method closes halves, and must doubt them.
+        assert bool(disc.rings) == (method == "paper")
         assert_closed_and_ordered(disc)
         assert all(ring.confidence < DOUBTFUL for ring in disc.rings)
         assert any("cut off" in warning for warning in disc.warnings)
@@ -147,8 +151,9 @@ class TestRefinement:
 
     def test_works_without_any_chain(self, sample):
         image, truth = sample
-        disc, stages = detect_with_stages(image, th_high=1000)
-        assert stages.completed == []
+        with watching() as stages:
+            disc = cstrd.detect(image, th_high=1000)
+        assert stages.results["completed"] == []
         assert cstrd.evaluate(disc, truth).f == 1
 
     def test_a_hidden_arc_is_marked_and_lowers_the_confidence(self):
@@ -194,7 +199,9 @@ class TestRefinement:
 
 class TestWarnings:
     def warnings(self, widths, confidences=None, near_misses=()):
-        return review(np.cumsum(widths)[:, None] * np.ones(90), confidences or [1] * len(widths), near_misses)
+        radii = np.cumsum(widths)[:, None] * np.ones(90)
+        found = Found(radii, radii > 0, confidences or [1] * len(widths), near_misses)
+        return [doubt.sentence for doubt in review(found)]
 
     def test_steadily_narrowing_rings_need_none(self):
         assert self.warnings([30, 40, 25, 16, 10, 7, 5]) == []
@@ -213,8 +220,8 @@ class TestWarnings:
         assert "several rings" in warning
 
     def test_few_rays_are_said_to_shrink_the_areas(self):
-        (warning,) = review(np.ones((1, 7)), [1], ())
-        assert "only 7 rays" in warning
+        (doubt,) = review(Found(np.ones((1, 7)), np.ones((1, 7), bool), [1]))
+        assert "only 7 rays" in doubt.sentence
 
     @pytest.mark.parametrize(("dpi", "warned"), [(72, True), (600, False)])
     def test_a_cameras_resolution_is_doubted(self, tmp_path, dpi, warned):
@@ -242,9 +249,9 @@ class TestPreprocessing:
         assert equalised[30:90, 30:90].std() > 2 * grey.std()
 
     def test_a_frame_maps_corners_to_corners(self):
-        frame = Frame(10, 20, 100, 50, (300, 25))
+        frame = Window.resize(np.zeros((80, 120), np.uint8), Box(10, 20, 110, 70), (300, 25))
         corners = np.array([(9.5, 19.5), (109.5, 69.5)])
-        assert frame.from_input(corners).tolist() == [[-0.5, -0.5], [299.5, 24.5]]
+        assert frame.from_photo(corners) == pytest.approx(np.array([[-0.5, -0.5], [299.5, 24.5]]))
 
     @pytest.mark.parametrize(
         ("options", "shape"),
@@ -252,7 +259,9 @@ class TestPreprocessing:
     )
     def test_the_size_that_edges_are_found_at(self, options, shape):
         image = drawn_circles([50, 100], size=(600, 400), pith=(300, 200))
-        assert detect_with_stages(image, method="paper", **options)[1].preprocessed.shape == shape
+        with watching() as stages:
+            cstrd.detect(image, method="paper", **options)
+        assert stages.results["preprocessed"][0].shape == shape
 
 
 class TestRunning:

@@ -5,6 +5,7 @@ import json
 import cstrd
 import cv2
 import numpy as np
+from cstrd._disc.disc import amended
 
 PITH = (130.0, 90.0)
 SIZE = (240, 200)
@@ -19,11 +20,11 @@ def ring(points, confidence=0.9):
     return cstrd.Ring(np.asarray(points, dtype=float), confidence, np.zeros(len(points), bool))
 
 
-def circles(radii=(10, 30, 60), confidences=None, **fields):
+def circles(radii=(10, 30, 60), confidences=None, source=None, **fields):
     """At 0.1 mm per pixel the default widths are 1, 2 and 3 mm."""
     confidences = confidences or [0.9] * len(radii)
     rings = [ring(circle(radius), sure) for radius, sure in zip(radii, confidences, strict=True)]
-    return cstrd.Disc(**{"pith": PITH, "rings": rings, "image_size": SIZE, **fields})
+    return amended(cstrd.Disc(**{"pith": PITH, "rings": rings, "image_size": SIZE, **fields}), **source or {})
 
 
 def lopsided(**fields):
@@ -90,3 +91,7 @@ def drawn_circles(bounds, size=(600, 600), pith=(300, 300)):
     year = np.interp(np.hypot(x - pith[0], y - pith[1]), [0, *bounds], range(len(bounds) + 1))
     grey = np.where(year < len(bounds), 210 - 110 * (year % 1) ** 3, 255)
     return cv2.GaussianBlur(grey, (0, 0), 0.7).round().astype(np.uint8)
+
+
+def kinds(location):
+    return [doubt.kind for doubt in location.doubts]

@@ -2,7 +2,8 @@ import cv2
 import numpy as np
 import pytest
 from cstrd._base.errors import ParameterError
-from cstrd._geometry.polygons import coverage
+from cstrd._disc.disc import source_of
+from cstrd._geometry.raster import mask_of
 from cstrd._geometry.rays import points_on_rays
 from cstrd._synthetic import _frame, synthetic_disc
 from cstrd._synthetic.growth import grow
@@ -47,12 +48,12 @@ def test_the_last_ring_is_where_the_bark_begins():
 @pytest.mark.parametrize("bark", [True, False])
 def test_a_cut_out_is_pure_white_exactly_outside_its_outline(bark):
     image, truth = synthetic_disc(4, rings=8, size=400, difficulty=1, background="white", bark=bark)
-    inside = coverage([truth._outline], (400, 400)).astype(np.uint8)
+    inside = mask_of([source_of(truth).outline], (400, 400)).astype(np.uint8)
     kernel = np.ones((5, 5), np.uint8)
     white = (image == 255).all(axis=2)
     assert white[cv2.dilate(inside, kernel) == 0].all()
     assert not white[cv2.erode(inside, kernel) == 1].any()
-    assert np.allclose(truth._outline[::4], truth.rings[-1].points) != bark
+    assert np.allclose(source_of(truth).outline[::4], truth.rings[-1].points) != bark
 
 
 @pytest.mark.parametrize("rings", [1, 2, 5, 24, 60, 150, 200])
@@ -74,7 +75,7 @@ def test_the_smallest_frames_still_hold_ordered_rings(rings, size):
         assert image.shape[1::-1] == truth.image_size
         assert len(truth.rings) == rings
         assert np.diff(radii_of(truth), axis=0, prepend=0).min() > 0.9
-        assert ((truth._outline > 0) & (truth._outline < truth.image_size)).all()
+        assert ((source_of(truth).outline > 0) & (source_of(truth).outline < truth.image_size)).all()
 
 
 def test_size_and_background_leave_the_tree_as_it_is():
@@ -82,7 +83,7 @@ def test_size_and_background_leave_the_tree_as_it_is():
     cloth, on_cloth = synthetic_disc(5, rings=6, size=400, background="cloth")
     _, doubled = synthetic_disc(5, rings=6, size=800, background="white")
     assert np.array_equal(radii_of(truth), radii_of(on_cloth))
-    wood = coverage([truth.rings[-1].points], (400, 400)) > 0
+    wood = mask_of([truth.rings[-1].points], (400, 400)) > 0
     assert np.abs(white[wood].astype(int) - cloth[wood]).mean() < 0.1
     assert radii_of(doubled) == pytest.approx(2 * radii_of(truth), rel=0.01)
 

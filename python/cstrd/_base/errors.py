@@ -18,4 +18,4 @@ class OutputError(Error):
 
 
 class UnsureWarning(UserWarning):
-    """`find_pith` or `segment` gave its best guess, which a person should look at."""
+    """A function that returns no disc gave a result that a person should look at."""

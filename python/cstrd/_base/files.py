@@ -2,9 +2,11 @@
 
 import contextlib
 import os
+import stat
 from pathlib import Path
+from typing import BinaryIO
 
-from .errors import OutputError
+from .errors import InputError, OutputError
 from .types import PathLike
 
 PARTIAL_FILES = ".cstrd-*.partial"
@@ -39,10 +41,34 @@ def json_files(folder: Path) -> list[Path]:
     return sorted(p for p in named if not any(part.startswith(".") for part in p.relative_to(folder).parts))
 
 
+def open_file(path: Path) -> BinaryIO:
+    """Open a regular file that has some content, or say why not."""
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            cause = "it is a folder"
+        elif not stat.S_ISREG(status.st_mode):
+            cause = "it is not a regular file"
+        elif status.st_size == 0:
+            cause = "the file is empty"
+        else:
+            return path.open("rb")
+    except FileNotFoundError:
+        cause = "no such file"
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+    raise InputError(f"cannot read {path}: {cause}")
+
+
+def partial_in(folder: Path) -> Path:
+    """Return a fresh hidden name for a file that is still being written."""
+    return folder / PARTIAL_FILES.replace("*", os.urandom(6).hex())
+
+
 def write_atomically(path: PathLike, content: bytes) -> None:
     """Replace `path` by `content` in one step, making its folder if need be."""
     target = Path(path)
-    partial = target.parent / PARTIAL_FILES.replace("*", os.urandom(6).hex())
+    partial = partial_in(target.parent)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with partial.open("xb") as file:

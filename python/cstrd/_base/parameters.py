@@ -1,10 +1,13 @@
 """The method's parameters and the other defaults and limits, defined once for API and command line."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Literal
+from itertools import islice
+from typing import Any, Literal
 
 from .checks import brief, check_number
 from .errors import ParameterError
+from .types import Angles
 
 Method = Literal["refined", "paper"]
 
@@ -19,6 +22,18 @@ DOUBTFUL = 0.5
 # The share of rays on which a detection must lie in its true ring's influence area to count as found.
 THRESHOLD = 0.6
 DEFAULT_OUTPUT = "cstrd-out"
+
+
+def check_angles(angles: Angles) -> list[float]:
+    """Return one angle or several as floats from 0 up to 360."""
+    several = isinstance(angles, Iterable) and not isinstance(angles, str) and getattr(angles, "ndim", 1) > 0
+    given: Any = angles if several else [angles]
+    checked = [
+        round(check_number("an angle", angle, -360, 360), 6) % 360 for angle in islice(given, MAX_RAYS + 1)
+    ]
+    if len(checked) > MAX_RAYS:
+        raise ParameterError(f"give at most {MAX_RAYS} angles")
+    return checked
 
 
 def check_megapixels(limit: object) -> float:

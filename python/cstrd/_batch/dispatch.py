@@ -3,13 +3,10 @@
 import contextlib
 import itertools
 from collections.abc import Callable, Generator, Iterable, Iterator
-from typing import TYPE_CHECKING
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 
 from .job import Job, Product, run_job
 from .summary import Outcome, failure
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor, Future
 
 # An executor does not tell its size. This fills a large cluster, and a waiting job is only a path.
 JOBS_PER_EXECUTOR = 256
@@ -18,7 +15,7 @@ Finished = Outcome | tuple[Job, Product]
 
 
 def dispatch(
-    work: Iterable[Job | Outcome], images: int, executor: "Executor | None", workers: int | None
+    work: Iterable[Job | Outcome], images: int, executor: Executor | None, workers: int | None
 ) -> Generator[Finished, None, None]:
     """Yield each job with its product as it ends. Outcomes among the work pass straight through."""
     if executor is not None:
@@ -36,10 +33,8 @@ def dispatch(
 
 
 def _windowed(
-    work: Iterable[Job | Outcome], submit: "Callable[[Job], Future[Product]]", window: int
+    work: Iterable[Job | Outcome], submit: Callable[[Job], Future[Product]], window: int
 ) -> Iterator[Finished]:
-    from concurrent.futures import FIRST_COMPLETED, wait
-
     running: dict[Future[Product], Job] = {}
     try:
         for item in itertools.chain(work, [None]):
@@ -60,7 +55,7 @@ def _windowed(
             future.cancel()
 
 
-def _collect(job: Job, future: "Future[Product]") -> Finished:
+def _collect(job: Job, future: Future[Product]) -> Finished:
     if future.cancelled():
         return failure(job.image, "the executor cancelled the job")
     error = future.exception()

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from .. import _core
 from .._base.errors import Error
-from .._disc.disc import Disc
-from .._drawing import encode, overlay, stage_pictures
+from .._disc.disc import photo_of
+from .._drawing import overlay, stage_pictures
 from .._formats.photo import copies, relative_name
-from .._pipeline import detect, detect_with_stages
-from .._rings.stages import Stages
+from .._image import encode
+from .._pipeline import detect
+from .._rings.stages import watching
 from .names import COPY, OVERLAY
 from .options import Options
 from .record import Record, digest, file_digest, sealed
@@ -48,24 +49,18 @@ def run_job(job: Job) -> Product:
         return Product(failure(job.image, f"a fault in cstrd, please report it: {error!r}"))
 
 
-def detect_image(image: Path, options: Options, with_stages: bool) -> tuple[Disc, Stages | None]:
-    if with_stages:
-        return detect_with_stages(image, **options.arguments)
-    return detect(image, **options.arguments), None
-
-
 def _produce(job: Job) -> Product:
     if job.version != _core.__version__:
         raise Error(f"the worker has cstrd {_core.__version__}, and this machine has {job.version}")
     # Hashed first: if the image changes while we work, the next run sees a difference and does it again.
     image_sha256 = file_digest(job.image)
-    disc, stages = detect_image(job.image, job.options, job.stages)
-    pixels = disc._photo()
-    pictures = {OVERLAY: encode(overlay(disc, pixels), ".jpg")}
+    with watching(keep_results=job.stages) as stages:
+        disc = detect(job.image, **job.options.arguments)
+    pictures = {OVERLAY: encode(overlay(disc, photo_of(disc)), ".jpg")}
     for content in copies(disc, job.result).values():
         pictures[COPY] = content
-    if stages is not None:
-        for name, picture in stage_pictures(disc, stages, pixels).items():
+    if job.stages:
+        for name, picture in stage_pictures(disc, stages).items():
             pictures[f"stage-{name}.jpg"] = encode(picture, ".jpg")
     digests = {suffix: digest(content) for suffix, content in pictures.items()}
     record = Record(relative_name(job.image, job.result), image_sha256, job.options.recorded, digests)

@@ -1,7 +1,8 @@
 """Running jobs on this machine's cores, each worker in a process of its own.
 
 ProcessPoolExecutor will not do: one death breaks the whole pool, its workers outlive a killed parent,
-and it runs the caller's script again in each of them unless that has a `__main__` guard.
+and it runs the caller's script again in each of them unless that has a `__main__` guard. loky needs no
+guard, but its workers outlive the parent too, and after Ctrl-C they and its tracker print tracebacks.
 """
 
 import contextlib

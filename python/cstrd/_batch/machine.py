@@ -5,11 +5,12 @@ import math
 import os
 from pathlib import Path
 
+import psutil
+
 from .._base.errors import InputError
-from .._image.files import stored_size
+from .._image import read_header
 
 _CGROUP = Path("/sys/fs/cgroup")
-_MEMORY_IF_UNKNOWN = 8 << 30
 # A worker's peak: the interpreter and the fixed-size stages, plus decoding, which costs most for 16-bit RGB.
 _BYTES_PER_WORKER = 200 << 20
 _BYTES_PER_PIXEL = 18
@@ -26,19 +27,17 @@ def cores() -> int:
 
 def memory_budget() -> int:
     """Return how many bytes the workers may use together: half of the machine's, or of a container's."""
-    limits = []
-    with contextlib.suppress(AttributeError, OSError, ValueError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    limits = [int(psutil.virtual_memory().total)]
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with contextlib.suppress(OSError, ValueError):
             limits.append(int((_CGROUP / name).read_text()))
-    return min(limits, default=_MEMORY_IF_UNKNOWN) // 2
+    return min(limits) // 2
 
 
 def memory_needed(image: Path) -> int:
     """Estimate a worker's peak from the image's header."""
     try:
-        width, height = stored_size(image)
+        width, height = read_header(image)[0]
     except InputError:
         return _BYTES_PER_WORKER
     return _BYTES_PER_WORKER + _BYTES_PER_PIXEL * width * height

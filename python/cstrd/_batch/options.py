@@ -4,11 +4,11 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
-from .._base.checks import check_path, check_point
+from .._base.checks import check_path
 from .._base.errors import ParameterError
 from .._base.files import absolute
 from .._base.parameters import MAX_MEGAPIXELS, Parameters, check_megapixels
-from .._disc.scale import check_scale_options, check_year
+from .._disc.scale import check_sample
 from .record import file_digest
 
 _METHOD = tuple(field.name for field in dataclasses.fields(Parameters))
@@ -41,14 +41,3 @@ def check_options(given: dict[str, Any]) -> Options:
         raise ParameterError("give a mask or a mask model, not both")
     digests = {name: file_digest(files[name]) if name in files else None for name in _FILES}
     return Options(values | files | {"max_megapixels": limit}, values | digests)
-
-
-def check_sample(pith: Any, mm_per_px: Any, dpi: Any, last_year: Any) -> dict[str, Any]:
-    """Validate what differs from one disc to the next, and return it as plain JSON values."""
-    check_scale_options(mm_per_px, dpi)
-    return {
-        "pith": None if pith is None else list(check_point("pith", pith)),
-        "mm_per_px": None if mm_per_px is None else float(mm_per_px),
-        "dpi": dpi if dpi is None or isinstance(dpi, str) else float(dpi),
-        "last_year": check_year(last_year),
-    }

@@ -3,15 +3,17 @@
 import contextlib
 import dataclasses
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._base.checks import check_number, check_path
 from .._base.errors import InputError, OutputError, ParameterError
 from .._base.files import real
 from .._base.parameters import DEFAULT_OUTPUT
 from .._base.types import PathLike
+from .._formats.samples import read_samples
 from . import store
 from .dispatch import dispatch
 from .inputs import Input, find_inputs
@@ -19,9 +21,6 @@ from .job import Job
 from .names import assign_results
 from .options import Options, check_options
 from .summary import Outcome, failure, write_summary
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 Progress = Callable[[Outcome, int, int], object]
 MAX_WORKERS = 100_000
@@ -35,7 +34,7 @@ def detect_batch(
     stages: bool = False,
     overwrite: bool = False,
     workers: int | None = None,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> list[Outcome]:
@@ -66,7 +65,7 @@ def detect_batch(
         InputError: The table, mask or model cannot be read.
         OutputError: The folder cannot be written, or the disk is full.
     """
-    if executor is not None and not _is_executor(executor):
+    if executor is not None and not isinstance(executor, Executor):
         raise ParameterError(
             "executor must be a concurrent.futures.Executor; for Dask, client.get_executor()"
         )
@@ -90,7 +89,7 @@ class Batch:
     overwrite: bool
     workers: int | None
 
-    def run(self, executor: "Executor | None" = None, progress: Progress | None = None) -> list[Outcome]:
+    def run(self, executor: Executor | None = None, progress: Progress | None = None) -> list[Outcome]:
         """Do the work. However it ends, the summary is written for the images that were finished."""
         results = assign_results([item for item in self.inputs if not item.error], self.output)
         store.prepare(self.output, results.values())
@@ -152,13 +151,5 @@ def plan_batch(
         raise InputError(f"{given[0]} is a picture that cstrd drew; give the photo that it was made from")
     samples = None
     if table is not None:
-        from .samples import read_samples
-
-        samples = read_samples(check_path("table", table), [item for item in inputs if not item.error])
+        samples = read_samples(check_path("table", table), {i.path: i.name for i in inputs if not i.error})
     return Batch(inputs, folder, checked, samples, bool(stages), bool(overwrite), workers)
-
-
-def _is_executor(executor: object) -> bool:
-    from concurrent.futures import Executor
-
-    return isinstance(executor, Executor)

@@ -3,17 +3,16 @@
 import contextlib
 import dataclasses
 import errno
-import tempfile
 import time
 from collections.abc import Iterable
 from pathlib import Path
 
 from .._base.errors import Error, InputError, OutputError
-from .._base.files import PARTIAL_FILES, exists, write_atomically
+from .._base.files import PARTIAL_FILES, exists, partial_in, write_atomically
 from .._base.paths import same_file
-from .._drawing import encode, overlay
+from .._drawing import overlay
 from .._formats import labelme
-from .._image import read_image
+from .._image import encode, read_image
 from .job import Job, Product
 from .names import COPY, OVERLAY, picture_path
 from .record import Record, Saved, has_digest, read_saved
@@ -28,7 +27,10 @@ def prepare(output: Path, results: Iterable[Path]) -> None:
     """Make sure that the folder can be written, and sweep up the half files of a run that was killed."""
     try:
         output.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=output).close()
+        # Not `tempfile`, which on Windows takes a denial for a clash of names and tries others without end.
+        probe = partial_in(output)
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError as error:
         cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
         raise OutputError(f"cannot write to {output}: {cause}") from error

@@ -4,8 +4,16 @@ from pathlib import Path
 
 import typer
 
+from .._base.files import write_atomically
 from .._base.parameters import DEFAULT_OUTPUT
+from .._batch.names import OVERLAY, picture_path
+from .._batch.run import plan_batch
+from .._evaluation.metrics import evaluate
+from .._formats.labelme import load
+from .._image import encode
+from .._synthetic import synthetic_disc
 from .options import Output
+from .progress import reporting, shown
 from .terminal import say
 
 PHOTO = "demo-disc.jpg"
@@ -13,15 +21,6 @@ PHOTO = "demo-disc.jpg"
 
 def demo(output: Output = Path(DEFAULT_OUTPUT)) -> None:
     """Try cstrd on a built-in synthetic disc."""
-    from .._base.files import write_atomically
-    from .._batch.names import OVERLAY, picture_path
-    from .._batch.run import plan_batch
-    from .._drawing import encode
-    from .._evaluation.metrics import evaluate
-    from .._formats.labelme import load
-    from .._synthetic import synthetic_disc
-    from .progress import reporting, shown
-
     pixels, truth = synthetic_disc()
     write_atomically(output / PHOTO, encode(pixels, ".jpg"))
     # Without its overlay an earlier demo is done again, while an edit to its JSON is still kept.

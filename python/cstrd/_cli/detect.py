@@ -6,8 +6,10 @@ from typing import Annotated, Any
 import typer
 
 from .._base.parameters import DEFAULT_OUTPUT, MAX_MEGAPIXELS, Method
+from .._batch.run import plan_batch
 from . import options as shared
 from .options import DEFAULTS, Output
+from .progress import reporting
 
 _BY_METHOD = " By default the method chooses."
 
@@ -17,6 +19,7 @@ def _option(flags: str, metavar: str, explanation: str) -> Any:
 
 
 def detect(
+    context: typer.Context,
     paths: Annotated[
         list[Path], typer.Argument(metavar="PATH", help="Images, or folders of images.", readable=False)
     ],
@@ -81,33 +84,10 @@ def detect(
     Each gets a Labelme JSON file, an overlay and a row in summary.csv. Run it again to carry on after an
     interruption. A JSON that was edited is kept.
     """
-    from .._batch.run import plan_batch
-    from .progress import reporting
-
-    batch = plan_batch(
-        paths,
-        output,
-        table=table,
-        stages=stages,
-        overwrite=overwrite,
-        workers=workers,
-        method=method,
-        max_megapixels=max_megapixels,
-        pith=pith,
-        mask=mask,
-        mask_model=mask_model,
-        mm_per_px=mm_per_px,
-        dpi=shared.number_or_word(dpi),
-        last_year=last_year,
-        sigma=sigma,
-        th_low=th_low,
-        th_high=th_high,
-        alpha=alpha,
-        rays=rays,
-        min_chain_length=min_chain_length,
-        height=height,
-        width=width,
-    )
+    # The flags are named as the arguments of `detect_batch`.
+    options: dict[str, Any] = context.params | {"dpi": shared.number_or_word(dpi)}
+    del options["scheduler"]
+    batch = plan_batch(**options)
     with reporting(batch) as progress:
         if scheduler is None:
             outcomes = batch.run(progress=progress)

@@ -2,18 +2,26 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import Annotated, Any, cast
 
 import typer
 
 from .._base.checks import check_number
 from .._base.errors import InputError, ParameterError
+from .._base.files import write_atomically
 from .._base.parameters import THRESHOLD, Method, Parameters
+from .._evaluation.datasets import Sample, pair_up, read_dataset, ring_files
+from .._evaluation.scoring import (
+    COLUMNS,
+    Detector,
+    by_detecting,
+    from_files,
+    score_sample,
+    summary,
+    table_rows,
+)
+from .._formats.spreadsheet import csv_bytes
 from .terminal import complain, printable
-
-if TYPE_CHECKING:
-    from .._evaluation.datasets import Sample
-    from .._evaluation.scoring import Detector
 
 HEADINGS = ("disc", "TP", "FP", "FN", "precision", "recall", "F", "RMSE px", "mAR", "ARAND")
 
@@ -60,10 +68,6 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")] = False,
 ) -> None:
     """Score detected rings against true rings."""
-    from .._base.files import write_atomically
-    from .._evaluation.scoring import COLUMNS, score_sample, summary, table_rows
-    from .._formats.spreadsheet import csv_bytes
-
     threshold = check_number("--threshold", threshold, 0, 1)
     if dataset is None:
         samples, detector = _plan_comparison(detected, truth, pith, method)
@@ -100,10 +104,7 @@ def evaluate(
 
 def _plan_comparison(
     detected: Path | None, truth: Path | None, pith: tuple[float, float] | None, method: str | None
-) -> "tuple[list[Sample], Detector]":
-    from .._evaluation.datasets import Sample, pair_up, ring_files
-    from .._evaluation.scoring import from_files
-
+) -> tuple[list[Sample], Detector]:
     if detected is None or truth is None:
         raise ParameterError("give DETECTED and TRUTH, or --dataset FOLDER")
     if method is not None:
@@ -130,16 +131,12 @@ def _plan_comparison(
     return samples, from_files(pairs)
 
 
-def _plan_detection(dataset: Path, method: str | None) -> "tuple[list[Sample], Detector]":
-    from .._evaluation.scoring import by_detecting
-
+def _plan_detection(dataset: Path, method: str | None) -> tuple[list[Sample], Detector]:
     detector = by_detecting(Parameters() if method is None else Parameters(method=cast(Method, method)))
     return _samples(dataset), detector
 
 
-def _samples(folder: Path) -> "list[Sample]":
-    from .._evaluation.datasets import read_dataset
-
+def _samples(folder: Path) -> list[Sample]:
     samples, warnings = read_dataset(folder)
     for warning in warnings:
         complain(warning, "warning")

@@ -7,7 +7,18 @@ from typing import Annotated, Any
 import typer
 
 from .._base.errors import OutputError, ParameterError
+from .._base.files import absolute, write_atomically
 from .._base.parameters import DEFAULT_OUTPUT, PAPER_SIGMA
+from .._base.paths import same_file
+from .._batch.options import check_options
+from .._batch.record import Record, file_digest, read_saved, sealed
+from .._disc.disc import photo_of
+from .._disc.wording import counted
+from .._drawing import overlay, stage_pictures
+from .._formats.photo import copies, relative_name
+from .._image import encode
+from .._pipeline import detect
+from .._rings.stages import watching
 from . import options as shared
 from .options import DEFAULTS
 from .terminal import complain, say
@@ -60,23 +71,15 @@ def _is_on(flag: str, value: str) -> bool:
 
 
 def _run(image: Path, output: Path, given: dict[str, Any], with_pictures: bool, overwrite: bool) -> None:
-    from .._base.files import absolute, write_atomically
-    from .._base.paths import same_file
-    from .._batch.job import detect_image
-    from .._batch.options import check_options
-    from .._batch.record import Record, file_digest, read_saved, sealed
-    from .._disc.disc import counted
-    from .._drawing import encode, overlay, stage_pictures
-    from .._formats.photo import copies, relative_name
-
     options = check_options(given)
     result = absolute(output / RESULT)
     pictures = {}
     started = time.perf_counter()
-    disc, stages = detect_image(image, options, with_pictures)
+    with watching(keep_results=with_pictures) as stages:
+        disc = detect(image, **options.arguments)
     theirs = {"exec_time(s)": time.perf_counter() - started, "center": disc.pith[::-1]}
-    if stages is not None:
-        pictures = stage_pictures(disc, stages, disc._photo()) | {"output": overlay(disc, disc._photo())}
+    if with_pictures:
+        pictures = stage_pictures(disc, stages) | {"output": overlay(disc, photo_of(disc))}
     record = Record(relative_name(image, result), file_digest(image), options.recorded, {})
     files = {result: sealed(disc, result, record, theirs), **copies(disc, result)}
     files |= {result.with_name(f"{name}.png"): encode(pixels, ".png") for name, pixels in pictures.items()}

@@ -6,7 +6,10 @@ from typing import Annotated
 import typer
 
 from .._base.errors import ParameterError
-from .._base.parameters import MAX_RAYS
+from .._base.files import write_atomically
+from .._base.parameters import MAX_RAYS, check_angles
+from .._formats.exporting import encode
+from .._measure.table import evenly_spaced
 from .ring_files import Dpi, LastYear, MmPerPx, Pith, RingFiles, ScaleBar, load_discs
 from .terminal import complain, say
 
@@ -41,17 +44,16 @@ def measure(
             help="Measure along N evenly spaced radii; 360 gives every degree.",
         ),
     ] = None,
+    by_year: Annotated[
+        bool, typer.Option("--by-year", help="Lay the CSV out for dplR: a row a year, a column a series.")
+    ] = False,
 ) -> None:
     """Write ring widths and areas in laboratory formats."""
-    from .._base.files import write_atomically
-    from .._formats.exporting import encode
-    from .._measure.table import check_angles, evenly_spaced
-
     if angle and radii:
         raise ParameterError("give --angle or --radii, not both")
     angles = check_angles(evenly_spaced(radii) if radii else angle or ())
     discs = load_discs(ring_files, pith, mm_per_px, dpi, scale_bar, last_year)
-    files, notes = encode(discs, output or Path("table.csv"), angles)
+    files, notes = encode(discs, output or Path("table.csv"), angles, by_year=by_year)
     for file, content in files.items():
         if output is None:
             print(content.decode("utf-8-sig").replace("\r\n", "\n"), end="")

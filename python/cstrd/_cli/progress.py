@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._batch.run import Batch, Progress
 from .._batch.summary import SUMMARY, Outcome
-from .._disc.disc import counted
+from .._disc.wording import counted
 from .terminal import complain, printable, say
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from .._report import report as write_report
 from .ring_files import Dpi, LastYear, MmPerPx, Pith, RingFiles, ScaleBar, load_discs
 from .terminal import complain, say
 
@@ -19,9 +20,7 @@ def report(
     last_year: LastYear = None,
 ) -> None:
     """Write an HTML report for checking and sharing."""
-    from .. import _report
-
-    notes = _report.report(load_discs(ring_files, pith, mm_per_px, dpi, scale_bar, last_year), output)
+    notes = write_report(load_discs(ring_files, pith, mm_per_px, dpi, scale_bar, last_year), output)
     say(f"Wrote {output}")
     for note in notes:
         complain(note, "note")

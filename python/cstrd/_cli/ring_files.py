@@ -1,16 +1,18 @@
 """The arguments that `measure` and `report` share, and loading the ring files that they name."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from .._base.errors import InputError, ParameterError
+from .._base.files import is_folder, json_files, real
+from .._disc.disc import Disc
+from .._disc.scale import scale_between
+from .._formats.labelme import load
+from .._measure.table import prepare
 from .options import number_or_word
 from .terminal import complain
-
-if TYPE_CHECKING:
-    from .._disc.disc import Disc
 
 RingFiles = Annotated[
     list[Path],
@@ -35,13 +37,8 @@ LastYear = Annotated[int | None, typer.Option(metavar="Y", help="The year of the
 
 def load_discs(
     paths: list[Path], pith: Pith, mm_per_px: MmPerPx, dpi: Dpi, scale_bar: ScaleBar, last_year: LastYear
-) -> "list[Disc]":
+) -> list[Disc]:
     """Return the discs with the options applied, and print their warnings."""
-    from .._base.files import real
-    from .._disc.scale import scale_between
-    from .._formats.labelme import load
-    from .._measure.table import prepare
-
     if sum(option is not None for option in (mm_per_px, dpi, scale_bar)) > 1:
         raise ParameterError("give only one of --mm-per-px, --dpi and --scale-bar")
     if scale_bar is not None:
@@ -50,7 +47,7 @@ def load_discs(
     files = list({real(file): file for path in paths for file in _ring_files(path)}.values())
     if pith is not None and len(files) > 1:
         raise ParameterError("--pith belongs to one disc; in Labelme, mark each with a point labelled 'pith'")
-    discs = prepare([load(file, pith=pith) for file in files], mm_per_px, number_or_word(dpi), last_year)
+    discs, _ = prepare([load(file, pith=pith) for file in files], mm_per_px, number_or_word(dpi), last_year)
     for disc in discs:
         for warning in disc.warnings:
             complain(f"{disc.name}: {warning}", "warning")
@@ -58,8 +55,6 @@ def load_discs(
 
 
 def _ring_files(path: Path) -> list[Path]:
-    from .._base.files import is_folder, json_files
-
     files = json_files(path) if is_folder(path) else [path]
     if not files:
         raise InputError(f"there is no .json file in {path}; run cstrd detect first")

@@ -1,21 +1,25 @@
 """The result of a detection, or of loading a ring file."""
 
+import contextlib
 import math
-import re
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._base.errors import InputError
+from .._base.parameters import check_angles
 from .._base.types import Bools, Floats, PathLike, Pixels, Point
-from .._geometry.polygons import coverage
-from .scale import scale_between
+from .._geometry.raster import mask_of
+from .._geometry.rays import radii_along
+from .._image import encode
+from .doubts import Doubt, State, follow
+from .scale import check_scale, scale_between
+from .source import Source
+from .wording import counted
 
-# How the warnings that name rings by number begin.
-RING_WARNINGS = ("Check ring", "Check the gap")
 MAX_CANVAS_PIXELS = 2**31
 
 
@@ -40,15 +44,17 @@ class Ring:
         return f"<Ring: {len(self.points)} points{confidence}>"
 
 
-@dataclass(frozen=True)
-class Origin:
-    """What a ring file held besides its rings, and what reading it added."""
+class _Warnings:
+    """The list of sentences, which callers may change. It is brought up to date whenever it is read."""
 
-    path: Path
-    keys: dict[str, Any]
-    other_shapes: list[Any]
-    remarks: list[str]
-    guessed_pith: Point | None
+    def __get__(self, disc: "Disc | None", _: type) -> list[str]:
+        if disc is None:
+            return ()  # type: ignore[return-value]  # The field's default, which must not be mutable.
+        doubts_of(disc)
+        return disc._sentences
+
+    def __set__(self, disc: "Disc", sentences: Iterable[str]) -> None:
+        disc._sentences = list(sentences)
 
 
 @dataclass(eq=False, kw_only=True, repr=False)
@@ -69,32 +75,28 @@ class Disc:
 
     pith: Point
     rings: list[Ring]
-    warnings: list[str] = field(default_factory=list)
+    warnings: _Warnings = _Warnings()
     mm_per_px: float | None = None
     last_year: int | None = None
     image_path: Path | None = None
     image_size: tuple[int, int] | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
     name: str = ""
-    _outline: Floats | None = None
-    _pixels: Pixels | None = None
-    _labelme_readable: bool = True
-    _origin: Origin | None = None
-    # The rings as `warnings` numbers them.
-    _numbered: tuple[Ring, ...] | None = None
+    _source: Source = field(default_factory=Source)
+    # The doubt behind each sentence, and the state of the disc when they were worded.
+    _doubts: dict[str, Doubt] = field(default_factory=dict)
+    _worded_for: State | None = None
 
     def __post_init__(self) -> None:
+        self._sentences: list[str]
         self.name = self.name or (Path(self.image_path).stem if self.image_path else "disc")
-        if self._numbered is None:
-            self._numbered = tuple(self.rings)
+        self._worded_for = self._worded_for or state_of(self)
 
     @property
     def mask(self) -> Bools:
         """(height, width) bool array, true on the disc: with its bark if known, else to the last ring."""
-        polygons = [ring.points for ring in self.rings[-1:]]
-        if self._outline is not None:
-            polygons.append(self._outline)
-        return coverage(polygons, self._canvas_size()) > 0
+        outline = [] if self._source.outline is None else [self._source.outline]
+        return mask_of(polygons_of(self)[-1:] + outline, canvas_size(self))
 
     def widths(self, angles: float | Iterable[float] = range(360)) -> Floats:
         """Return the (rings, angles) matrix of ring widths, in mm, or in pixels if there is no scale.
@@ -103,9 +105,8 @@ class Disc:
             angles: Degrees anticlockwise from the right of the picture, so 90 is up. By default every
                 whole degree, which makes a column's index its angle.
         """
-        from .._measure.table import check_angles, widths_along
-
-        return widths_along(self, check_angles(angles))
+        radii = radii_along(polygons_of(self), self.pith, check_angles(angles))
+        return np.diff(radii, axis=0, prepend=0.0) * (check_scale(self.mm_per_px) or 1.0)
 
     def set_scale(self, start: Point, end: Point, mm: float) -> None:
         """Set `mm_per_px` from two x, y points in the photo, such as marks on a ruler, `mm` apart."""
@@ -124,7 +125,7 @@ class Disc:
     def __repr__(self) -> str:
         facts = [counted(len(self.rings), "ring")]
         if self.last_year is not None and self.rings:
-            facts.append(f"{self._years().start} to {self.last_year}")
+            facts.append(f"{years_of(self).start} to {self.last_year}")
         facts.append(f"pith ({self.pith[0]:.1f}, {self.pith[1]:.1f})")
         facts.append("no scale" if self.mm_per_px is None else f"{self.mm_per_px:.4g} mm/px")
         if self.warnings:
@@ -133,65 +134,75 @@ class Disc:
 
     def _repr_jpeg_(self) -> bytes:
         """Show the overlay in Jupyter; on white if the photo is gone."""
-        from .._drawing import encode, overlay
+        from .._drawing import overlay
 
-        try:
-            pixels = self._photo()
-        except InputError:
-            pixels = None
-        return encode(overlay(self, pixels), ".jpg")
+        return encode(overlay(self, photo_if_any(self)), ".jpg")
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out a photo that can be read again from its file."""
-        return {**vars(self), "_pixels": None if self.image_path else self._pixels}
-
-    def _years(self) -> range:
-        """Return the year of each ring, innermost first. An undated disc starts at year 1."""
-        last = len(self.rings) if self.last_year is None else self.last_year
-        return range(last - len(self.rings) + 1, last + 1)
-
-    def _current_warnings(self) -> list[str]:
-        """Return the warnings that still hold if `rings` was changed in Python."""
-        return warnings_after_edit(self.warnings, self._numbered or (), self.rings)
-
-    def _photo(self) -> Pixels:
-        """Return the upright photo, or raise InputError if it is gone or is not the one measured."""
-        if self._pixels is not None:
-            return self._pixels
-        from .._formats.photo import read_photo
-
-        return read_photo(self)
-
-    def _canvas_size(self) -> tuple[int, int]:
-        """Return the photo's width and height; failing that, a size that holds every ring."""
-        if self.image_size is not None:
-            width, height = self.image_size
-        else:
-            try:
-                height, width = self._photo().shape[:2]
-            except InputError:
-                corners = np.vstack([self.pith, (0, 0), *(ring.points for ring in self.rings)])
-                width, height = (math.ceil(side) + 1 for side in corners.max(axis=0))
-        if width * height > MAX_CANVAS_PIXELS:
-            raise InputError(f"{self.name}: an image of {width} x {height} pixels is too large to make")
-        return width, height
+        return vars(self) | ({"_source": replace(self._source, pixels=None)} if self.image_path else {})
 
 
-def rings_named(warning: str) -> set[int]:
-    """Return the ring numbers in a warning such as "Check rings 3, 5 and 9: ..."."""
-    if not warning.startswith(RING_WARNINGS):
-        return set()
-    return {int(number) for number in re.findall(r"\d{1,6}", warning.partition(":")[0])}
+def amended(disc: Disc, *, doubts: Sequence[Doubt] = (), **source: Any) -> Disc:
+    """Return a copy with more doubts, and with other values in its `Source`."""
+    copy = replace(disc, _source=replace(disc._source, **source))
+    copy._doubts = copy._doubts | {doubt.sentence: doubt for doubt in doubts}
+    copy._sentences += [doubt.sentence for doubt in doubts if doubt.sentence not in copy._sentences]
+    return copy
 
 
-def warnings_after_edit(warnings: list[str], old: Sequence[Hashable], new: Sequence[Hashable]) -> list[str]:
-    """Drop the warnings that no longer hold. `old` and `new` are equal where a ring is untouched."""
-    edited = {number for number, (a, b) in enumerate(zip(old, new, strict=False), 1) if a != b}
-    known = set(old)
-    if len(old) != len(new) or any(new[number - 1] in known for number in edited):
-        return [text for text in warnings if not text.startswith((*RING_WARNINGS, "No ring"))]
-    return [text for text in warnings if not rings_named(text) & edited]
+def doubts_of(disc: Disc) -> list[Doubt]:
+    """Return the doubts that hold for the disc as it is now."""
+    before, now = disc._worded_for, state_of(disc)
+    known = (disc._doubts.get(text) or Doubt.of_sentence(str(text)) for text in disc._sentences)
+    doubts = follow(known, before or now, now)
+    disc._doubts, disc._worded_for = {doubt.sentence: doubt for doubt in doubts}, now
+    disc._sentences[:] = [doubt.sentence for doubt in doubts]
+    return doubts
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+def state_of(disc: Disc) -> State:
+    return State(tuple(disc.rings), tuple(disc.pith), disc.mm_per_px)
+
+
+def source_of(disc: Disc) -> Source:
+    return disc._source
+
+
+def polygons_of(disc: Disc) -> list[Floats]:
+    return [ring.points for ring in disc.rings]
+
+
+def years_of(disc: Disc) -> range:
+    """Return the year of each ring, innermost first. An undated disc starts at year 1."""
+    last = len(disc.rings) if disc.last_year is None else disc.last_year
+    return range(last - len(disc.rings) + 1, last + 1)
+
+
+def shape_of(ring: Ring) -> dict[str, Any]:
+    return ring._shape
+
+
+def photo_of(disc: Disc) -> Pixels:
+    """Return the upright photo, or raise InputError if it is gone or is not the one measured."""
+    return disc._source.photo(disc.name, disc.image_path, disc.image_size)
+
+
+def photo_if_any(disc: Disc) -> Pixels | None:
+    with contextlib.suppress(InputError):
+        return photo_of(disc)
+    return None
+
+
+def canvas_size(disc: Disc) -> tuple[int, int]:
+    """Return the photo's width and height; failing that, a size that holds every ring."""
+    if disc.image_size is not None:
+        width, height = disc.image_size
+    elif (pixels := photo_if_any(disc)) is not None:
+        height, width = pixels.shape[:2]
+    else:
+        corners = np.vstack([disc.pith, (0, 0), *polygons_of(disc)])
+        width, height = (math.ceil(side) + 1 for side in corners.max(axis=0))
+    if width * height > MAX_CANVAS_PIXELS:
+        raise InputError(f"{disc.name}: an image of {width} x {height} pixels is too large to make")
+    return width, height

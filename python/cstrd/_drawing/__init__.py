@@ -1,7 +1,6 @@
 """Pictures for people: the rings on the photo, and each stage of the method."""
 
-from .canvas import encode
 from .rings import overlay
 from .stages import stage_pictures
 
-__all__ = ["encode", "overlay", "stage_pictures"]
+__all__ = ["overlay", "stage_pictures"]

@@ -9,9 +9,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import OutputError
 from .._base.types import Floats, Pixels, Point
 from .._geometry.polygons import SUBPIXEL_BITS, fixed_point
+from .._geometry.raster import mask_of
 
 Colour = tuple[int, int, int]
 WHITE: Colour = (255, 255, 255)
@@ -25,7 +25,6 @@ LARGEST_SIDE = 4000
 RING_ROOM = 8
 MARGIN = 0.04
 FONT = cv2.FONT_HERSHEY_SIMPLEX
-JPEG_QUALITY = 88
 
 
 @dataclass(frozen=True)
@@ -71,9 +70,7 @@ class Canvas:
         cv2.convertScaleAbs(self._view, self._view, 1 - share, 255 * share)
 
     def blank_outside(self, polygon: Floats) -> None:
-        inside = np.zeros((self.height, self.width), np.uint8)
-        cv2.fillPoly(inside, [fixed_point(self.place(polygon))], (1,), shift=SUBPIXEL_BITS)
-        self._view[inside == 0] = WHITE
+        self._view[~mask_of([self.place(polygon)], (self.width, self.height))] = WHITE
 
     def lines(self, curves: Sequence[Floats], pen: Pen) -> None:
         """Draw open curves; a closed one repeats its first point."""
@@ -111,17 +108,6 @@ class Canvas:
 
 def closed(polygon: Floats) -> Floats:
     return np.concatenate([polygon, polygon[:1]])
-
-
-def encode(pixels: Pixels, suffix: str, quality: int = JPEG_QUALITY) -> bytes:
-    """Return an RGB or grey picture as the content of a ".jpg" or ".png" file."""
-    options = [cv2.IMWRITE_JPEG_QUALITY, quality] if suffix == ".jpg" else []
-    stored = pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR)
-    done, content = cv2.imencode(suffix, stored, options)
-    if not done:
-        height, width = pixels.shape[:2]
-        raise OutputError(f"cannot encode a picture of {width}x{height} pixels as {suffix}")
-    return content.tobytes()
 
 
 def _window(pixels: Pixels | None, around: Sequence[Floats]) -> tuple[Floats, Floats]:

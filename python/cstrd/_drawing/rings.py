@@ -8,7 +8,8 @@ import numpy as np
 
 from .._base.parameters import DOUBTFUL
 from .._base.types import Floats, Pixels, Point
-from .._disc.disc import Disc, Ring, counted
+from .._disc.disc import Disc, Ring, polygons_of, source_of
+from .._disc.wording import counted
 from .._geometry.polygons import area
 from .._geometry.rays import radii_at
 from .canvas import BLACK, Canvas, Colour, Pen, closed
@@ -30,9 +31,9 @@ DETOURS = np.radians([0] + [side * turn for turn in range(2, 180, 2) for side in
 
 def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
     """Return an RGB picture of the rings on the photo, or on white, cropped to the disc and with a legend."""
-    polygons = [ring.points for ring in disc.rings]
+    polygons, outline = polygons_of(disc), source_of(disc).outline
     width = typical_width(polygons)
-    canvas = Canvas(pixels, polygons if disc._outline is None else [*polygons, disc._outline], width)
+    canvas = Canvas(pixels, polygons if outline is None else [*polygons, outline], width)
     room = width * canvas.scale
     every = next((step for step in (1, 5, 10, 20) if step * room >= 0.8 * canvas.text_height), 50)
 

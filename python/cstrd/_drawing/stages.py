@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._base.types import Floats, Pixels
-from .._disc.disc import Disc
+from .._disc.disc import Disc, photo_of, source_of
 from .._rings.stages import Stages
 from .canvas import BLACK, Canvas, Pen, closed
 from .rings import overlay
@@ -21,36 +21,38 @@ OPEN = [
 ]
 
 
-def stage_pictures(disc: Disc, stages: Stages, pixels: Pixels) -> dict[str, Pixels]:
+def stage_pictures(disc: Disc, stages: Stages) -> dict[str, Pixels]:
     """Return RGB pictures under names that sort in the order of the stages."""
+    pixels, preprocessed = photo_of(disc), stages.results["preprocessed"][0]
     photo = Canvas(pixels, [])
     photo.cross(disc.pith)
     photo.legend("Input, with the pith")
 
     cut_out = Canvas(pixels, [])
-    if disc._outline is not None:
-        cut_out.blank_outside(disc._outline)
+    if (outline := source_of(disc).outline) is not None:
+        cut_out.blank_outside(outline)
     cut_out.legend("Background removed")
 
-    grey = Canvas(stages.preprocessed, [])
-    grey.legend(f"Preprocessed, at {stages.preprocessed.shape[1]}x{stages.preprocessed.shape[0]} pixels")
+    grey = Canvas(preprocessed, [])
+    grey.legend(f"Preprocessed, at {preprocessed.shape[1]}x{preprocessed.shape[0]} pixels")
     return {
         "1-input": photo.pixels,
         "2-background": cut_out.pixels,
         "3-preprocessed": grey.pixels,
-        "4-edges": _curves(stages, stages.edges, "Edges", chains=False),
-        "5-filtered": _curves(stages, stages.filtered, "Edges that face the pith", chains=False),
-        "6-chains": _curves(stages, stages.chains, "Chains", chains=True),
-        "7-connected": _curves(stages, stages.connected, "Connected chains", chains=True),
-        "8-postprocessed": _curves(stages, stages.completed, "Postprocessed chains", chains=True),
+        "4-edges": _curves(stages, "edges", "Edges", chains=False),
+        "5-filtered": _curves(stages, "filtered", "Edges that face the pith", chains=False),
+        "6-chains": _curves(stages, "chains", "Chains", chains=True),
+        "7-connected": _curves(stages, "connected", "Connected chains", chains=True),
+        "8-postprocessed": _curves(stages, "completed", "Postprocessed chains", chains=True),
         "9-rings": overlay(disc, pixels),
     }
 
 
-def _curves(stages: Stages, curves: list[Floats], title: str, *, chains: bool) -> Pixels:
-    canvas = Canvas(stages.preprocessed, [])
+def _curves(stages: Stages, stage: str, title: str, *, chains: bool) -> Pixels:
+    (preprocessed, pith, border), curves = stages.results["preprocessed"], stages.results[stage]
+    canvas = Canvas(preprocessed, [])
     canvas.fade(0.65)
-    canvas.lines([closed(stages.border)], Pen(BLACK, 1))
+    canvas.lines([closed(border)], Pen(BLACK, 1))
     canvas.legend(f"{title}: {len(curves)}")
     if chains:
         rings = [curve for curve in curves if _is_closed(curve)]
@@ -59,7 +61,7 @@ def _curves(stages: Stages, curves: list[Floats], title: str, *, chains: bool) -
         canvas.legend(f"closed: {len(rings)}", CLOSED)
     for first, colour in enumerate(OPEN):
         canvas.lines(curves[first :: len(OPEN)], Pen(colour, 2 if chains else 1))
-    canvas.cross(stages.pith)
+    canvas.cross(pith)
     return canvas.pixels
 
 

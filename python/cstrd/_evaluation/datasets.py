@@ -11,7 +11,7 @@ from .._base.files import json_files
 from .._base.types import Floats, Point
 from .._disc.disc import Disc
 from .._formats.labelme import load
-from .._formats.table import read_table
+from .._formats.samples import read_samples
 from .._geometry.polygons import surrounds
 from .._image import IMAGE_SUFFIXES
 
@@ -19,7 +19,6 @@ from .._image import IMAGE_SUFFIXES
 ANNOTATION_FOLDERS = ("ring_annotations/ring_annotations", "annotations/labelme/images", "annotations")
 IMAGE_FOLDERS = ("images_no_background/images", "images_no_bg", "images/segmented", "images", ".")
 PITH_TABLES = ("pith_location.csv", "pith.csv", "dataset_ipol.csv")
-NAME_COLUMNS = ("image", "imagen", "code", "name")
 # UruDendro keeps each annotator's own tracing beside the agreed one.
 ONE_ANNOTATOR = re.compile(r"(.+)-[CMSV]")
 URUDENDRO_NAME = re.compile(r"[FL]\d\d[a-z]")
@@ -96,7 +95,10 @@ def _images(folder: Path) -> dict[str, Path]:
 
 def _piths(table: Path, annotations: dict[str, Path]) -> tuple[dict[str, Point], list[str]]:
     """Return the table's piths that lie in their disc's first ring, and warnings on the other discs."""
-    listed = _read_piths(table)
+    rows = read_samples(
+        table, {path: PurePosixPath(f"{name}.json") for name, path in annotations.items()}, annotations=True
+    )
+    listed = {name: tuple(rows[path]["pith"]) for name, path in annotations.items() if rows.get(path)}
     first_rings: dict[str, Floats] = {}
     for name, path in annotations.items():
         # A file that cannot be read is reported when its disc is scored.
@@ -122,28 +124,3 @@ def _piths(table: Path, annotations: dict[str, Path]) -> tuple[dict[str, Point],
         if name not in piths
     ]
     return piths, warnings
-
-
-def _read_piths(path: Path) -> dict[str, Point]:
-    """Return each disc's pith, in the order of coordinates that is the more likely to be x, y."""
-    table = read_table(path, known=NAME_COLUMNS)
-    # UruDendro has x under cy.
-    names, x, y = (
-        table.column(*NAME_COLUMNS),
-        table.column("cy", "pith_x", "x"),
-        table.column("cx", "pith_y", "y"),
-    )
-    if names is None or x is None or y is None:
-        raise InputError(f"{path} needs the columns cx and cy, or x and y; it has {', '.join(table.header)}")
-    piths: dict[str, Point] = {}
-    for row in table.rows:
-        name = PurePosixPath(row.cells[names].replace("\\", "/"))
-        stem = name.stem if name.suffix.lower() in IMAGE_SUFFIXES else name.name
-        first, second = table.number(row, x), table.number(row, y)
-        if (
-            first is not None
-            and second is not None
-            and piths.setdefault(stem, (first, second)) != (first, second)
-        ):
-            raise table.error(row, f"{stem} already has another pith")
-    return piths

@@ -10,8 +10,8 @@ import numpy as np
 from .._base.checks import check_number
 from .._base.errors import ParameterError
 from .._base.parameters import THRESHOLD
-from .._base.types import Floats, Point
-from .._disc.disc import Disc
+from .._base.types import Bools, Floats, Point
+from .._disc.disc import Disc, polygons_of
 from .._geometry.rays import ray_angles
 from .overlap import adapted_rand_error, mean_average_recall, overlap_table
 
@@ -133,9 +133,13 @@ def evaluate(detected: Disc, truth: Disc, *, threshold: float = THRESHOLD) -> Sc
         fn=len(truth.rings) - found,
         rmse=_average(_rms(matching.errors)),
         _matching=matching,
-        _polygons=([ring.points for ring in truth.rings], [ring.points for ring in detected.rings]),
+        _polygons=(polygons_of(truth), polygons_of(detected)),
         _image_size=truth.image_size or detected.image_size,
     )
+
+
+def matching_of(score: Score) -> Matching:
+    return score._matching
 
 
 def match_rings(detected: Disc, truth: Disc, threshold: float = THRESHOLD) -> Matching:
@@ -152,6 +156,17 @@ def match_rings(detected: Disc, truth: Disc, threshold: float = THRESHOLD) -> Ma
             if np.mean((inner[ring] <= found[best]) & (found[best] < outer[ring])) >= threshold:
                 pairs[int(ring)] = int(best)
     return Matching(truth.pith, found, true, pairs)
+
+
+def right_years(detected: Floats, truth: Floats) -> Bools:
+    """For each true ring, whether the detection as many years from the bark is nearest to it.
+
+    Both are (rings, rays) radii, from the pith outward.
+    """
+    right = np.zeros(len(truth), np.bool_)
+    for age, ring in enumerate(detected[::-1][: len(truth)], 1):
+        right[-age] = np.abs(truth - ring).mean(axis=1).argmin() == len(truth) - age
+    return right
 
 
 def pooled(scores: Sequence[Tally]) -> Tally:

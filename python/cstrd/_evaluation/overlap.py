@@ -2,12 +2,10 @@
 
 import math
 
-import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.types import Floats
-from .._geometry.polygons import SUBPIXEL_BITS, fixed_point
+from .._geometry.raster import labels_of
 
 IOU_THRESHOLDS = np.arange(50, 100, 5) / 100
 # DeepCS-TRD ignores a ring that covers less than this share of the image.
@@ -29,7 +27,10 @@ def overlap_table(truth: list[Floats], detected: list[Floats], image_size: tuple
     scale = min(1.0, MAX_SIDE / extent.max())
     width, height = np.ceil(extent * scale).astype(int)
 
-    true, found = (_labels([(p - low) * scale for p in disc], width, height) for disc in (truth, detected))
+    true, found = (
+        labels_of([(p - low) * scale for p in disc], (width, height), as_published=True)
+        for disc in (truth, detected)
+    )
     table = np.zeros((len(truth) + 1, len(detected) + 1))
     for top in range(0, height, 256):
         cells = true[top : top + 256].astype(np.intp) * table.shape[1] + found[top : top + 256]
@@ -84,16 +85,6 @@ def best_pairing(gains: Floats) -> Floats:
             column = previous
     taken = np.flatnonzero(owner >= 0)
     return np.asarray(-costs[owner[taken], taken], np.float64)
-
-
-def _labels(polygons: list[Floats], width: int, height: int) -> NDArray[np.uint16]:
-    """Number each pixel by the smallest polygon around it, from 1."""
-    labels = np.zeros((height, width), np.uint16)
-    limit = 4 * MAX_SIDE
-    corners = [fixed_point(polygon.clip(-limit, limit)) for polygon in polygons]
-    for index in np.argsort([-cv2.contourArea(polygon) for polygon in corners], kind="stable"):
-        cv2.fillPoly(labels, [corners[index]], (int(index) + 1,), shift=SUBPIXEL_BITS)
-    return labels
 
 
 def _drop_small_rows(table: Floats, smallest: float) -> Floats:

@@ -1,6 +1,5 @@
 """Scoring ring files and whole folders, disc by disc, and the table of their scores."""
 
-import contextlib
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
@@ -11,10 +10,14 @@ from .._base.errors import Error, InputError
 from .._base.files import write_atomically
 from .._base.parameters import Parameters
 from .._base.types import Pixels
-from .._disc.disc import Disc
-from .._formats.labelme import GUESSED_PITH, load
+from .._disc.disc import Disc, doubts_of, photo_if_any, photo_of
+from .._disc.wording import Kind
+from .._formats.labelme import load
+from .._image import encode
+from .._pipeline import detect
 from .datasets import Sample
-from .metrics import AREA_SCORES, COUNTS, RATES, Score, evaluate, mean, pooled
+from .metrics import AREA_SCORES, COUNTS, RATES, Score, evaluate, matching_of, mean, pooled
+from .pictures import evaluation_pictures
 
 COLUMNS = ("disc", *COUNTS, *RATES, *AREA_SCORES)
 
@@ -50,14 +53,12 @@ def from_files(files: dict[str, Path]) -> Detector:
 
 def by_detecting(parameters: Parameters) -> Detector:
     """Detect the rings in each disc's image, from its true pith."""
-    from .._pipeline import detect
-
     return lambda sample, truth: detect(image_of(sample, truth), pith=truth.pith, **asdict(parameters))
 
 
 def image_of(sample: Sample, truth: Disc) -> Path | Pixels:
     """Return the sample's image file, or else the photo that its annotation names or holds."""
-    return sample.image or truth._photo()
+    return sample.image or photo_of(truth)
 
 
 def score_sample(sample: Sample, detector: Detector, threshold: float, pictures: Path | None) -> Outcome:
@@ -78,7 +79,9 @@ def score_sample(sample: Sample, detector: Detector, threshold: float, pictures:
     if not outcome.has_detection:
         outcome.warnings.append(f"no detection, so its {outcome.score.fn} true rings count as missed")
     if pictures is not None and outcome.error is None:
-        _write_pictures(pictures / sample.name, outcome.score, _photo_of(truth, detected))
+        pixels = next((found for found in map(photo_if_any, (truth, detected)) if found is not None), None)
+        for name, picture in evaluation_pictures(matching_of(outcome.score), pixels).items():
+            write_atomically(pictures / f"{sample.name}.score-{name}.jpg", encode(picture, ".jpg"))
     return outcome
 
 
@@ -91,8 +94,8 @@ def summary(outcomes: list[Outcome]) -> dict[str, Any]:
             {
                 "disc": outcome.name,
                 **{name: _defined(getattr(outcome.score, name)) for name in COLUMNS[1:]},
-                "missed": [index + 1 for index in outcome.score._matching.missed],
-                "false": [index + 1 for index in outcome.score._matching.false],
+                "missed": [index + 1 for index in matching_of(outcome.score).missed],
+                "false": [index + 1 for index in matching_of(outcome.score).false],
                 "has_detection": outcome.has_detection,
             }
             for outcome in outcomes
@@ -117,25 +120,10 @@ def _defined(value: float) -> float | None:
 def _doubts(detected: Disc, truth: Disc) -> Iterator[str]:
     """Yield what could make the score mislead."""
     for role, disc in (("true", truth), ("detected", detected)):
-        for remark in disc._origin.remarks if disc._origin else []:
-            if remark != GUESSED_PITH:
-                yield f"{role} rings: {remark}"
+        for doubt in doubts_of(disc):
+            if not doubt.saved and doubt.kind is not Kind.GUESSED_PITH:
+                yield f"{role} rings: {doubt.sentence}"
     sizes = [disc.image_size for disc in (detected, truth) if disc.image_size]
     if len(set(sizes)) > 1:
         first, second = (f"{width}x{height}" for width, height in sizes)
         yield f"detected in an image of {first} pixels, but the true rings are of one of {second}"
-
-
-def _photo_of(*discs: Disc) -> Pixels | None:
-    for disc in discs:
-        with contextlib.suppress(InputError):
-            return disc._photo()
-    return None
-
-
-def _write_pictures(stem: Path, score: Score, pixels: Pixels | None) -> None:
-    from .._drawing import encode
-    from .pictures import evaluation_pictures
-
-    for name, picture in evaluation_pictures(score._matching, pixels).items():
-        write_atomically(f"{stem}.score-{name}.jpg", encode(picture, ".jpg"))

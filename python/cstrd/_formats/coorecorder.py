@@ -6,12 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
+from .._disc.disc import Disc
 from .._disc.scale import MM_PER_INCH
-from .._measure.series import Series, dos_text
+from .._measure.series import Series
+from .dos import dos_text
 from .photo import relative_name
 
+# modendro fails on a line that ends in ";" with no space after it.
 # The readers in dplR and modendro refuse a file without a version line of 7.8 or later.
-VERSION_LINE = "#C CooRecorder=9.8.1 March 23 2022;"
+VERSION_LINE = "#C CooRecorder=9.8.1 March 23 2022; "
+# Readers look for these anywhere in the header.
+_KEYWORDS = re.compile("DPI|DATED|SCALE|DENDRO|CooRecorder|Pith|[;=]")
 
 
 def dumps(series: Series, path: Path) -> bytes:
@@ -23,12 +28,12 @@ def dumps(series: Series, path: Path) -> bytes:
     what = "mean widths laid along a line" if series.angle is None else f"radius at {series.angle:g} degrees"
     lines = [
         "#DENDRO (Cybis Dendro program compatible format) Coordinate file",
-        *([f"#Imagefile {_one_line(relative_name(Path(disc.image_path), path))}"] if disc.image_path else []),
+        *([f"#Imagefile {name}"] if (name := photo_name(disc, path)) else []),
         f"#DPI {MM_PER_INCH / scale:.4f}",
         "#All coordinates in millimeters (mm)",
         "SCALE 1",
         *([] if disc.last_year is None else [f"#C DATED {disc.last_year}"]),
-        f"#C PithCoordinates={pith_x:.3f},{pith_y:.3f};",
+        f"#C PithCoordinates={pith_x:.3f},{pith_y:.3f}; ",
         VERSION_LINE,
         f"#C Written by cstrd - {what}",
         *(f"{pith_x + r * math.cos(angle):.3f},{pith_y - r * math.sin(angle):.3f}" for r in radii),
@@ -36,5 +41,7 @@ def dumps(series: Series, path: Path) -> bytes:
     return dos_text(lines)
 
 
-def _one_line(name: str) -> str:
-    return re.sub(r"[\x00-\x1f]", "?", name)
+def photo_name(disc: Disc, path: Path) -> str | None:
+    """Return the photo's path from the file, unless readers would garble it or take it for a header line."""
+    name = relative_name(Path(disc.image_path), path) if disc.image_path else ""
+    return name if name.isascii() and name.isprintable() and not _KEYWORDS.search(name) else None

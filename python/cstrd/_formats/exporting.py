@@ -5,19 +5,20 @@ from collections.abc import Callable
 from itertools import groupby
 from pathlib import Path
 
-import numpy as np
+from PIL import Image
 
 from .._base.checks import check_file_path
 from .._base.errors import ParameterError
 from .._base.files import write_atomically
-from .._base.types import PathLike
-from .._disc.disc import Disc
-from .._geometry.polygons import coverage
+from .._base.parameters import check_angles
+from .._base.types import Angles, PathLike
+from .._disc.disc import Disc, canvas_size, polygons_of
+from .._geometry.raster import labels_of
 from .._measure.series import Series, series_of
-from .._measure.table import Angles, Discs, check_angles, degrees_name, prepare, require_scale, table_of
+from .._measure.table import Discs, degrees_name, prepare, require_scale, table_of
 from . import coorecorder, heidelberg, tucson
 from .photo import refuse_to_replace
-from .spreadsheet import table_bytes
+from .spreadsheet import by_year_bytes, table_bytes
 
 # The files to write, and what the user should know about them.
 Export = tuple[dict[Path, bytes], list[str]]
@@ -47,23 +48,37 @@ def export(
     Returns:
         Plain sentences on what the format made necessary, such as shortened series names.
     """
-    prepared = prepare(discs, mm_per_px, dpi, last_year)
+    prepared, doubts = prepare(discs, mm_per_px, dpi, last_year)
     files, notes = encode(prepared, check_file_path(path), check_angles(angles))
     for file, content in files.items():
         write_atomically(file, content)
-    return notes
+    return doubts + notes
 
 
-def encode(discs: list[Disc], path: Path, angles: list[float]) -> Export:
+def encode(discs: list[Disc], path: Path, angles: list[float], *, by_year: bool = False) -> Export:
     """Return what `export` writes for prepared discs."""
     if path.suffix.lower() not in _ENCODERS:
         raise ParameterError(f"cannot tell a format from {path.name}; end it in {', '.join(_ENCODERS)}")
-    files, notes = _ENCODERS[path.suffix.lower()](discs, path, list(dict.fromkeys(angles)))
+    if by_year and path.suffix.lower() != ".csv":
+        raise ParameterError(f"--by-year lays out a .csv table, not a {path.suffix} file")
+    files, notes = (_by_year if by_year else _ENCODERS[path.suffix.lower()])(
+        discs, path, list(dict.fromkeys(angles))
+    )
     return files, [f"{disc.name} has no rings." for disc in discs if not disc.rings] + notes
 
 
 def _table(discs: list[Disc], path: Path, angles: list[float]) -> Export:
     return {path: table_bytes(table_of(discs, angles))}, []
+
+
+def _by_year(discs: list[Disc], path: Path, angles: list[float]) -> Export:
+    require_scale(discs, "a table by year")
+    return {path: by_year_bytes(series_of(discs, angles))}, _undated(discs)
+
+
+def _undated(discs: list[Disc]) -> list[str]:
+    undated = (disc.name for disc in discs if disc.rings and disc.last_year is None)
+    return [f"{name} has no last year, so its rings are numbered from year 1." for name in undated]
 
 
 def _tucson(discs: list[Disc], path: Path, angles: list[float]) -> Export:
@@ -83,6 +98,10 @@ def _coorecorder(discs: list[Disc], path: Path, angles: list[float]) -> Export:
     paths = [path.with_stem(f"{path.stem}_{degrees_name(a)}") for a in angles] if len(angles) > 1 else [path]
     files = {file: coorecorder.dumps(one, file) for one, file in zip(series, paths, strict=True)}
     notes = []
+    if discs[0].image_path and coorecorder.photo_name(discs[0], path) is None:
+        notes.append(
+            f"The file does not name the photo, since its readers would misread {discs[0].image_path}."
+        )
     if not angles:
         notes.append("The points show mean widths, not places on the photo; give an angle for a real radius.")
     elif len(angles) > 1:
@@ -91,14 +110,11 @@ def _coorecorder(discs: list[Disc], path: Path, angles: list[float]) -> Export:
 
 
 def _label_image(discs: list[Disc], path: Path, angles: list[float]) -> Export:
-    from PIL import Image
-
     disc = _require_one(discs, path)
     if angles:
         raise ParameterError("a label image has no angles")
     refuse_to_replace(disc, path)
-    labels = coverage([ring.points for ring in disc.rings], disc._canvas_size())
-    np.subtract(len(disc.rings) + 1, labels, out=labels, where=labels > 0)
+    labels = labels_of(polygons_of(disc), canvas_size(disc))
     content = io.BytesIO()
     if path.suffix.lower() == ".png":
         Image.fromarray(labels).save(content, "PNG")
@@ -117,9 +133,7 @@ def _named_series(discs: list[Disc], path: Path, angles: list[float]) -> tuple[l
         if codes != [disc.name]:
             shown = codes if len(codes) <= 8 else [*codes[:2], "...", codes[-1]]
             notes.append(f"{disc.name} is series {', '.join(shown)}.")
-        if disc.last_year is None:
-            notes.append(f"{disc.name} has no last year, so its rings are numbered from year 1.")
-    return series, notes
+    return series, notes + _undated(discs)
 
 
 def _require_one(discs: list[Disc], path: Path) -> Disc:

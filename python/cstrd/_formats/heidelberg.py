@@ -1,6 +1,7 @@
 """Heidelberg files (.fh), as TSAP writes them."""
 
-from .._measure.series import Series, dos_text
+from .._measure.series import Series
+from .dos import dos_text
 
 PER_LINE = 10
 
@@ -11,14 +12,18 @@ def dumps(series: list[Series]) -> bytes:
         lines += [
             "HEADER:",
             f"KeyCode={one.code}",
-            f"DateBegin={one.years[0]}",
-            f"DateEnd={one.years[-1]}",
+            f"DateBegin={_without_year_0(one.years[0])}",
+            f"DateEnd={_without_year_0(one.years[-1])}",
             f"Length={len(one.years)}",
             "Unit=1/1000 mm",
             "DATA:Tree",
             *_value_lines(one.micrometres),
         ]
     return dos_text(lines)
+
+
+def _without_year_0(year: int) -> int:
+    return year if year > 0 else year - 1
 
 
 def _value_lines(values: list[int]) -> list[str]:

@@ -16,9 +16,9 @@ _NOT_PUNCTUATION = bytes(byte for byte in range(256) if byte not in b'[]{},"')
 _NESTING = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], dtype=np.int8)
 
 
-def read_json(path: Path) -> tuple[Any, list[str]]:
-    """Return the file's content, and warnings. The errors leave naming the file to the caller."""
-    text, warnings = _decode(_read_bytes(path))
+def read_json(path: Path) -> tuple[Any, bool]:
+    """Return the file's content, and whether it is in an old code page. Errors do not name the file."""
+    text, in_code_page = _decode(_read_bytes(path))
     if not text or text.isspace():
         raise InputError("the file is empty")
     _check_structure(text)
@@ -26,12 +26,12 @@ def read_json(path: Path) -> tuple[Any, list[str]]:
         # Ctrl-Z is how some Windows programs end a text file.
         document = json.loads(text.rstrip("\x1a"))
     except json.JSONDecodeError as error:
-        if warnings:
+        if in_code_page:
             raise InputError("it is in an unknown encoding; save it as UTF-8 in a text editor") from None
         raise InputError(f"it is not JSON ({error.msg}: line {error.lineno}, column {error.colno})") from None
     except ValueError:
         raise InputError("it holds a number with thousands of digits") from None
-    return document, warnings
+    return document, in_code_page
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -49,15 +49,14 @@ def _read_bytes(path: Path) -> bytes:
     raise InputError(f"it is larger than {MAX_BYTES >> 20} MB, too large for a ring file")
 
 
-def _decode(content: bytes) -> tuple[str, list[str]]:
+def _decode(content: bytes) -> tuple[str, bool]:
     try:
-        return content.decode(json.detect_encoding(content)).lstrip("\ufeff"), []
+        return content.decode(json.detect_encoding(content)).lstrip("\ufeff"), False
     except UnicodeDecodeError:
         if not content.lstrip().startswith(b"{"):
             raise InputError("it is not a JSON text; for a photo, detect its rings first") from None
         # Older Labelme versions on Windows saved in the local code page. The numbers are the same in all.
-        warning = "The file is not UTF-8, so its names and labels were read as Windows-1252 and may be wrong."
-        return content.decode("cp1252", errors="replace"), [warning]
+        return content.decode("cp1252", errors="replace"), True
 
 
 def _check_structure(text: str) -> None:

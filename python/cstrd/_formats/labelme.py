@@ -1,5 +1,6 @@
 """Our ring file: Labelme JSON with one extra key. docs/formats.md specifies it."""
 
+import contextlib
 import hashlib
 import json
 import math
@@ -13,16 +14,17 @@ from .._base.checks import MAX_COORDINATE, check_file_path, check_number, check_
 from .._base.errors import InputError, ParameterError
 from .._base.files import is_file, write_atomically
 from .._base.types import Bools, Floats, PathLike, Point
-from .._disc.disc import Disc, Origin, Ring, warnings_after_edit
+from .._disc.disc import Disc, Ring, amended, doubts_of, shape_of, source_of
+from .._disc.doubts import Doubt, State, follow
 from .._disc.scale import check_scale, check_year
+from .._disc.wording import Kind
 from .._geometry.polygons import surrounds
 from . import photo, shapes
 from .json_file import read_json
 
-FORMAT = 1
+FORMAT = 2
 LABELME_VERSION = "5.0.1"
 MAX_SHAPES = 5000
-GUESSED_PITH = "The pith is taken as the centre of the innermost ring; give it with --pith X Y (pith=)."
 
 
 def load(path: PathLike, *, pith: Point | None = None) -> Disc:
@@ -59,19 +61,20 @@ def save(disc: Disc, path: PathLike) -> None:
 def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None) -> bytes:
     """Return what `save` writes at `path`, with further top-level keys; `extra["cstrd"]` joins ours."""
     file = check_file_path(path)
-    keys = disc._origin.keys if disc._origin else {}
+    source = source_of(disc)
+    keys = source.keys
     copy = photo.copy_path(disc, file)
     original = photo.relative_name(Path(disc.image_path), file) if disc.image_path else None
     width, height = map(int, disc.image_size) if disc.image_size else (None, None)
     pith = check_point("pith", disc.pith)
-    written = [_write_ring(ring, number) for number, ring in enumerate(disc.rings, 1)]
-    remarks = disc._origin.remarks if disc._origin else []
+    written = [_write_ring(disc, number) for number in range(1, len(disc.rings) + 1)]
+    doubts = [doubt for doubt in doubts_of(disc) if doubt.saved]
     document = {
         "version": LABELME_VERSION,
         "flags": {},
         **keys,
         "imagePath": copy.name if copy else original or "",
-        "imageData": photo.embedded_photo(disc),
+        "imageData": source.embedded_photo,
         "imageHeight": height,
         "imageWidth": width,
         **(extra or {}),
@@ -80,19 +83,19 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
             **{key: value for key, value in keys.get("cstrd", {}).items() if key != "batch"},
             **(extra or {}).get("cstrd", {}),
             "format": FORMAT,
-            "pith": None if disc._origin and pith == disc._origin.guessed_pith else pith,
+            "pith": None if pith == source.guessed_pith else pith,
             "mm_per_px": check_scale(disc.mm_per_px),
             "last_year": check_year(disc.last_year),
             "original_image": original if copy else None,
             "parameters": disc.parameters,
-            "warnings": [text for text in disc._current_warnings() if text not in remarks],
+            "warnings": [doubt.sentence for doubt in doubts],
+            "doubts": [_write_doubt(doubt) for doubt in doubts],
             "rings": [record for _, record in written],
-            "outline": None if disc._outline is None else disc._outline.round(3).tolist(),
+            "outline": None if source.outline is None else source.outline.round(3).tolist(),
         },
     }
     others = [
-        {**shape, "points": [pith]} if shapes.marked_pith(shape) else shape
-        for shape in (disc._origin.other_shapes if disc._origin else [])
+        {**shape, "points": [pith]} if shapes.marked_pith(shape) else shape for shape in source.other_shapes
     ]
     try:
         lines = [f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in document.items()]
@@ -102,18 +105,23 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
     return f'{{\n{"".join(lines)}  "shapes": [\n    {shape_lines}\n  ]\n}}\n'.encode("ascii")
 
 
-def _write_ring(ring: Ring, number: int) -> tuple[str, dict[str, Any]]:
+def _write_ring(disc: Disc, number: int) -> tuple[str, dict[str, Any]]:
     """Return a ring's shape as JSON text, and its record for the `cstrd` key."""
-    shape = {"label": str(number), "group_id": None, "description": "", "flags": {}, **ring._shape}
+    ring = disc.rings[number - 1]
+    shape = {"label": str(number), "group_id": None, "description": "", "flags": {}, **shape_of(ring)}
     shape |= {"label": str(shape["label"]), "shape_type": shape.get("shape_type") or "polygon"}
     points = np.asarray(ring.points, dtype=np.float64)
     if points.shape[1:] != (2,) or not np.isfinite(points).all() or len(ring.interpolated) != len(points):
         raise ParameterError(f"ring {number} needs finite (n, 2) points and n interpolated flags")
+    flags = dict(shape["flags"]) if isinstance(shape["flags"], dict) else {}
+    flags.pop(shapes.NO_GROWTH, None)
+    absent = number > 1 and shapes.is_copy(points, np.asarray(disc.rings[number - 2].points), disc.pith)
+    shape["flags"] = flags | ({shapes.NO_GROWTH: True} if absent else {})
     drawn = shapes.as_points(shape.pop("points", None))
     as_drawn = drawn is not None and np.array_equal(drawn[shapes.distinct(drawn)], points)
     # Other people's finer points are not ours to round.
     if as_drawn and (points != points.round(3)).any():
-        keep, text = shapes.distinct(points), json.dumps(ring._shape["points"])[1:-1]
+        keep, text = shapes.distinct(points), json.dumps(shape_of(ring)["points"])[1:-1]
     else:
         points = points.round(3)
         keep = shapes.distinct(points)
@@ -130,6 +138,23 @@ def _write_ring(ring: Ring, number: int) -> tuple[str, dict[str, Any]]:
     return f'{json.dumps(shape)[:-1]}, "points": [{text}]}}', record
 
 
+def _write_doubt(doubt: Doubt) -> dict[str, Any]:
+    place = {"kind": doubt.kind.name.lower(), "rings": doubt.rings}
+    return {**place, "facts": doubt.facts, "weight": round(doubt.weight, 3), "sentence": doubt.sentence}
+
+
+def _read_doubts(ours: dict[str, Any]) -> list[Doubt]:
+    """A sentence with no record that we understand, as all in format 1 are, is kept as it is."""
+    known = {}
+    for record in _field(ours, "doubts", list, of=dict):
+        with contextlib.suppress(LookupError, TypeError, ValueError, AttributeError, OverflowError):
+            kind, rings = Kind[record["kind"].upper()], tuple(map(int, record["rings"]))
+            doubt = Doubt(kind, rings, record["facts"], check_number("weight", record["weight"], 0, 1))
+            # Wording it finds facts that are missing or of the wrong type.
+            known[record["sentence"]] = doubt if doubt.sentence else None
+    return [known.get(text) or Doubt.of_sentence(text) for text in _field(ours, "warnings", list, of=str)]
+
+
 def _confidence(value: object) -> float:
     return check_number("a ring's confidence", value, 0, 1)
 
@@ -139,14 +164,16 @@ def _checksum(points: Floats) -> str:
 
 
 def _read(file: Path, given: Point | None) -> Disc:
-    document, remarks = read_json(file)
+    document, in_code_page = read_json(file)
     ours = _our_key(document)
     drawn = document.pop("shapes")
     outlines, unusable = shapes.outlines_of(drawn)
     stored = _stored_point(ours, "pith")
     pith, guessed = _choose_pith(given, _marked_pith(drawn) or stored or _authors_pith(document), outlines)
     chosen, flaws = shapes.rings_around(pith, outlines, drawn)
-    remarks += [GUESSED_PITH] * guessed + unusable + flaws
+    remarks = [Doubt(Kind.NOT_UTF8, saved=False)] * in_code_page + [
+        Doubt(Kind.GUESSED_PITH, saved=False)
+    ] * guessed
 
     records = _field(ours, "rings", list, of=dict)
     old = [str(record.get("checksum")) for record in records]
@@ -157,19 +184,18 @@ def _read(file: Path, given: Point | None) -> Disc:
         _read_ring(outline.points, drawn[outline.index], by_checksum.get(checksum, {}), our_labels)
         for outline, checksum in zip(chosen, new, strict=True)
     ]
-    warnings = warnings_after_edit(_field(ours, "warnings", list, of=str), old, new)
-    if pith != stored:
-        warnings = [text for text in warnings if "--pith" not in text]
+    doubts = follow(_read_doubts(ours), State(tuple(old), stored or (), None), State(tuple(new), pith, None))
 
     used = {outline.index for outline in chosen}
     other_shapes = [shape for index, shape in enumerate(drawn) if index not in used]
     shown = photo.find_photo(document.get("imagePath"), file)
     original = photo.find_photo(ours.get("original_image"), file)
     has_original = original is not None and is_file(original)
-    return Disc(
+    if stray := _stray_edit(file, shown, records, drawn):
+        remarks.append(Doubt(Kind.STRAY_EDIT, facts={"stray": stray}, weight=1, saved=False))
+    disc = Disc(
         pith=pith,
         rings=rings,
-        warnings=warnings + remarks,
         mm_per_px=check_scale(ours.get("mm_per_px")),
         last_year=check_year(ours.get("last_year")),
         image_path=original if has_original else shown,
@@ -177,10 +203,33 @@ def _read(file: Path, given: Point | None) -> Disc:
         parameters=_field(ours, "parameters", dict),
         # The authors' program gives every result the same name.
         name=shown.stem if shown and file.name == "labelme.json" else file.stem,
-        _outline=_stored_outline(ours),
-        _labelme_readable=not has_original,
-        _origin=Origin(file, document, other_shapes, remarks, pith if guessed else None),
     )
+    return amended(
+        disc,
+        doubts=doubts + remarks + unusable + flaws,
+        outline=_stored_outline(ours),
+        labelme_readable=not has_original,
+        ring_file=file,
+        keys=document,
+        other_shapes=other_shapes,
+        guessed_pith=pith if guessed else None,
+    )
+
+
+def _stray_edit(file: Path, shown: Path | None, records: list[Any], drawn: list[Any]) -> Path | None:
+    """Labelme saves by itself under the photo's name. Such a file has our records, and other shapes."""
+    for stray in (
+        (shown.with_suffix(".json"), file.with_name(f"{shown.stem}.json")) if shown and shown.name else ()
+    ):
+        with contextlib.suppress(OSError, ValueError, InputError, LookupError, TypeError):
+            if records and stray.stat().st_mtime > file.stat().st_mtime:
+                other = read_json(stray)[0]
+                edited = [shape["points"] for shape in other["shapes"]] != [
+                    shape["points"] for shape in drawn
+                ]
+                if edited and other["cstrd"]["rings"] == records:
+                    return stray
+    return None
 
 
 def _our_key(document: Any) -> dict[str, Any]:
@@ -236,16 +285,16 @@ def _choose_pith(
 ) -> tuple[Point, bool]:
     """Return the pith, and whether it had to be guessed."""
 
-    def depth(point: Point) -> int:
+    def nesting(point: Point) -> int:
         return sum(surrounds(outline.points, point) for outline in outlines)
 
     def fits(point: Point) -> bool:
-        around = depth(point)
-        return around == len(outlines) or around >= max(depth(point[::-1]), 1)
+        around = nesting(point)
+        return around == len(outlines) or around >= max(nesting(point[::-1]), 1)
 
     if given is not None:
         if not fits(given):
-            hint = "; x and y may be swapped" if depth(given[::-1]) else ""
+            hint = "; x and y may be swapped" if nesting(given[::-1]) else ""
             raise InputError(f"the pith ({given[0]:g}, {given[1]:g}) is outside the first ring{hint}")
         return given, False
     if stored is not None and fits(stored):

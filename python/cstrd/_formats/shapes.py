@@ -8,6 +8,8 @@ import numpy as np
 
 from .._base.checks import MAX_COORDINATE
 from .._base.types import Bools, Floats, Point
+from .._disc.doubts import Doubt
+from .._disc.wording import FLAWS, Kind
 from .._geometry.polygons import area, centroid, cross, surrounds, sweeps
 from .._geometry.rays import radii_at, ray_angles
 
@@ -20,11 +22,13 @@ MAX_GAP = 1 / 12
 # The share of its area that a polygon may lose to a twist and still be a ring with a slip in it.
 MAX_TWIST = 0.1
 MAX_SIDE_PAIRS = 1_000_000
+# The Labelme flag of a year of no growth, whose polygon repeats the one before.
+NO_GROWTH = "no_growth"
 _ANGLES = ray_angles(360)
 
 
 class NotARingError(Exception):
-    """Says, as the end of a sentence, why a shape is left out."""
+    """Says why a shape is left out: a key of FLAWS, and what fills its blank."""
 
 
 @dataclass(frozen=True)
@@ -64,58 +68,59 @@ def marked_pith(shape: Any) -> Point | None:
     return float(points[0, 0]), float(points[0, 1])
 
 
-def outlines_of(shapes: list[Any]) -> tuple[list[Outline], list[str]]:
-    """Return the shapes that could be rings, smallest first, and a warning for each of the rest."""
-    outlines, warnings = [], []
+def outlines_of(shapes: list[Any]) -> tuple[list[Outline], list[Doubt]]:
+    """Return the shapes that could be rings, smallest first, and a doubt for each of the rest."""
+    outlines, doubts = [], []
     for index, shape in enumerate(shapes):
         try:
             if marked_pith(shape) is None:
                 outlines.append(Outline(index, _polygon(shape)))
         except NotARingError as reason:
-            warnings.append(_left_out(shapes, index, reason))
-    return sorted(outlines, key=lambda outline: area(outline.points)), warnings
+            doubts.append(_left_out(shapes, index, reason))
+    return sorted(outlines, key=lambda one: (area(one.points), _is_absent_year(shapes[one.index]))), doubts
 
 
 def innermost_centre(outlines: list[Outline]) -> Point:
     """Return the centre of the most deeply nested outline. The smallest one may be a knot."""
     boxes = np.array([[outline.points.min(axis=0), outline.points.max(axis=0)] for outline in outlines])
     centres = np.array([centroid(outline.points) for outline in outlines])
-    depth, offset = np.zeros(len(outlines)), np.zeros(len(outlines))
+    nesting, offset = np.zeros(len(outlines)), np.zeros(len(outlines))
     for inner in reversed(range(len(outlines))):
         x, y = centres[inner]
         boxed = np.flatnonzero(((boxes[:, 0] <= (x, y)) & (boxes[:, 1] >= (x, y))).all(axis=1))
         # A box reaches 1.4 times as far as its ring, so a few dozen may need trying, but never thousands.
         for outer in boxed[boxed > inner][:100]:
             if surrounds(outlines[outer].points, (x, y)):
-                depth[inner], offset[inner] = depth[outer] + 1, np.hypot(*(centres[outer] - (x, y)))
+                nesting[inner], offset[inner] = nesting[outer] + 1, np.hypot(*(centres[outer] - (x, y)))
                 break
-    return centroid(outlines[np.lexsort((offset, -depth))[0]].points)
+    return centroid(outlines[np.lexsort((offset, -nesting))[0]].points)
 
 
-def rings_around(pith: Point, outlines: list[Outline], shapes: list[Any]) -> tuple[list[Outline], list[str]]:
-    """Return the outlines that are rings about `pith`, and warnings on the rest and on the flawed."""
+def rings_around(
+    pith: Point, outlines: list[Outline], shapes: list[Any]
+) -> tuple[list[Outline], list[Doubt]]:
+    """Return the outlines that are rings about `pith`, and doubts on the rest and on the flawed."""
     rings: list[Outline] = []
     radii: list[Floats] = []
-    warnings = []
+    doubts = []
     for outline in outlines:
         try:
             reach, flaw = _reach(outline.points, pith, _kind(shapes[outline.index]) == "linestrip")
-            if radii and np.abs(reach - radii[-1]).max() < TOUCHING and _is_copy(outline, rings[-1]):
-                raise NotARingError(f"repeats {_describe(shapes, rings[-1].index)}")
+            repeats = rings and is_copy(outline.points, rings[-1].points, pith)
+            if repeats and not _is_absent_year(shapes[outline.index]):
+                raise NotARingError("copy", _describe(shapes, rings[-1].index))
         except NotARingError as reason:
-            warnings.append(_left_out(shapes, outline.index, reason))
+            doubts.append(_left_out(shapes, outline.index, reason))
             continue
         rings.append(outline)
         radii.append(reach)
         if flaw:
-            warnings.append(f"Check ring {len(rings)}: {_describe(shapes, outline.index)} {flaw}.")
+            facts = {"shape": _describe(shapes, outline.index), "flaw": FLAWS[flaw]}
+            doubts.append(Doubt(Kind.FLAWED, (len(rings),), facts, saved=False))
     for number, (inner, outer) in enumerate(pairwise(radii), 1):
         if (crossed := outer < inner - TOUCHING).any():
-            warnings.append(
-                f"Check rings {number} and {number + 1}: they cross over {crossed.sum()} degrees, "
-                "where the outer one's width counts as zero."
-            )
-    return rings, warnings
+            doubts.append(Doubt(Kind.CROSSING, (number, number + 1), {"degrees": crossed.sum()}, saved=False))
+    return rings, doubts
 
 
 def _kind(shape: dict[str, Any]) -> str:
@@ -124,18 +129,18 @@ def _kind(shape: dict[str, Any]) -> str:
 
 def _polygon(shape: Any) -> Floats:
     if not isinstance(shape, dict):
-        raise NotARingError("is not a Labelme shape")
+        raise NotARingError("no shape")
     kind = _kind(shape)
     if kind not in ("polygon", "linestrip"):
-        raise NotARingError(f"is a {kind!r:.30}, not a polygon")
+        raise NotARingError("other kind", kind)
     points = as_points(shape.get("points"))
     if points is None:
-        raise NotARingError("has points that are not pairs of pixel coordinates")
+        raise NotARingError("bad points")
     points = points[distinct(points)]
     if len(points) < 3:
-        raise NotARingError("has fewer than three different points")
+        raise NotARingError("few points")
     if area(points) < 1e-6:
-        raise NotARingError("is flat or crosses itself")
+        raise NotARingError("flat")
     return points
 
 
@@ -144,17 +149,17 @@ def _reach(points: Floats, pith: Point, is_open: bool) -> tuple[Floats, str | No
     steps = sweeps(points, pith)
     turns = round(float(steps.sum()))
     if is_open and (turns == 0 or abs(steps[-1]) > max(MAX_GAP, 1.5 * np.abs(steps[:-1]).max())):
-        raise NotARingError("is a linestrip that does not go all the way round the pith")
+        raise NotARingError("open")
     if turns == 0:
-        raise NotARingError("does not surround the pith")
+        raise NotARingError("beside")
     if abs(turns) > 1 or np.abs(steps).sum() > MAX_TURNS:
-        raise NotARingError("crosses itself or doubles back too often")
+        raise NotARingError("scribble")
     radii = radii_at(points, pith, _ANGLES)
     if _crosses_itself(points, steps * turns):
         if area(points) < (1 - MAX_TWIST) * np.pi * np.mean(radii**2):
-            raise NotARingError("crosses itself")
-        return radii, "crosses itself, and is measured along its outer side"
-    return radii, "is a linestrip, and was closed with a straight line" if is_open else None
+            raise NotARingError("bow-tie")
+        return radii, "twist"
+    return radii, "closed" if is_open else None
 
 
 def _crosses_itself(points: Floats, steps: Floats) -> bool:
@@ -172,8 +177,15 @@ def _crosses_itself(points: Floats, steps: Floats) -> bool:
     return bool((cuts_line & is_cut & ~neighbour).any())
 
 
-def _is_copy(outline: Outline, other: Outline) -> bool:
-    return abs(area(outline.points) - area(other.points)) < 1e-4 * area(other.points)
+def is_copy(polygon: Floats, other: Floats, pith: Point) -> bool:
+    """Whether there is no wood between two rings."""
+    if abs(area(polygon) - area(other)) >= 1e-4 * area(other):
+        return False
+    return bool(np.abs(radii_at(polygon, pith, _ANGLES) - radii_at(other, pith, _ANGLES)).max() < TOUCHING)
+
+
+def _is_absent_year(shape: dict[str, Any]) -> bool:
+    return isinstance(shape.get("flags"), dict) and shape["flags"].get(NO_GROWTH) is True
 
 
 def _describe(shapes: list[Any], index: int) -> str:
@@ -181,5 +193,7 @@ def _describe(shapes: list[Any], index: int) -> str:
     return f"shape {index + 1}" + ("" if label is None else f" (labelled {str(label)[:30]!r})")
 
 
-def _left_out(shapes: list[Any], index: int, reason: NotARingError) -> str:
-    return f"Left out {_describe(shapes, index)}: it {reason}."
+def _left_out(shapes: list[Any], index: int, reason: NotARingError) -> Doubt:
+    flaw, *details = reason.args
+    facts = {"shape": _describe(shapes, index), "flaw": FLAWS[flaw].format(*details)}
+    return Doubt(Kind.LEFT_OUT, facts=facts, saved=False)

@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 
 from .._base.types import Table
+from .._measure.series import Series
+from .._measure.table import degrees_name
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 DECIMALS = 4
@@ -24,6 +26,14 @@ def table_bytes(table: Table) -> bytes:
     """Return the table of `measure` as CSV, rounded to well below a pixel."""
     columns = [[_rounded(name, value) for value in column.tolist()] for name, column in table.items()]
     return csv_bytes(list(table), zip(*columns, strict=True))
+
+
+def by_year_bytes(series: list[Series]) -> bytes:
+    """Return a row for each year and a column of millimetres for each series, as dplR and dplPy read it."""
+    years = range(min(one.years.start for one in series), max(one.years.stop for one in series))
+    columns = [dict(zip(one.years, one.widths.round(DECIMALS).tolist(), strict=True)) for one in series]
+    names = [one.disc.name + ("" if one.angle is None else f"_{degrees_name(one.angle)}") for one in series]
+    return csv_bytes(["Year", *names], ([year, *(column.get(year) for column in columns)] for year in years))
 
 
 def _rounded(column: str, value: object) -> object:

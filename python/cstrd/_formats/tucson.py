@@ -4,7 +4,8 @@ import datetime
 from itertools import groupby
 
 from .._base.errors import ParameterError
-from .._measure.series import Series, dos_text
+from .._measure.series import Series
+from .dos import dos_text
 
 # This end mark also declares the unit. With the other one, 999 for 0.01 mm, a ring of 9.99 mm is lost.
 END_MARK = -9999
@@ -26,12 +27,19 @@ def dumps(series: list[Series]) -> bytes:
 
 def notes(series: list[Series]) -> list[str]:
     """Say what some readers of this format will stumble over."""
-    wide = dict.fromkeys(one.disc.name for one in series if max(one.micrometres) >= 100_000)
-    future = dict.fromkeys(one.disc.name for one in series if one.years[-1] > datetime.date.today().year)
-    return [
-        *(
-            f"{name} has a ring of 100 mm or more, which readers that split at spaces misread."
-            for name in wide
-        ),
-        *(f"{name} ends in a future year, which some readers refuse." for name in future),
-    ]
+    found = (
+        f"{one.disc.name} {trouble}."
+        for one in series
+        for trouble, applies in {
+            "has a ring of 100 mm or more, which readers that split at spaces misread": max(one.micrometres)
+            >= 100_000,
+            "has a ring of 0.999 mm, which CDendro and older readers may take for the end mark 999": 999
+            in one.micrometres,
+            "has three absent rings in a row, where COFECHA ends the series": any(
+                not width and len(list(run)) >= 3 for width, run in groupby(one.micrometres)
+            ),
+            "ends in a future year, which some readers refuse": one.years[-1] > datetime.date.today().year,
+        }.items()
+        if applies
+    )
+    return list(dict.fromkeys(found))

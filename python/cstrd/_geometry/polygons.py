@@ -1,7 +1,6 @@
 """Plane geometry of closed polygons, each an (n, 2) array of x, y."""
 
-from collections.abc import Sequence
-
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -49,25 +48,21 @@ def fixed_point(points: Floats) -> NDArray[np.int32]:
     return np.asarray((points.clip(-1e6, 1e6) * 2**SUBPIXEL_BITS).round(), np.int32)
 
 
-def coverage(polygons: Sequence[Floats], size: tuple[int, int]) -> NDArray[np.uint16]:
-    """Count the polygons around the centre of each pixel of a (width, height) image.
+def contains(polygon: Floats, point: Point) -> bool:
+    """Whether a point is inside a polygon or on it."""
+    return cv2.pointPolygonTest(polygon.astype(np.float32), point, False) >= 0
 
-    Drawing libraries also paint the pixels that an edge touches, which adds half a pixel to every radius.
-    """
-    width, height = size
-    steps = np.zeros((height, width), dtype=np.uint16)
-    for start in polygons:
-        end = np.roll(start, -1, axis=0)
-        rows = np.sort(np.ceil([start[:, 1], end[:, 1]]).clip(0, height).astype(np.intp), axis=0)
-        counts = rows[1] - rows[0]
-        side = np.repeat(np.arange(len(start)), counts)
-        row = np.arange(len(side)) + np.repeat(rows[1] - np.cumsum(counts), counts)
-        a, run = start[side], (end - start)[side]
-        column = np.ceil(a[:, 0] + (row - a[:, 1]) / run[:, 1] * run[:, 0]).clip(0, width).astype(np.intp)
-        # Along a row the crossings enter and leave by turns; adding -1 wraps round, as does the sum.
-        order = np.lexsort((column, row))
-        row, column = row[order], column[order]
-        step = np.resize(np.array([1, -1]).astype(np.uint16), len(row))
-        inside = column < width
-        np.add.at(steps, (row[inside], column[inside]), step[inside])
-    return np.cumsum(steps, axis=1, dtype=np.uint16, out=steps)
+
+def hull_centre(polygon: Floats) -> Point:
+    """Return the middle of a polygon's convex hull."""
+    moments = cv2.moments(cv2.convexHull(polygon.astype(np.float32)))
+    if moments["m00"] == 0:
+        return float(polygon[0, 0]), float(polygon[0, 1])
+    return moments["m10"] / moments["m00"], moments["m01"] / moments["m00"]
+
+
+def point_within(polygon: Floats) -> Point:
+    """Return a polygon's middle or, for a crescent, its vertex nearest to that."""
+    middle = hull_centre(polygon)
+    x, y = polygon[np.hypot(*(polygon - middle).T).argmin()].tolist()
+    return middle if contains(polygon, middle) else (x, y)

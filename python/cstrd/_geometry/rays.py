@@ -3,6 +3,8 @@
 Ray k of n leaves the pith at 2 pi k / n from the x axis towards the y axis: clockwise on the screen.
 """
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from .._base.types import Floats, Point
@@ -54,3 +56,15 @@ def radii_at(polygon: Floats, pith: Point, angles: Floats) -> Floats:
     radii = np.zeros(len(angles))
     np.maximum.at(radii, ray, crossing[:, 0] * cos + crossing[:, 1] * sin)
     return radii
+
+
+def radii_along(polygons: Sequence[Floats], pith: Point, degrees: Iterable[float]) -> Floats:
+    """Return (polygons, angles) distances from the pith; a polygon never dips inside an earlier one.
+
+    These angles are the user's: degrees anticlockwise from the right.
+    """
+    angles = -np.radians(np.fromiter(degrees, dtype=np.float64))
+    radii = np.reshape(
+        [radii_at(polygon, pith, angles) for polygon in polygons], (len(polygons), len(angles))
+    )
+    return np.maximum.accumulate(radii, axis=0)

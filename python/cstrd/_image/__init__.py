@@ -12,11 +12,12 @@ from .._base.errors import ParameterError
 from .._base.parameters import MAX_MEGAPIXELS, check_megapixels
 from .._base.types import PathLike
 from .arrays import from_array
-from .files import IMAGE_SUFFIXES, from_file
-from .photo import Photo
+from .encoding import encode
+from .files import IMAGE_SUFFIXES, from_file, read_header
+from .photo import Photo, Resolution
 from .pillow import from_pillow
 
-__all__ = ["IMAGE_SUFFIXES", "ImageSource", "Photo", "read_image"]
+__all__ = ["IMAGE_SUFFIXES", "ImageSource", "Photo", "Resolution", "encode", "read_header", "read_image"]
 
 ImageSource = PathLike | Image.Image | NDArray[Any] | Photo
 

@@ -13,6 +13,15 @@ from .._base.types import Bools, Pixels
 _BAND_PIXELS = 1 << 17
 
 
+@dataclass(frozen=True)
+class Resolution:
+    """The dots per inch that a file states."""
+
+    across: float
+    down: float
+    from_camera: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Photo:
     """An upright picture with 8 bits per channel."""
@@ -22,8 +31,7 @@ class Photo:
     opaque: Bools | None = None
     """(height, width), or None if nothing is transparent."""
     path: Path | None = None
-    dpi: float | None = None
-    """What the file claims, which for a camera means nothing."""
+    resolution: Resolution | None = None
     labelme_readable: bool = False
     """Whether every version of Labelme shows the file at `path` as `pixels` has it."""
 

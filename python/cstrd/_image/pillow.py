@@ -3,14 +3,15 @@
 import contextlib
 import dataclasses
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from typing import Any
 
 import numpy as np
 from PIL import ExifTags, Image
 
 from .._base.errors import Error, InputError
 from .arrays import from_array, with_transparency
-from .photo import Photo, bands, check_size, upright
+from .photo import Photo, Resolution, bands, check_size, upright
 from .quiet import silence
 
 
@@ -41,7 +42,7 @@ def from_pillow(image: Image.Image, name: str, max_megapixels: float) -> Photo:
             photo = from_array(upright(np.asarray(image), turn), name, max_megapixels)
         else:
             photo = _copy_bytes(image, turn, name)
-    return dataclasses.replace(photo, dpi=claimed_dpi(image))
+    return dataclasses.replace(photo, resolution=stated_resolution(image.info.get("dpi"), own_exif(image)))
 
 
 def orientation(image: Image.Image) -> int:
@@ -51,19 +52,24 @@ def orientation(image: Image.Image) -> int:
     return 1
 
 
-def claimed_dpi(image: Image.Image) -> float | None:
-    """Return the resolution in the header, if there is one."""
+def own_exif(image: Image.Image) -> Image.Exif:
+    """Return the EXIF block alone. `getexif` adds what XMP says, and decodes a PNG to look for more."""
+    exif = Image.Exif()
+    with contextlib.suppress(Exception):
+        exif.load(image.info["exif"])
+        exif.update(exif.get_ifd(ExifTags.IFD.Exif))
+    return exif
+
+
+def stated_resolution(dpi: Any, tags: Container[int]) -> Resolution | None:
+    """Return the resolution in a header with these EXIF or TIFF tags, if there is one."""
     try:
-        across, down = (float(value) for value in image.info["dpi"])
-    except (KeyError, TypeError, ValueError, ZeroDivisionError):
+        across, down = map(float, dpi)
+    except (TypeError, ValueError, ZeroDivisionError):
         return None
-    return square_dpi(across, down)
-
-
-def square_dpi(across: float, down: float) -> float | None:
-    """Return a resolution that is the same both ways."""
     # Pillow reports 1 for a TIFF without resolution tags.
-    return across if 1 < across < math.inf and math.isclose(across, down, rel_tol=1e-3) else None
+    usable = 1 < across < math.inf and 1 < down < math.inf
+    return Resolution(across, down, ExifTags.Base.FocalLength in tags) if usable else None
 
 
 def _allocate_tiff(image: Image.Image) -> None:

@@ -5,14 +5,12 @@ them. What matters still arrives, as an exception.
 """
 
 import contextlib
-import ctypes
 import os
 import threading
 import warnings
 from collections.abc import Iterator
 
 import cv2
-from PIL import _imaging
 
 
 class _Silence:
@@ -24,7 +22,7 @@ class _Silence:
     def __enter__(self) -> None:
         with self._lock:
             if self._users == 0:
-                for switch in (_no_pillow_warnings, _no_libtiff_messages, _no_opencv_log):
+                for switch in (_no_pillow_warnings, _no_opencv_log):
                     self._undo.enter_context(switch())
             self._users += 1
 
@@ -45,20 +43,6 @@ def _no_pillow_warnings() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module=r"PIL\.")
         yield
-
-
-@contextlib.contextmanager
-def _no_libtiff_messages() -> Iterator[None]:
-    try:
-        set_handler = ctypes.CDLL(_imaging.__file__).TIFFSetErrorHandler
-    except (AttributeError, OSError):
-        # A Pillow that has libtiff linked in does not export the switch.
-        yield
-        return
-    set_handler.argtypes, set_handler.restype = [ctypes.c_void_p], ctypes.c_void_p
-    handler = set_handler(None)
-    yield
-    set_handler(handler)
 
 
 @contextlib.contextmanager

@@ -6,12 +6,9 @@ agree. Its length, up to 1, says how much of the cell runs that way.
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _core
-from .._base.types import Pixels
-
-Singles = NDArray[np.float32]
+from .._base.types import Pixels, Singles
 
 
 def grain(grey: Pixels, cell: int, blur: float = 0.0) -> Singles:

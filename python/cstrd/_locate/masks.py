@@ -7,7 +7,7 @@ from .._base.errors import InputError
 from .._base.parameters import MAX_MEGAPIXELS
 from .._base.types import Point
 from .._image import ImageSource, read_image
-from .outline import Outline, cut_out, main_contour
+from .outline import Outline, main_contour, span_cracks
 
 
 def outline_of_mask(source: ImageSource, size: tuple[int, int], pith: Point | None) -> Outline:
@@ -27,4 +27,4 @@ def outline_of_mask(source: ImageSource, size: tuple[int, int], pith: Point | No
     contour = main_contour(region, pith)
     if contour is None:
         raise InputError(f"{name} marks no area; it must be white on the disc and black around it")
-    return cut_out(contour, size)
+    return Outline(span_cracks(contour))

@@ -7,11 +7,14 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.types import Bools, Floats, Point
+from .._base.types import Floats, Point
+from .._geometry.polygons import contains, hull_centre
 from .._geometry.rays import radii_at, ray_angles
 
-# A disc that merely touches one side of the frame stays below this share of its outline.
-CUT_OFF_SHARE = 0.04
+# An outline within this share of the radius from the frame runs along it. A round disc does so for a
+# thirtieth of the way round at each side that it touches, and may touch two.
+_BESIDE = 0.005
+_CUT_OFF_SHARE = 0.09
 _RAYS = 720
 _WIDEST_CRACK_DEGREES = 25
 # A dent that is shallower, as a share of the radius, is a furrow in the bark and not a crack.
@@ -23,33 +26,22 @@ class Outline:
     """The disc with its bark, as an (n, 2) polygon in the photo's pixels."""
 
     polygon: Floats
-    cut_off: bool
     sure: bool = True
+    leeway: float = 0.0
+    """The share of the radius by which it may stop short of the last of the bark."""
 
     @property
     def radius(self) -> float:
         """The radius of a circle of the same area."""
         return float(np.sqrt(cv2.contourArea(self.polygon.astype(np.float32)) / np.pi))
 
-
-def contains(polygon: Floats, point: Point) -> bool:
-    """Whether a point is inside a polygon or on it."""
-    return cv2.pointPolygonTest(polygon.astype(np.float32), point, False) >= 0
-
-
-def hull_centre(polygon: Floats) -> Point:
-    """Return the middle of a polygon's convex hull."""
-    moments = cv2.moments(cv2.convexHull(polygon.astype(np.float32)))
-    if moments["m00"] == 0:
-        return float(polygon[0, 0]), float(polygon[0, 1])
-    return moments["m10"] / moments["m00"], moments["m01"] / moments["m00"]
-
-
-def point_within(polygon: Floats) -> Point:
-    """Return a polygon's middle or, for a crescent, its vertex nearest to that."""
-    middle = hull_centre(polygon)
-    x, y = polygon[np.hypot(*(polygon - middle).T).argmin()].tolist()
-    return middle if contains(polygon, middle) else (x, y)
+    def is_cut_off(self, frame: Floats) -> bool:
+        """Whether the disc runs along the frame of what was photographed, or meets its every side."""
+        hull = cv2.convexHull(self.polygon.astype(np.float32))[:, 0].astype(np.float64)
+        centre, angles = hull_centre(hull), ray_angles(360)
+        beside = radii_at(hull, centre, angles) > (1 - _BESIDE) * radii_at(frame, centre, angles)
+        gaps = np.abs([hull.min(axis=0) - frame.min(axis=0), hull.max(axis=0) - frame.max(axis=0)])
+        return bool(beside.mean() > _CUT_OFF_SHARE or gaps.max() <= 1 + self.leeway * self.radius)
 
 
 def main_contour(region: NDArray[Any], pith: Point | None) -> Floats | None:
@@ -79,29 +71,9 @@ def span_cracks(polygon: Floats) -> Floats:
     closed = around_circle(radii, cv2.MORPH_CLOSE, _WIDEST_CRACK_DEGREES)
     offsets = polygon - centre
     ray = np.rint(np.arctan2(offsets[:, 1], offsets[:, 0]) * _RAYS / (2 * np.pi)).astype(int) % _RAYS
-    depth = closed[ray] - np.hypot(*offsets.T)
+    inset = closed[ray] - np.hypot(*offsets.T)
     # Number the dents, and drop the whole of each that is deep somewhere.
-    in_dent = depth > 1
+    in_dent = inset > 1
     dent = np.cumsum(~in_dent) % max(1, np.count_nonzero(~in_dent))
-    kept = ~(in_dent & np.isin(dent, dent[depth > _SHALLOWEST_CRACK * closed[ray] + 1]))
+    kept = ~(in_dent & np.isin(dent, dent[inset > _SHALLOWEST_CRACK * closed[ray] + 1]))
     return polygon[kept] if np.count_nonzero(kept) >= 3 else polygon
-
-
-def on_border(points: Floats, size: tuple[int, int], slack: float) -> Bools:
-    """Whether each point is within `slack` of the outermost pixels of a picture of this width and height."""
-    return np.asarray(((points <= slack) | (points >= np.subtract(size, 1 + slack))).any(axis=1))
-
-
-def cut_out(polygon: Floats, size: tuple[int, int]) -> Outline:
-    """Make the outline of a disc whose edge is known, in a picture of this width and height."""
-    polygon = span_cracks(polygon)
-    touching = on_border(polygon, size, 0.5)
-    sides = np.hypot(*(np.roll(polygon, -1, axis=0) - polygon).T)
-    return Outline(polygon, bool(sides[touching & np.roll(touching, -1)].sum() > CUT_OFF_SHARE * sides.sum()))
-
-
-def fill(polygon: Floats, size: tuple[int, int]) -> Bools:
-    """Return which pixels of a picture of this width and height a polygon covers."""
-    mask = np.zeros(size[::-1], np.uint8)
-    cv2.fillPoly(mask, [np.rint(polygon).astype(np.int32)], (1,))
-    return mask.view(np.bool_)

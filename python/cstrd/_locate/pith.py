@@ -7,9 +7,11 @@ import cv2
 import numpy as np
 
 from .. import _core
-from .._base.types import Floats, Pixels, Point
-from .._image.window import Box, Window
-from .grain import Singles, grain, grain_of_all_widths
+from .._base.types import Floats, Pixels, Point, Singles
+from .._geometry.box import Box
+from .._geometry.raster import mask_of
+from .._image.window import Window
+from .grain import grain, grain_of_all_widths
 
 _CELL = 8
 # How far the coarse search listens, as shares of the picture's long side: for a disc that fills it, for a
@@ -45,8 +47,9 @@ def likely_piths(window: Window, region: Floats) -> Iterator[tuple[Point, float]
     """Yield rough places of the pith within a polygon, each with a radius: that of the largest disc first."""
     directions = grain_of_all_widths(window.grey, _CELL)
     rows, columns = directions.shape[:2]
-    inside = np.zeros((rows, columns), np.uint8)
-    cv2.fillPoly(inside, [np.rint(window.from_photo(region, _CELL)).astype(np.int32)], (1,))
+    inside = mask_of([np.rint(window.from_photo(region, _CELL))], (columns, rows))
+    # A region thinner than a cell may hold no cell's centre.
+    inside |= not inside.any()
     y, x = np.ogrid[:rows, :columns]
     # Of several discs, the photographer meant the one in the middle.
     central = 1 - ((x - columns / 2) ** 2 + (y - rows / 2) ** 2) * 2 / (columns**2 + rows**2)

@@ -10,11 +10,13 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.types import Floats, Pixels, Point
+from .._base.types import Bools, Floats, Pixels, Point
+from .._geometry.box import Box
+from .._geometry.polygons import hull_centre
+from .._geometry.raster import mask_of
 from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._image import Photo
-from .._image.window import Box
-from .outline import Outline, around_circle, cut_out, fill, hull_centre, main_contour, on_border
+from .outline import Outline, around_circle, main_contour, span_cracks
 
 _SAMPLES = 300
 _RAYS = 1024
@@ -48,7 +50,7 @@ def survey(photo: Photo, pith: Point | None) -> Scene:
         return Scene(patch.content, frame)
     if photo.opaque is None and not patch.is_lone_disc(background):
         return Scene(patch.content, whole.corners)
-    return Scene(patch.content, whole.corners, cut_out(_exact_edge(background, patch), whole.sides))
+    return Scene(patch.content, whole.corners, Outline(span_cracks(_exact_edge(background, patch))))
 
 
 class _Background:
@@ -102,7 +104,7 @@ class _Patch:
         contour = main_contour(region, near)
         if contour is None:
             return None
-        inside = fill(contour, (region.shape[1], region.shape[0]))
+        inside = mask_of([contour], (region.shape[1], region.shape[0]))
         rest = contrast[~inside & (region == 0)]
         if len(rest) < 0.005 * region.size or np.mean(rest > _NOISE / 2) > 0.15:
             return None
@@ -120,11 +122,11 @@ class _Patch:
 
     def straight_frame(self, whole: Box) -> Floats | None:
         """Return the patch's corners if it is a rectangle, which the picture's border may have clipped."""
-        free = ~on_border(self.contour, whole.sides, self.step)
+        free = ~_on_border(self.contour, whole.sides, self.step)
         hull = cv2.convexHull(self.contour.astype(np.float32))
         corners = cv2.approxPolyDP(hull, 1.5 * self.step, closed=True)[:, 0].astype(np.float64)
         sides = np.roll(corners, -1, axis=0) - corners
-        lengths = np.hypot(*sides.T) * ~on_border(corners + sides / 2, whole.sides, self.step)
+        lengths = np.hypot(*sides.T) * ~_on_border(corners + sides / 2, whole.sides, self.step)
         if not free.any() or not lengths.any():
             return whole.corners
         along = sides[lengths.argmax()] / lengths.max()
@@ -163,3 +165,8 @@ def _exact_edge(background: _Background, patch: _Patch) -> Floats:
     last = len(radii) - 1 - distinct[::-1].argmax(axis=0)
     edge = np.where(distinct.any(axis=0), radii[last, np.arange(_RAYS)] + 0.5, rough)
     return points_on_rays(edge, centre).clip(-0.5, np.array([width, height]) - 0.5)
+
+
+def _on_border(points: Floats, size: tuple[int, int], slack: float) -> Bools:
+    """Whether each point is within `slack` of the outermost pixels of a picture of this width and height."""
+    return np.asarray(((points <= slack) | (points >= np.subtract(size, 1 + slack))).any(axis=1))

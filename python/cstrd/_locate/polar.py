@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.types import Bools, Floats, Pixels, Point
+from .._base.types import Bools, Floats, Pixels, Point, Singles
 from .._geometry.rays import radii_at, ray_angles
 from .._image.window import Window
-from .grain import Singles, grain_and_roughness
+from .grain import grain_and_roughness
 
 RAYS = 256
 # From one column to the next the radius grows by this share.
@@ -26,7 +26,8 @@ _HALF_EDGE = 14
 _CHROMA_GAIN = 2
 _BINS = (16, 24, 24)
 
-Curve = NDArray[np.intp]
+# A closed curve, as its column on each ray.
+Course = NDArray[np.intp]
 Bins = NDArray[np.intp]
 _Value = TypeVar("_Value", bound=np.generic)
 
@@ -52,12 +53,12 @@ class Polar:
     """From 0 to 1: how clearly the colour changes here, both sharply and for good."""
     looks: Looks
 
-    def likeness(self, bins: Bins, curve: Curve, these: tuple[int, int], those: tuple[int, int]) -> Singles:
+    def likeness(self, bins: Bins, curve: Course, these: tuple[int, int], those: tuple[int, int]) -> Singles:
         """Rate each bin from 1, only in `these` columns beside a curve, to -1, only in `those`."""
         first, second = self._histogram(bins, curve, *these), self._histogram(bins, curve, *those)
         return np.asarray((first - second) / (first + second + 2e-4), np.float32)
 
-    def _histogram(self, bins: Bins, curve: Curve, start: int, stop: int) -> Floats:
+    def _histogram(self, bins: Bins, curve: Course, start: int, stop: int) -> Floats:
         band = Band(curve, start, stop)
         counts = np.bincount(band(bins)[band(self.visible)], minlength=np.prod(_BINS))
         shares = counts.reshape(_BINS) / (counts.sum() + 1)
@@ -69,7 +70,7 @@ class Polar:
 class Band:
     """The columns from `start` up to `stop` beside a curve. In them, the curve is straight."""
 
-    def __init__(self, curve: Curve, start: int, stop: int) -> None:
+    def __init__(self, curve: Course, start: int, stop: int) -> None:
         self.offsets = np.arange(start, stop)
         self.columns = (curve[:, None] + self.offsets).clip(0, _COLUMNS - 1)
         self._cells = self.columns + _COLUMNS * np.arange(RAYS)[:, None]
@@ -77,12 +78,12 @@ class Band:
     def __call__(self, values: NDArray[_Value]) -> NDArray[_Value]:
         return np.asarray(values.ravel().take(self._cells))
 
-    def best_curve(self, gain: NDArray[Any], stiffness: float) -> Curve:
+    def best_curve(self, gain: NDArray[Any], stiffness: float) -> Course:
         """Return the closed curve with the most gain, if a step of n columns costs `stiffness` * n * n."""
         return np.asarray(self.columns[np.arange(RAYS), best_path(gain, stiffness)])
 
 
-def best_path(gain: NDArray[Any], stiffness: float) -> Curve:
+def best_path(gain: NDArray[Any], stiffness: float) -> Course:
     """Return one column of `gain` for each ray."""
     return np.array(_core.closed_path(np.ascontiguousarray(gain, np.float32), 4, stiffness))
 

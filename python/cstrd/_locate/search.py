@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -11,32 +11,19 @@ from .._base.checks import check_point
 from .._base.errors import InputError, ParameterError, UnsureWarning
 from .._base.parameters import MAX_MEGAPIXELS
 from .._base.types import Bools, Floats, PathLike, Pixels, Point
+from .._disc.doubts import Doubt
+from .._disc.wording import Kind
+from .._geometry.box import Box
+from .._geometry.polygons import contains, point_within
+from .._geometry.raster import mask_of
 from .._image import ImageSource, Photo, read_image
-from .._image.window import Box, Window
+from .._image.window import Window
 from .masks import outline_of_mask
-from .outline import Outline, contains, fill, point_within
+from .outline import Outline
 from .pith import Pith, judge_pith, likely_piths, refine_pith
 from .plain import Scene, survey
 from .trace import trace_outline
 from .u2net import outline_by_model
-
-UNSURE_PITH = (
-    "The pith is uncertain: no clear rings circle the point that was found. "
-    "Give it with --pith X Y (pith= in Python)."
-)
-UNSURE_OUTLINE = (
-    "The outline of the disc is uncertain: it does not stand out from the background. "
-    "Give it with --mask FILE (mask= in Python)."
-)
-CUT_OFF = (
-    "The disc is cut off by the edge of the picture, so its outer rings may be missing and the "
-    "years too late. "
-    "If it is whole, give its outline with --mask FILE (mask= in Python)."
-)
-MODEL_FAILED = (
-    "The mask from --mask-model does not fit the disc, so the outline was found without it. "
-    "To choose another, give it with --mask FILE (mask= in Python)."
-)
 
 _SMALLEST_SIDE = 16
 _LONGEST_ASPECT = 50
@@ -55,7 +42,12 @@ class Location:
     pith: Point
     outline: Floats
     """(n, 2) polygon around the disc with its bark."""
-    warnings: list[str]
+    doubts: list[Doubt]
+
+    def warn_of(self, *kinds: Kind) -> None:
+        for doubt in self.doubts:
+            if doubt.kind in kinds:
+                warnings.warn(doubt.sentence, UnsureWarning, stacklevel=3)
 
 
 def find_pith(
@@ -75,8 +67,7 @@ def find_pith(
         UnsureWarning: If no clear rings circle the point.
     """
     location = locate(read_image(image, max_megapixels=max_megapixels), mask=mask)
-    if UNSURE_PITH in location.warnings:
-        warnings.warn(UNSURE_PITH, UnsureWarning, stacklevel=2)
+    location.warn_of(Kind.UNSURE_PITH)
     return location.pith
 
 
@@ -103,10 +94,8 @@ def segment(
     """
     photo = read_image(image, max_megapixels=max_megapixels)
     location = locate(photo, pith=pith, mask_model=mask_model)
-    for sentence in location.warnings:
-        if sentence in (UNSURE_OUTLINE, MODEL_FAILED):
-            warnings.warn(sentence, UnsureWarning, stacklevel=2)
-    return fill(location.outline, Box.of(photo.pixels).sides)
+    location.warn_of(Kind.UNSURE_OUTLINE, Kind.MODEL_FAILED)
+    return mask_of([location.outline], Box.of(photo.pixels).sides)
 
 
 def locate(
@@ -142,19 +131,19 @@ def locate(
             centre = _pith_within(pixels, outline)
     if pith is not None:
         _check_on(outline.polygon, pith, "not on the disc")
-    elif outline.sure and not outline.cut_off:
+    elif outline.sure and not outline.is_cut_off(scene.frame):
         centre = _allowing_for_ovals(pixels, outline, centre)
 
-    # A traced outline may miss the last of the bark, and so stop short of a side that the disc touches.
-    slack = 0.03 * outline.radius if scene.disc is None else 0
-    doubts = {
-        UNSURE_PITH: pith is None and not centre.sure,
-        MODEL_FAILED: mask_model is not None and not model_fits,
-        UNSURE_OUTLINE: not outline.sure,
-        CUT_OFF: outline.cut_off or whole.around(outline.polygon, slack) == whole,
+    applies = {
+        Kind.UNSURE_PITH: pith is None and not centre.sure,
+        Kind.MODEL_FAILED: mask_model is not None and not model_fits,
+        Kind.UNSURE_OUTLINE: not outline.sure,
+        Kind.CUT_OFF: outline.is_cut_off(scene.frame),
     }
-    sentences = [sentence for sentence, applies in doubts.items() if applies]
-    return Location(centre.point if pith is None else pith, outline.polygon, sentences)
+    doubts = [
+        Doubt(kind, weight=0.0 if kind is Kind.MODEL_FAILED else 0.5) for kind in applies if applies[kind]
+    ]
+    return Location(centre.point if pith is None else pith, outline.polygon, doubts)
 
 
 def _pith_within(pixels: Pixels, outline: Outline) -> Pith:
@@ -183,7 +172,7 @@ def _allowing_for_ovals(pixels: Pixels, outline: Outline, pith: Pith) -> Pith:
     rounded = cv2.warpAffine(
         window.grey, np.c_[squeeze, -corner], (width, height), borderMode=cv2.BORDER_REPLICATE
     )
-    found = _pith_within(np.asarray(rounded, np.uint8), Outline(polygon - corner, cut_off=False))
+    found = _pith_within(np.asarray(rounded, np.uint8), Outline(polygon - corner))
     x, y = window.to_photo(np.linalg.solve(squeeze, found.point + corner)).round(1).tolist()
     return Pith((x, y), found.support, outline.radius) if found.support > pith.support else pith
 
@@ -193,23 +182,28 @@ def _search(pixels: Pixels, scene: Scene) -> tuple[Outline, Pith]:
     window = Window.shrink(pixels, scene.box, _SIDE)
     places = likely_piths(window, scene.frame)
     outline, pith = _disc_at(pixels, scene, window, next(places)[0])
-    if _convincing(outline, pith):
+    if _convincing(scene, outline, pith):
         return outline, pith
     rivals = sorted((judge_pith(pixels, *place) for place in places), key=lambda rival: -rival.support)
     for rival in [r for r in rivals if math.dist(r.point, pith.point) > 0.1 * outline.radius][:2]:
         if rival.sure:
             other, found = _disc_at(pixels, scene, window, rival.point)
             # A knot has finer rings than a rough disc, so size counts too.
-            if _convincing(other, found) and found.support * other.radius > pith.support * outline.radius:
+            if (
+                _convincing(scene, other, found)
+                and found.support * other.radius > pith.support * outline.radius
+            ):
                 return other, found
     if pith.sure and pith.support > _CLEAR_RINGS / 2:
         return outline, pith
-    return Outline(outline.polygon, outline.cut_off, sure=False), Pith(pith.point, 0, outline.radius)
+    return replace(outline, sure=False), Pith(pith.point, 0, outline.radius)
 
 
-def _convincing(outline: Outline, pith: Pith) -> bool:
+def _convincing(scene: Scene, outline: Outline, pith: Pith) -> bool:
     """Clear rings make a disc. So do faint ones, within a clear edge that goes all the way round."""
-    return pith.sure and (pith.support > _CLEAR_RINGS or (outline.sure and not outline.cut_off))
+    return pith.sure and (
+        pith.support > _CLEAR_RINGS or (outline.sure and not outline.is_cut_off(scene.frame))
+    )
 
 
 def _disc_at(pixels: Pixels, scene: Scene, window: Window, rough: Point) -> tuple[Outline, Pith]:
@@ -225,7 +219,7 @@ def _search_around(pixels: Pixels, scene: Scene, pith: Point) -> tuple[Outline, 
         return _search(pixels, scene)
     outline = _trace(pixels, scene, Window.shrink(pixels, scene.box, _SIDE), pith)
     given = judge_pith(pixels, pith, outline.radius)
-    if not _convincing(outline, given):
+    if not _convincing(scene, outline, given):
         other, found = _search(pixels, scene)
         if other.sure and found.support > 2 * given.support:
             return other, found

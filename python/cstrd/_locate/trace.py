@@ -7,22 +7,43 @@ the worth of all that it encloses, per unit of log radius. Lengths are in column
 import cv2
 import numpy as np
 
-from .._base.types import Bools, Floats, Point
+from .._base.types import Bools, Floats, Point, Singles
 from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._image.window import Window
-from .grain import Singles
 from .outline import Outline
-from .polar import RAYS, STEP, Band, Curve, Polar, best_path, enclosed, smooth, unroll
+from .polar import RAYS, STEP, Band, Course, Polar, best_path, enclosed, smooth, unroll
 
-# What a curve gains beyond the frame: as on a faint edge, or, if wood goes on there, as on a good one.
+# Beyond the frame a curve gains as on a faint edge or, if the wood goes on there, as on a good one.
 _UNSEEN = 0.25
 _UNSEEN_WOOD = 0.7
-# An edge that is weaker than this over a quarter of its length may be any line in the background.
+# Wood ends sharply. An edge that is weaker than this for so much of the way may be a line in the background.
 _CLEAR_EDGE = 0.55
-_CUT_OFF_SHARE = 0.08
+_UNCLEAR_SHARE = 0.25
 # Too wide an outline costs little, but too narrow a one loses the last ring.
 _MARGIN = 0.008
+# Loose bark of up to this share of the radius may be missed.
+_LOOSE_BARK = 0.03
+# Where the wood leaves the picture, the outline is pushed out by this factor to meet the frame.
+_OUT_OF_SIGHT = 1.1
+# A curve of which less is in sight is one more ring, in the corners of a picture that the wood fills.
+_CORNERS_ONLY = 0.45
+# The next boundary lies at least this many columns beyond a ring.
+_NEXT_RING = 8
 _SECTORS = 8
+# Sapwood is paler than heartwood on most rays, even where it is stained on some.
+_PALER_SHARE = 0.6
+# Its edge runs along the rings nearly all the way. Among leaves or gravel no curve keeps that up.
+_UNBROKEN_EDGE = 0.2
+_UNBROKEN_SHARE = 0.7
+# Outer rings are narrower and so fainter, but keep this share of the grain inside. Noise has the least.
+_STILL_RINGED = 0.4
+_LEAST_RINGED = 0.05
+# A stem has no deep bays: it departs from its overall shape by up to these shares of the radius for free.
+# Inward is dearer, since stain and shade pull that way.
+_BULGE = 0.05
+_BAY = 0.02
+# A disc may have no bark, so to stop at the wood is as good as a fair edge.
+_NO_BARK = 0.35
 
 
 def trace_outline(window: Window, pith: Point, frame: Floats) -> Outline:
@@ -32,39 +53,34 @@ def trace_outline(window: Window, pith: Point, frame: Floats) -> Outline:
     wood = _end_of_sapwood(polar, _end_of_rings(polar, edge, _any_ring(polar, edge)))
     if _rings_go_on(polar, wood):
         edge = np.where(polar.visible, polar.edge, np.float32(_UNSEEN_WOOD))
-        edge[np.arange(len(polar.radii)) < wood[:, None] + 8] = 0
+        edge[np.arange(len(polar.radii)) < wood[:, None] + _NEXT_RING] = 0
         wood = _end_of_rings(polar, edge, wood)
-        if Band(wood, 1, 2)(polar.visible).mean() < 0.45:
-            # What little is in sight of this curve is one more ring, in the corners.
-            return Outline(frame, cut_off=True)
+        if Band(wood, 1, 2)(polar.visible).mean() < _CORNERS_ONLY:
+            return Outline(frame)
     wood = _end_of_woody_look(polar, edge, wood)
     bark = _end_of_bark(polar, edge, wood)
 
     seen = Band(wood, 1, 2)(polar.visible)[:, 0]
-    radii = polar.radii[bark] * np.where(seen, 1 + _MARGIN, 1.1)
-    limits = radii_at(frame, pith, ray_angles(RAYS))
-    touching = radii > 0.985 * limits
-    polygon = points_on_rays(np.minimum(radii, limits), pith)
+    radii = polar.radii[bark] * np.where(seen, 1 + _MARGIN, _OUT_OF_SIGHT)
+    polygon = points_on_rays(np.minimum(radii, radii_at(frame, pith, ray_angles(RAYS))), pith)
     strength = smooth(Band(wood, -1, 2)(polar.edge).max(axis=1, keepdims=True), 2)[:, 0]
     return Outline(
-        polygon,
-        cut_off=bool(np.mean(~seen) > _CUT_OFF_SHARE or np.mean(touching) > 2 * _CUT_OFF_SHARE),
-        sure=bool(np.mean(seen & (strength < _CLEAR_EDGE)) < 0.25),
+        polygon, sure=bool(np.mean(seen & (strength < _CLEAR_EDGE)) < _UNCLEAR_SHARE), leeway=_LOOSE_BARK
     )
 
 
-def _rounded(curve: Curve, harmonics: int) -> Curve:
+def _rounded(curve: Course, harmonics: int) -> Course:
     """Keep only a curve's overall shape: harmonic 1 is its offset from the pith, 2 its ovality."""
     return np.rint(np.fft.irfft(np.fft.rfft(curve)[: harmonics + 1], RAYS)).astype(np.intp)
 
 
-def _any_ring(polar: Polar, edge: Singles) -> Curve:
+def _any_ring(polar: Polar, edge: Singles) -> Course:
     """Find a strong, large curve with rings just inside it. Whichever it is, it has the stem's shape."""
     behind = cv2.blur(polar.ringed, (30, 5), anchor=(29, 2))
     return best_path(edge + 0.4 * behind + 0.15 * enclosed(polar.visible), stiffness=0.04)
 
 
-def _end_of_rings(polar: Polar, edge: Singles, guide: Curve) -> Curve:
+def _end_of_rings(polar: Polar, edge: Singles, guide: Course) -> Course:
     """Find the edge, about parallel to a guide, that holds all the ringed area."""
     shape = _rounded(guide, 2)
     band = Band(shape, -shape.max(), len(polar.radii) - shape.min())
@@ -86,56 +102,56 @@ def _all_around(ringed: Singles, visible: Bools) -> Singles:
     return np.asarray(poorer * in_sight.any(axis=0), np.float32)
 
 
-def _brightness(polar: Polar, curve: Curve, start: int, stop: int) -> Singles:
+def _brightness(polar: Polar, curve: Course, start: int, stop: int) -> Singles:
     """Return each ray's mean brightness beside a curve, as a column."""
     return smooth(Band(curve, start, stop)(polar.brightness).mean(axis=1, keepdims=True), 3)
 
 
-def _end_of_sapwood(polar: Polar, wood: Curve) -> Curve:
+def _end_of_sapwood(polar: Polar, wood: Course) -> Course:
     """Move out to the next unbroken edge if a paler layer lies before it: `wood` was then the heartwood."""
-    if np.mean(_brightness(polar, wood, 2, 10) > _brightness(polar, wood, -10, -2)) < 0.6:
+    if np.mean(_brightness(polar, wood, 2, 10) > _brightness(polar, wood, -10, -2)) < _PALER_SHARE:
         return wood
     band = Band(_rounded(wood, 3), 10, 130)
-    # Among leaves or gravel, no curve keeps up this much of an edge that runs its own way.
-    unbroken = 0.2
     clear = smooth(band(polar.edge) * band(polar.ringed).clip(0), 1)
-    path = np.arange(RAYS), best_path(np.where(band(polar.visible), clear, unbroken), stiffness=0.03)
-    found = (clear[path] > unbroken) & band(polar.visible)[path]
-    return band.columns[path] if found.mean() > 0.7 else wood
+    path = np.arange(RAYS), best_path(np.where(band(polar.visible), clear, _UNBROKEN_EDGE), stiffness=0.03)
+    found = (clear[path] > _UNBROKEN_EDGE) & band(polar.visible)[path]
+    return band.columns[path] if found.mean() > _UNBROKEN_SHARE else wood
 
 
-def _rings_go_on(polar: Polar, wood: Curve) -> bool:
+def _rings_go_on(polar: Polar, wood: Course) -> bool:
     """Whether a curve is only the last whole ring of a disc that the frame cuts off."""
-    beyond = Band(wood, 8, 45)
+    beyond = Band(wood, _NEXT_RING, 45)
     visible = beyond(polar.visible)
     weights = visible.sum(axis=0)
+    # A disc that fills the frame leaves too little beyond it to judge.
     if weights.sum() < 2 * RAYS:
         return False
     ringed = np.average(_all_around(beyond(polar.ringed), visible)[0], weights=weights)
     within = Band(wood, -40, 0)
-    return bool(ringed > max(0.4 * within(polar.ringed)[within(polar.visible)].sum() / (40 * RAYS), 0.05))
+    inside = _STILL_RINGED * within(polar.ringed)[within(polar.visible)].sum() / (40 * RAYS)
+    return bool(ringed > max(inside, _LEAST_RINGED))
 
 
-def _end_of_woody_look(polar: Polar, edge: Singles, wood: Curve) -> Curve:
+def _end_of_woody_look(polar: Polar, edge: Singles, wood: Course) -> Course:
     """Learn the colours and textures on both sides of a curve, and move it to where they part."""
     band = Band(_rounded(wood, 3), -50, 50)
     woody = sum(polar.likeness(bins, wood, (-50, 0), (3, 50))[band(bins)] for bins in polar.looks)
     worth = (5 * woody + 0.75 * band(polar.ringed) + 0.4) * band(polar.visible)
-    # A stem has no deep bays, and stain or shade must not pull the curve into the wood.
     offsets = band.offsets * STEP
-    detour = (np.abs(offsets) - 0.05).clip(0) + 2 * (-offsets - 0.02).clip(0)
+    detour = (np.abs(offsets) - _BULGE).clip(0) + 2 * (-offsets - _BAY).clip(0)
     return band.best_curve(band(edge) + enclosed(worth) - detour, stiffness=0.03)
 
 
-def _end_of_bark(polar: Polar, edge: Singles, wood: Curve) -> Curve:
+def _end_of_bark(polar: Polar, edge: Singles, wood: Course) -> Course:
     """Go on outwards through a layer that is dark, even and unlike the background, if an edge ends it."""
     base = np.rint(smooth(wood[:, None], 2)[:, 0]).astype(np.intp)
     band = Band(base, 0, 30)
     colour = polar.looks.colour
     barky = polar.likeness(colour, wood, (2, 6), (21, 50))[band(colour)] * band(polar.visible)
+    # Bark has at most three quarters of the brightness of the wood beside it.
     too_bright = (4 * band(polar.brightness) / _brightness(polar, base, -15, -3).clip(1) - 3).clip(0, 2)
     worth = 3 * barky + 4 * band(polar.ringed) - 6 * too_bright - 1.5
-    # Among leaves or gravel there is an edge everywhere. To stop at the wood is as good as a fair one.
+    # Among leaves or gravel there is an edge everywhere.
     clutter = smooth(Band(base, 8, 50)(edge).mean(axis=1, keepdims=True), 4)
-    ending = np.where(band.columns < wood[:, None] + 4, 0.35, band(edge) - 0.7 * clutter)
+    ending = np.where(band.columns < wood[:, None] + 4, _NO_BARK, band(edge) - 0.7 * clutter)
     return np.maximum(wood, band.best_curve(ending + enclosed(worth), stiffness=0.15))

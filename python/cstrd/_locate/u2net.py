@@ -8,12 +8,12 @@ from PIL import Image
 
 from .._base.checks import check_path
 from .._base.errors import InputError
-from .._base.types import PathLike, Pixels, Point
-from .._image.files import open_file
+from .._base.files import open_file
+from .._base.types import PathLike, Pixels, Point, Singles
+from .._geometry.box import Box
 from .._image.quiet import silence
-from .._image.window import Box, Window
-from .grain import Singles
-from .outline import Outline, cut_out, main_contour
+from .._image.window import Window
+from .outline import Outline, main_contour, span_cracks
 
 _SIDE = 320
 # The statistics of ImageNet, by which the network's training pictures were normalised.
@@ -37,8 +37,7 @@ def outline_by_model(pixels: Pixels, box: Box, model: PathLike, pith: Point | No
     vague = np.count_nonzero(np.abs(saliency - 0.5) < 0.3)
     if vague > 0.25 * area or area < 0.85 * cv2.contourArea(cv2.convexHull(points)):
         return None
-    outline = cut_out(contour, (saliency.shape[1], saliency.shape[0]))
-    return Outline(window.to_photo(outline.polygon), outline.cut_off)
+    return Outline(window.to_photo(span_cracks(contour)))
 
 
 def _predict(model: Path, pixels: Pixels) -> Singles:

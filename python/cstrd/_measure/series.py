@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from .._base.errors import InputError
 from .._base.types import Floats
-from .._disc.disc import Disc
-from .table import ray_degrees, widths_along
+from .._disc.disc import Disc, years_of
+from .table import ray_degrees
 
 CODE_LENGTH = 8
 # Tucson and Heidelberg give a value six characters.
@@ -27,7 +27,7 @@ class Series:
 
     @property
     def years(self) -> range:
-        return self.disc._years()
+        return years_of(self.disc)
 
     @property
     def micrometres(self) -> list[int]:
@@ -47,16 +47,11 @@ def series_of(discs: list[Disc], angles: list[float]) -> list[Series]:
     series = []
     for disc, stem in zip(measured, stems, strict=True):
         if angles:
-            along = zip(angles, endings, widths_along(disc, angles).T, strict=True)
+            along = zip(angles, endings, disc.widths(angles).T, strict=True)
             series += [Series(disc, angle, stem + ending, widths) for angle, ending, widths in along]
         else:
-            series.append(Series(disc, None, stem, widths_along(disc, ray_degrees(disc)).mean(axis=1)))
+            series.append(Series(disc, None, stem, disc.widths(ray_degrees(disc)).mean(axis=1)))
     return series
-
-
-def dos_text(lines: list[str]) -> bytes:
-    """Return a file as the programs that read series expect it: ASCII, with CR LF after each line."""
-    return "".join(f"{line}\r\n" for line in lines).encode("ascii", errors="replace")
 
 
 def _endings(radii: int) -> list[str]:

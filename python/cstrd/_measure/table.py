@@ -3,26 +3,24 @@
 Angles that users give or read are degrees as on a protractor laid on the picture: 0 right, 90 up.
 """
 
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from .._base.checks import brief, check_number
-from .._base.errors import InputError, ParameterError
-from .._base.parameters import MAX_RAYS, Parameters
-from .._base.types import Floats, Table
-from .._disc.disc import Disc
-from .._disc.scale import check_scale, check_year, resolve_scale
+from .._base.checks import brief
+from .._base.errors import InputError, ParameterError, UnsureWarning
+from .._base.parameters import MAX_RAYS, Parameters, check_angles
+from .._base.types import Angles, Floats, Table
+from .._disc.disc import Disc, amended, source_of, years_of
+from .._disc.scale import check_scale, check_year, given_scale, scale_for, trusts_file
 from .._geometry.polygons import area, centroid, perimeter
-from .._geometry.rays import radii_at
+from .._image import Resolution, read_header
 
 Discs = Disc | Iterable[Disc]
-Angles = float | Iterable[float]
 
 # A ring whose centre is nearer to the pith than this, in pixels, leans in no direction.
 CENTRED = 0.01
@@ -51,28 +49,44 @@ def measure(
         `width_max_mm`, `area_mm2` (the year's increment), `cumulative_area_mm2`, `equivalent_radius_mm`,
         `perimeter_mm`, `eccentricity`, `eccentricity_deg`, `confidence`, and `width_90deg_mm` and so on.
         Without a scale, `_mm` and `_mm2` become `_px`.
+
+    Warns:
+        UnsureWarning: If `dpi="file"` trusts a resolution that is probably a camera's.
     """
-    return table_of(prepare(discs, mm_per_px, dpi, last_year), check_angles(angles))
+    prepared, notes = prepare(discs, mm_per_px, dpi, last_year)
+    for note in notes:
+        warnings.warn(note, UnsureWarning, stacklevel=2)
+    return table_of(prepared, check_angles(angles))
 
 
 def prepare(
     discs: Discs, mm_per_px: float | None, dpi: float | str | None, last_year: int | None
-) -> list[Disc]:
-    """Return copies of the discs with the options applied, checked values, and a distinct name each."""
+) -> tuple[list[Disc], list[str]]:
+    """Return copies of the discs with the options applied and a distinct name each, and any new doubts."""
     given = list(discs) if isinstance(discs, Iterable) else [discs]
     if not given or not all(isinstance(disc, Disc) for disc in given):
         raise ParameterError(f"give a Disc from detect or load, or a list of them, not {brief(discs)}")
-    trusts_file = isinstance(dpi, str) and dpi == "file"
-    prepared = []
+    prepared, notes = [], []
     for disc, name in zip(given, _distinct_names(given), strict=True):
+        scale = given_scale(mm_per_px, dpi) or check_scale(disc.mm_per_px)
         try:
-            scale = resolve_scale(mm_per_px, dpi, _file_dpi(disc) if trusts_file else None)
+            scale, doubts = scale_for(_resolution(disc, dpi) if scale or dpi else None, scale, dpi)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-        scale = scale or check_scale(disc.mm_per_px)
         year = check_year(disc.last_year if last_year is None else last_year)
-        prepared.append(replace(disc, name=name, mm_per_px=scale, last_year=year))
-    return prepared
+        prepared.append(amended(replace(disc, name=name, mm_per_px=scale, last_year=year), doubts=doubts))
+        notes += [f"{name}: {doubt.sentence}" for doubt in doubts]
+    return prepared, notes
+
+
+def _resolution(disc: Disc, dpi: float | str | None) -> Resolution | None:
+    """Measuring needs no photo, unless the scale is to come from it."""
+    try:
+        return read_header(Path(disc.image_path))[1] if disc.image_path else None
+    except InputError:
+        if trusts_file(dpi):
+            raise
+        return None
 
 
 def table_of(discs: list[Disc], angles: list[float]) -> Table:
@@ -96,21 +110,6 @@ def require_scale(discs: list[Disc], purpose: str) -> None:
             )
 
 
-def radii_along(disc: Disc, angles: Iterable[float]) -> Floats:
-    """Return (rings, angles) distances from the pith in pixels; a ring never dips inside an earlier one."""
-    radians = -np.radians(np.fromiter(angles, dtype=np.float64))
-    radii = np.zeros((len(disc.rings), len(radians)))
-    for row, ring in zip(radii, disc.rings, strict=True):
-        row[:] = radii_at(ring.points, disc.pith, radians)
-    return np.maximum.accumulate(radii, axis=0)
-
-
-def widths_along(disc: Disc, angles: Iterable[float]) -> Floats:
-    """Return (rings, angles) widths in millimetres, or in pixels if there is no scale."""
-    scale = check_scale(disc.mm_per_px) or 1.0
-    return np.diff(radii_along(disc, angles), axis=0, prepend=0.0) * scale
-
-
 def ray_degrees(disc: Disc) -> Floats:
     """Return the angles of the rays that found the rings; one per degree for rings that were drawn."""
     rays = disc.parameters.get("rays")
@@ -131,18 +130,18 @@ def _columns(disc: Disc, angles: list[float]) -> Table:
     scale = disc.mm_per_px or 1.0
     length, surface = ("mm", "mm2") if disc.mm_per_px else ("px", "px")
     count = len(disc.rings)
-    widths = widths_along(disc, ray_degrees(disc))
+    widths = disc.widths(ray_degrees(disc))
     enclosed = np.array([area(ring.points) for ring in disc.rings]) * scale**2
     radius = np.sqrt(enclosed / np.pi)
     right, down = (np.reshape([centroid(ring.points) for ring in disc.rings], (count, 2)) - disc.pith).T
     offset = np.hypot(right, down)
     # Rounding first keeps a hair below 0 degrees from reading as 360.
     direction = np.degrees(np.arctan2(-down, right)).round(3) % 360
-    along = zip(angles, widths_along(disc, angles).T, strict=True)
+    along = zip(angles, disc.widths(angles).T, strict=True)
     return {
         "disc": np.full(count, disc.name, dtype=object),
         "ring": np.arange(1, count + 1),
-        "year": np.full(count, np.nan) if disc.last_year is None else np.array(disc._years(), int),
+        "year": np.full(count, np.nan) if disc.last_year is None else np.array(years_of(disc), int),
         f"width_{length}": widths.mean(axis=1),
         f"width_min_{length}": widths.min(axis=1),
         f"width_max_{length}": widths.max(axis=1),
@@ -162,7 +161,7 @@ def _distinct_names(discs: list[Disc]) -> list[str]:
     uses = Counter(disc.name for disc in discs)
     names: dict[str, None] = {}
     for disc in discs:
-        stem, file = str(disc.name), disc._origin.path if disc._origin else disc.image_path
+        stem, file = str(disc.name), source_of(disc).ring_file or disc.image_path
         if uses[disc.name] > 1 and file is not None:
             stem = f"{Path(file).absolute().parent.name}/{stem}"
         name, copy = stem, 1
@@ -171,21 +170,3 @@ def _distinct_names(discs: list[Disc]) -> list[str]:
             name = f"{stem} ({copy})"
         names[name] = None
     return list(names)
-
-
-def _file_dpi(disc: Disc) -> float | None:
-    from .._image import read_image
-
-    return None if disc.image_path is None else read_image(disc.image_path).dpi
-
-
-def check_angles(angles: Angles) -> list[float]:
-    """Return one angle or several as floats from 0 up to 360."""
-    several = isinstance(angles, Iterable) and not isinstance(angles, str) and getattr(angles, "ndim", 1) > 0
-    given: Any = angles if several else [angles]
-    checked = [
-        round(check_number("an angle", angle, -360, 360), 6) % 360 for angle in islice(given, MAX_RAYS + 1)
-    ]
-    if len(checked) > MAX_RAYS:
-        raise ParameterError(f"give at most {MAX_RAYS} angles")
-    return checked

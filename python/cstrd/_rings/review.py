@@ -1,20 +1,16 @@
-"""Warnings that tell a person which rings to check."""
+"""The doubts about the rings that were found."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from .._base.parameters import DOUBTFUL
-from .._base.types import Floats
+from .._base.types import Bools, Floats
+from .._disc.doubts import Doubt
+from .._disc.wording import Kind
 from .._geometry.rays import LEAST_WIDTH
 
-NO_RINGS = (
-    "No rings were found. The picture may show no cross-section, or one that is too rough, blurred or "
-    "cut off; if the pith is misplaced, give it with --pith X Y (pith= in Python)."
-)
-MOSTLY_DOUBTFUL = (
-    "Most rings are barely visible, so the count is unreliable. A sanded surface and a sharper photo help."
-)
 # Two years look like one ring that is about twice as wide as those on either side.
 WIDE_GAP = 1.9
 NEIGHBOURS = 2
@@ -24,32 +20,37 @@ FEW_RAYS = 26
 BROKEN_SHARE = 0.05
 
 
-def review(
-    radii: Floats, confidences: Sequence[float], near_misses: Sequence[int], *, cut_off: bool = False
-) -> list[str]:
-    """Return warnings on (rings, rays) radii. A near miss is given by the number of rings inside it."""
+@dataclass(frozen=True)
+class Found:
+    """The rings of either method, from the pith outward."""
+
+    radii: Floats
+    """(rings, rays), in pixels of the input."""
+    seen: Bools
+    confidences: Sequence[float]
+    near_misses: Sequence[int] = ()
+    """For each curve that only just failed to be a ring, the number of rings inside it."""
+
+
+def review(found: Found, known: Sequence[Doubt] = ()) -> list[Doubt]:
+    """Return the doubts about the rings, after those that are `known` about the outline and the pith."""
+    radii, doubts = found.radii, list(known)
     if not len(radii):
-        return [NO_RINGS]
-    doubtful = [number for number, confidence in enumerate(confidences, 1) if confidence < DOUBTFUL]
-    sentences = [MOSTLY_DOUBTFUL] if 2 * len(doubtful) > len(radii) else []
+        return [*doubts, Doubt(Kind.NO_RINGS, weight=1)]
+    faint = tuple(number for number, confidence in enumerate(found.confidences, 1) if confidence < DOUBTFUL)
+    if 2 * len(faint) > len(radii):
+        doubts.append(Doubt(Kind.UNRELIABLE, weight=1))
     if (rays := radii.shape[1]) < FEW_RAYS:
-        sentences.append(f"With only {rays} rays the rings are coarse polygons, whose areas are too small.")
-    if doubtful:
-        which = "it is" if len(doubtful) == 1 else "they are"
-        sentences.append(f"Check {_named(doubtful)}: {which} faint, uneven, or seen only in part.")
-    if not cut_off and (broken := _broken(radii)):
-        sentences.append(
-            f"Check {_named(broken)}: the wood is broken or sawn off on one side, which makes the mean "
-            "width and the area too small. Measure along radii that avoid it (--angle)."
-        )
-    causes = dict.fromkeys(near_misses, "it holds a faint band that was not counted, so a ring")
+        doubts.append(Doubt(Kind.FEW_RAYS, facts={"rays": rays}))
+    if faint:
+        doubts.append(Doubt(Kind.FAINT, faint, weight=1 - min(found.confidences)))
+    if all(doubt.kind is not Kind.CUT_OFF for doubt in known) and (broken := _broken(radii)):
+        doubts.append(Doubt(Kind.BROKEN, tuple(broken)))
+    gaps = {inside: Doubt(Kind.FAINT_BAND, (inside, inside + 1), weight=0.3) for inside in found.near_misses}
     for inside, times in _wide_gaps(radii).items():
-        missing = "a ring" if times < 2.5 else "several rings"
-        causes[inside] = f"it is about {times:.0f} times as wide as its neighbours, so {missing}"
-    for inside, cause in sorted(causes.items()):
-        place = f"between {_named([inside, inside + 1])}" if inside else "inside ring 1"
-        sentences.append(f"Check the gap {place}: {cause} may be missing.")
-    return sentences
+        kind = Kind.WIDE_GAP if times < 2.5 else Kind.WIDER_GAP
+        gaps[inside] = Doubt(kind, (inside, inside + 1), {"times": round(times)}, 1 - 1 / times)
+    return doubts + [gaps[inside] for inside in sorted(gaps)]
 
 
 def _broken(radii: Floats) -> list[int]:
@@ -68,8 +69,3 @@ def _wide_gaps(radii: Floats) -> dict[int, float]:
         if times > WIDE_GAP:
             gaps[ring] = times
     return gaps
-
-
-def _named(numbers: list[int]) -> str:
-    *others, last = map(str, numbers)
-    return f"rings {', '.join(others)} and {last}" if others else f"ring {last}"

@@ -1,53 +1,41 @@
-"""What each stage of a detection leaves behind, for pictures and for timing."""
+"""Watching a detection: how long each stage takes, and what it leaves behind."""
 
+import contextlib
 import time
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from typing import Any
 
-from .. import _core
-from .._base.types import Floats, Pixels, Point
 
-
-@dataclass(frozen=True)
+@dataclass
 class Stages:
-    """The panels of the paper's overview figure.
+    """Each stage's seconds and, if they are kept, its results, by its name."""
 
-    Each curve is an (n, 2) array of x, y in `preprocessed`; a closed one repeats its first point.
-    """
-
-    preprocessed: Pixels
-    pith: Point
-    border: Floats
-    edges: list[Floats]
-    filtered: list[Floats]
-    chains: list[Floats]
-    connected: list[Floats]
-    completed: list[Floats]
+    keeps_results: bool
+    seconds: dict[str, float] = field(default_factory=dict)
+    results: dict[str, Any] = field(default_factory=dict)
+    since: float = field(default_factory=time.perf_counter)
 
 
-class Recorder:
-    """Times each stage, and keeps its result if pictures are wanted."""
+_WATCHING: ContextVar[Stages | None] = ContextVar("stages", default=None)
 
-    def __init__(self, *, pictures: bool = False) -> None:
-        self.seconds: dict[str, float] = {}
-        self._pictures = pictures
-        self._panels: dict[str, Any] = {}
-        self._since = time.perf_counter()
 
-    def lap(self, stage: str) -> None:
-        now = time.perf_counter()
-        self.seconds[stage] = self.seconds.get(stage, 0.0) + now - self._since
-        self._since = now
+@contextlib.contextmanager
+def watching(*, keep_results: bool = True) -> Iterator[Stages]:
+    """Record the stages of the detection that this thread runs within the block."""
+    stages = Stages(keep_results)
+    token = _WATCHING.set(stages)
+    try:
+        yield stages
+    finally:
+        _WATCHING.reset(token)
 
-    def preprocessed(self, image: Pixels, pith: Point, border: Floats) -> None:
-        self.lap("preprocessed")
-        if self._pictures:
-            self._panels.update(preprocessed=image, pith=pith, border=border)
 
-    def curves(self, stage: str, web: _core.SpiderWeb) -> None:
-        self.lap(stage)
-        if self._pictures:
-            self._panels[stage] = web.polylines()
-
-    def stages(self) -> Stages:
-        return Stages(**self._panels)
+def record(stage: str, result: Callable[[], Any] | None = None) -> None:
+    """Mark the end of a stage. `result` is called only if somebody wants it."""
+    if stages := _WATCHING.get():
+        stages.seconds[stage] = time.perf_counter() - stages.since
+        if result and stages.keeps_results:
+            stages.results[stage] = result()
+        stages.since = time.perf_counter()

@@ -10,7 +10,7 @@ from .._base.checks import brief, check_number
 from .._base.errors import ParameterError
 from .._base.parameters import MAX_SIDE
 from .._base.types import Pixels
-from .._disc.disc import Disc, Ring
+from .._disc.disc import Disc, Ring, amended
 from .._geometry.rays import points_on_rays
 from .backgrounds import BACKGROUNDS, Background, make_background
 from .camera import photograph
@@ -72,10 +72,8 @@ def synthetic_disc(
         pith=stem.pith,
         rings=[Ring(points, 1.0, np.zeros(TRUTH_RAYS, bool)) for points in boundaries],
         image_size=frame,
-        _outline=points_on_rays(stem.outline, stem.pith),
-        _pixels=pixels,
     )
-    return pixels, truth
+    return pixels, amended(truth, outline=points_on_rays(stem.outline, stem.pith), pixels=pixels)
 
 
 def _frame(size: int | tuple[int, int] | None, rings: int) -> tuple[int, int]:

@@ -38,8 +38,6 @@ pub struct Refined {
     pub rings: Vec<Ring>,
     /// For each curve that only just failed to be a ring, the number of rings inside it.
     pub near_misses: Vec<usize>,
-    /// Whether rings were left out because the picture cuts them.
-    pub cut_off: bool,
 }
 
 /// `frame` is where each ray leaves the picture.
@@ -61,8 +59,7 @@ pub fn assemble(
 
     let limit = resample_around(&rim.radii, rays);
     let mut rings: Vec<Ring> = whole.iter().map(|fit| inner_ring(fit, &limit)).collect();
-    let cut_off = whole.len() < fits.len() || share(rim.cut.iter().map(|&cut| !cut)) < WHOLE_RIM;
-    if !cut_off {
+    if whole.len() == fits.len() && share(rim.cut.iter().map(|&cut| !cut)) >= WHOLE_RIM {
         let confidence = 0.95 * share_seen(&rim.clarity) * (mean(&rim.clarity) / 0.6).min(1.0);
         rings.push(Ring { radii: limit, seen: seen(&rim.clarity, rays), confidence });
     }
@@ -78,7 +75,7 @@ pub fn assemble(
     let inside =
         |miss: &Judged| fits.iter().filter(|fit| fit.judged.curve.column < miss.curve.column).count();
     let near_misses = rejected.iter().filter(|miss| miss.merit > NEAR_MISS).map(inside);
-    Refined { near_misses: near_misses.filter(|&inside| inside < rings.len()).collect(), rings, cut_off }
+    Refined { near_misses: near_misses.filter(|&inside| inside < rings.len()).collect(), rings }
 }
 
 fn seen(evidence: &[f32], rays: usize) -> Vec<bool> {

@@ -25,6 +25,26 @@ const WOOD_LEFT_OUT: f32 = 0.02;
 const STRAYING: f32 = 0.04;
 /// Wood that is this much brighter in red than in grey differs from a neutral backdrop by its tint alone.
 const TINTED: f32 = 0.12;
+/// Bark is this many times as far below the wood as latewood is, also in a washed-out photo...
+const BARK_PER_LATEWOOD: f32 = 6.0;
+/// ...within these bounds of log brightness: grey bark on dull wood, and the palest bark on bright wood.
+const BARK_CONTRAST: [f32; 2] = [0.2, 0.6];
+/// Sapwood pales towards the bark, so a backdrop must stand out by this much more than bark does.
+const BACKDROP_MARGIN: f32 = 0.1;
+/// A cut-out's white is a backdrop however bright the wood is, if it is brighter at all.
+const WHITE: f32 = 252.0;
+const JUST_BRIGHTER: f32 = 0.03;
+/// Blue stain comes in sectors narrower than this many degrees, so the mean over them is unstained wood.
+const STAIN_DEGREES: f32 = 40.0;
+/// Bark that is stuck on the face pulls the rim out more often than stain pulls it in, so the usual
+/// distance from the rings is a little below the median.
+const USUAL_QUANTILE: f32 = 0.4;
+/// A last ring varies by this many steps in any case, so they are free.
+const FREE_STEPS: f32 = 3.0;
+/// The wood is cut where the rim is this many pixels, and two steps, from the frame: the blur of an edge.
+const AT_FRAME: f32 = 1.5;
+/// No ring is narrower on one side than this share of its widest, however a piece was broken.
+const LEAST_RADIUS: f32 = 0.05;
 
 pub struct Rim {
     pub radii: Vec<f32>,
@@ -52,7 +72,7 @@ impl Rim {
                 (Some(_), Some(_)) => 0.0,
                 _ => farthest,
             };
-            radius.max(self.radii[ray]).max(0.05 * farthest)
+            radius.max(self.radii[ray]).max(LEAST_RADIUS * farthest)
         };
         let mostly_cut = self.cut.iter().filter(|&&cut| cut).count() > count / 2;
         let radii: Vec<f32> =
@@ -100,12 +120,12 @@ impl RimSearch {
             (strip, smooth_curve(&wood, 3.0))
         };
         let ((mut gain, red_wood), (greys, grey_wood)) = rayon::join(|| strip_of(red), || strip_of(grey));
-        let red_unstained = smooth_curve(&red_wood, 40.0);
+        let red_unstained = smooth_curve(&red_wood, STAIN_DEGREES);
 
-        // Bark stands out from wood several times as much as latewood does, also in a washed-out photo.
         let latewood = |ray: usize| red_wood[ray] - quantile(gain.row(ray)[WOOD].iter().copied(), 0.1);
-        let darker = (6.0 * quantile((0..rays).step_by(10).map(latewood), 0.5)).clamp(0.2, 0.6);
-        let lighter = darker + 0.1;
+        let darker = (BARK_PER_LATEWOOD * quantile((0..rays).step_by(10).map(latewood), 0.5))
+            .clamp(BARK_CONTRAST[0], BARK_CONTRAST[1]);
+        let lighter = darker + BACKDROP_MARGIN;
         for_rows(
             &mut gain,
             || [0.0; COLUMNS + 1],
@@ -115,7 +135,7 @@ impl RimSearch {
                 let (wood, bark) =
                     (red_wood[ray], (red_unstained[ray] - darker).min(red_wood[ray] - 0.5 * darker));
                 let backdrop =
-                    (grey_wood[ray] + lighter).min(log_brightness(252.0)).max(grey_wood[ray] + 0.03);
+                    (grey_wood[ray] + lighter).min(log_brightness(WHITE)).max(grey_wood[ray] + JUST_BRIGHTER);
                 let tint = wood - grey_wood[ray];
                 let fading = 0.3 * (backdrop - grey_wood[ray]);
                 for (column, (red, grey)) in row.iter().zip(greys.row(ray)).enumerate() {
@@ -161,11 +181,14 @@ impl RimSearch {
         });
         let stiffness = Stiffness { max_step: 3, cost: 0.3 };
         // The rim keeps one distance from the shape; where it strays from that, it has to pay.
-        let usual = quantile(best_closed_path(gain.view(), stiffness).iter().map(|&index| index as f32), 0.4);
+        let usual = quantile(
+            best_closed_path(gain.view(), stiffness).iter().map(|&index| index as f32),
+            USUAL_QUANTILE,
+        );
         for row in gain.data.chunks_exact_mut(2 * LEEWAY + 1) {
-            row.iter_mut()
-                .enumerate()
-                .for_each(|(index, gain)| *gain -= STRAYING * ((index as f32 - usual).abs() - 3.0).max(0.0));
+            row.iter_mut().enumerate().for_each(|(index, gain)| {
+                *gain -= STRAYING * ((index as f32 - usual).abs() - FREE_STEPS).max(0.0)
+            });
         }
         let path = best_closed_path(gain.view(), stiffness);
         self.rim(&path.iter().enumerate().map(|(ray, &index)| column(ray, index)).collect::<Vec<_>>())
@@ -180,7 +203,7 @@ impl RimSearch {
             .zip(&self.outline)
             .for_each(|(radius, outline)| *radius = radius.min(*outline).max(0.0));
         let cut: Vec<bool> =
-            rays.clone().map(|ray| radii[ray] > self.frame[ray] - 1.5 - 2.0 * self.step).collect();
+            rays.clone().map(|ray| radii[ray] > self.frame[ray] - AT_FRAME - 2.0 * self.step).collect();
         let clarity = rays
             .map(|ray| if cut[ray] { 0.0 } else { lerp(self.gain.row(ray), columns[ray]).clamp(0.0, 1.0) });
         Rim { clarity: smooth_curve(&clarity.collect::<Vec<_>>(), 1.5), radii, cut }

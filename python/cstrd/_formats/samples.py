@@ -1,16 +1,29 @@
-"""Each image's own pith, scale and last year, from a table."""
+"""Users' tables with a row for each image: its pith, scale and last year."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from .._base.errors import InputError, ParameterError
 from .._base.paths import folded, from_text
-from .._formats.table import Row, Table, column_key, read_table
-from .inputs import Input
-from .options import check_sample
+from .._disc.scale import check_sample
+from .._image import IMAGE_SUFFIXES
+from .table import Row, Table, column_key, read_table
 
-IMAGE_TITLES = ("image", "file", "filename", "path", "imagename", "imagefile", "imagepath", "photo", "name")
+IMAGE_TITLES = (
+    "image",
+    "file",
+    "filename",
+    "path",
+    "imagename",
+    "imagefile",
+    "imagepath",
+    "photo",
+    "name",
+    "imagen",
+    "code",
+)
 TITLES = {
     "pith_x": ("pith_x", "pith_x_px", "x_pith", "cx", "x"),
     "pith_y": ("pith_y", "pith_y_px", "y_pith", "cy", "y"),
@@ -30,18 +43,27 @@ TITLES = {
 _TELLTALES = {"pith": "pith_x", "scale": "mm_per_px", "last": "last_year", "fell": "last_year"}
 
 
-def read_samples(path: Path, inputs: list[Input]) -> dict[Path, dict[str, Any]]:
-    """Map each image that has a row to the options that the row sets. Rows for other images are ignored."""
+def read_samples(
+    path: Path, files: Mapping[Path, PurePosixPath], *, annotations: bool = False
+) -> dict[Path, dict[str, Any]]:
+    """Map each file that has a row to the options that the row sets. Rows for other files are ignored.
+
+    `files` gives each one's name below the folder that was searched. They are images, or the `annotations`
+    of a data set: then only piths are read, and the caller has to find out which coordinate is x.
+    """
     table = read_table(path, known=[*IMAGE_TITLES, *(title for row in TITLES.values() for title in row)])
     image_column = table.column(*IMAGE_TITLES)
     if image_column is None:
         raise InputError(f"{path} has no column named image")
-    columns = _value_columns(table)
-    index = _ImageIndex(inputs, table.path.parent)
+    columns = _pith_columns(table) if annotations else _value_columns(table)
+    index = _ImageIndex(files, table.path.parent)
     matches: dict[Path, list[tuple[int, Row]]] = defaultdict(list)
     for row in table.rows:
         for name in table.spellings(row, image_column):
-            closeness, images = index.find(name)
+            stem, dot, suffix = name.rpartition(".")
+            closeness, images = index.find(
+                stem if annotations and dot + suffix.lower() in IMAGE_SUFFIXES else name
+            )
             if len(images) > 1:
                 raise table.error(
                     row, f"{name!r} fits both {images[0]} and {images[1]}; write more of its path"
@@ -49,9 +71,19 @@ def read_samples(path: Path, inputs: list[Input]) -> dict[Path, dict[str, Any]]:
             if images:
                 matches[images[0]].append((closeness, row))
                 break
-    if inputs and not matches:
-        raise InputError(f"no row of {path} names any of the images, such as {inputs[0].name}")
+    if files and not matches and not annotations:
+        raise InputError(f"no row of {path} names any of the images, such as {next(iter(files.values()))}")
     return {image: _closest_sample(table, columns, rows) for image, rows in matches.items()}
+
+
+def _pith_columns(table: Table) -> dict[str, int | None]:
+    # UruDendro has x under cy.
+    x, y = (table.column(title, *TITLES[name]) for title, name in (("cy", "pith_x"), ("cx", "pith_y")))
+    if x is None or y is None or x == y:
+        raise InputError(
+            f"{table.path} needs the columns cx and cy, or x and y; it has {', '.join(table.header)}"
+        )
+    return {"pith_x": x, "pith_y": y}
 
 
 def _value_columns(table: Table) -> dict[str, int | None]:
@@ -105,19 +137,19 @@ def _sample(table: Table, columns: dict[str, int | None], row: Row) -> dict[str,
 class _ImageIndex:
     """Finds the images that a cell may mean: by path, by the end of a path, or without the suffix."""
 
-    def __init__(self, inputs: list[Input], folder: Path) -> None:
+    def __init__(self, files: Mapping[Path, PurePosixPath], folder: Path) -> None:
         self.folder = folder
-        self.paths = {item.path for item in inputs}
+        self.paths = set(files)
         self.tiers: list[dict[str, list[Path]]] = [defaultdict(list) for _ in range(5)]
         exact, named, ending, named_stem, ending_stem = self.tiers
-        for item in inputs:
-            exact[str(item.name)].append(item.path)
-            named[folded(str(item.name))].append(item.path)
-            named_stem[folded(str(item.name.parent / item.name.stem))].append(item.path)
-            for start in range(1, len(item.path.parts)):
-                tail = PurePosixPath(*item.path.parts[start:])
-                ending[folded(str(tail))].append(item.path)
-                ending_stem[folded(str(tail.parent / tail.stem))].append(item.path)
+        for path, name in files.items():
+            exact[str(name)].append(path)
+            named[folded(str(name))].append(path)
+            named_stem[folded(str(name.parent / name.stem))].append(path)
+            for start in range(1, len(path.parts)):
+                tail = PurePosixPath(*path.parts[start:])
+                ending[folded(str(tail))].append(path)
+                ending_stem[folded(str(tail.parent / tail.stem))].append(path)
 
     def find(self, cell: str) -> tuple[int, list[Path]]:
         """Return how closely the cell names them, and the images that it names most closely."""

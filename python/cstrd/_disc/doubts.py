@@ -1,0 +1,62 @@
+"""Doubts as data, and how they follow a disc through edits."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from .wording import Kind, Subject, as_note, sentence
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Something that a person should check."""
+
+    kind: Kind
+    rings: tuple[int, ...] = ()
+    """The place: the numbers of the rings, or of the two on either side of a gap. The pith is 0."""
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    weight: float = 0.0
+    """From 0 to 1: how likely it is to be a mistake that shifts years."""
+    saved: bool = True
+
+    @classmethod
+    def of_sentence(cls, text: str) -> "Doubt":
+        return cls(*as_note(text))
+
+    @property
+    def sentence(self) -> str:
+        return sentence(self.kind, self.rings, self.facts)
+
+
+class State(NamedTuple):
+    """What doubts rest on. An untouched ring is equal to itself in an earlier state."""
+
+    rings: tuple[Hashable, ...]
+    pith: tuple[float, ...]
+    mm_per_px: float | None
+
+
+def follow(doubts: Iterable[Doubt], before: State, now: State) -> list[Doubt]:
+    """Return the doubts that still hold after an edit, with their rings renumbered."""
+    if before == now:
+        return list(doubts)
+    places = defaultdict(list)
+    for number, ring in enumerate(now.rings, 1):
+        places[ring].append(number)
+    moved = {0: 0} | {old: places[ring].pop(0) for old, ring in enumerate(before.rings, 1) if places[ring]}
+
+    def holds(subject: Subject, rings: tuple[int, ...]) -> bool:
+        return {
+            Subject.DISC: True,
+            Subject.PITH: before.pith == now.pith,
+            Subject.SCALE: before.mm_per_px == now.mm_per_px,
+            Subject.NO_RINGS: not now.rings,
+            Subject.RINGS: bool(rings),
+            Subject.GAP: len(rings) == 2 and rings[1] == rings[0] + 1,
+        }[subject]
+
+    renumbered = (
+        replace(doubt, rings=tuple(moved[n] for n in doubt.rings if n in moved)) for doubt in doubts
+    )
+    return [doubt for doubt in renumbered if holds(doubt.kind.subject, doubt.rings)]

@@ -1,0 +1,59 @@
+"""What a disc keeps of the photo and the ring file that it came from."""
+
+import base64
+import io
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from PIL import ExifTags, Image
+
+from .._base.errors import InputError
+from .._base.types import Floats, Pixels, Point
+from .._image import read_image
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    outline: Floats | None = None
+    """A polygon around the disc with its bark."""
+    pixels: Pixels | None = None
+    labelme_readable: bool = True
+    ring_file: Path | None = None
+    keys: dict[str, Any] = field(default_factory=dict)
+    """What that file held besides its shapes."""
+    other_shapes: list[Any] = field(default_factory=list)
+    guessed_pith: Point | None = None
+
+    @property
+    def embedded_photo(self) -> str | None:
+        data = self.keys.get("imageData")
+        return data if isinstance(data, str) and data else None
+
+    def photo(self, name: str, path: Path | None, size: tuple[int, int] | None) -> Pixels:
+        """Return the pixels that are held, embedded in the ring file, or at `path`."""
+        if self.pixels is not None:
+            return self.pixels
+        if self.embedded_photo:
+            pixels = _decode_embedded(self.embedded_photo, name)
+        elif path is None:
+            raise InputError(f"{name} has no photo")
+        else:
+            pixels = read_image(path).pixels
+        height, width = pixels.shape[:2]
+        if size is not None and tuple(size) != (width, height):
+            raise InputError(
+                f"the photo of {name} is {width} x {height} pixels, "
+                f"but the rings belong to one of {size[0]} x {size[1]}"
+            )
+        return pixels
+
+
+def _decode_embedded(data: str, name: str) -> Pixels:
+    try:
+        with Image.open(io.BytesIO(base64.b64decode(data))) as image:
+            # Labelme shows embedded pixels as they are stored.
+            image.getexif().pop(ExifTags.Base.Orientation, None)
+            return read_image(image).pixels
+    except (OSError, ValueError, Image.DecompressionBombError) as error:
+        raise InputError(f"the photo embedded in {name} cannot be decoded") from error

@@ -1,0 +1,170 @@
+"""Every kind of doubt, and the sentence that tells a person about it."""
+
+import re
+from collections.abc import Mapping, Sequence
+from enum import Enum, auto
+from typing import Any
+
+
+class Subject(Enum):
+    """What a doubt is about, and so which edit settles it."""
+
+    DISC = auto()
+    PITH = auto()
+    SCALE = auto()
+    NO_RINGS = auto()
+    RINGS = auto()
+    GAP = auto()
+
+
+_GIVE_PITH = "Give it with --pith X Y (pith= in Python)."
+_GIVE_MASK = "with --mask FILE (mask= in Python)."
+
+
+class Kind(Enum):
+    """A subject, and a sentence with blanks for the place and the facts. Ring files store these names."""
+
+    # Sentences that came as text: from a format-1 file, a later release, or the user.
+    NOTE = Subject.DISC, "{text}"
+    NOTE_ON_PITH = Subject.PITH, "{text}"
+    NOTE_ON_NO_RINGS = Subject.NO_RINGS, "{text}"
+    NOTE_ON_RINGS = Subject.RINGS, "Check {rings}: {text}"
+    NOTE_ON_GAP = Subject.GAP, "Check the gap {gap}: {text}"
+
+    SCREEN_DPI = (
+        Subject.SCALE,
+        "The file states {dpi:.0f} dpi, as cameras do by default, so the scale is probably wrong.",
+    )
+    CAMERA_DPI = (
+        Subject.SCALE,
+        "The file's {dpi:.0f} dpi come from a camera and say nothing of the disc's size, "
+        "so the scale is probably wrong.",
+    )
+    OBLONG_PIXELS = (
+        Subject.DISC,
+        "The file states {across:.0f} by {down:.0f} dpi, so widths in pixels differ by direction.",
+    )
+
+    UNSURE_PITH = (
+        Subject.PITH,
+        f"The pith is uncertain: no clear rings circle the point that was found. {_GIVE_PITH}",
+    )
+    UNSURE_OUTLINE = (
+        Subject.DISC,
+        "The outline of the disc is uncertain: it does not stand out from the background. "
+        f"Give it {_GIVE_MASK}",
+    )
+    CUT_OFF = (
+        Subject.DISC,
+        "The disc is cut off by the edge of the picture, so its outer rings may be missing and the years "
+        f"too late. If it is whole, give its outline {_GIVE_MASK}",
+    )
+    MODEL_FAILED = (
+        Subject.DISC,
+        "The mask from --mask-model does not fit the disc, so the outline was found without it. "
+        f"To choose another, give it {_GIVE_MASK}",
+    )
+
+    NO_RINGS = (
+        Subject.NO_RINGS,
+        "No rings were found. The picture may show no cross-section, or one that is too rough, blurred or "
+        "cut off; if the pith is misplaced, give it with --pith X Y (pith= in Python).",
+    )
+    UNRELIABLE = (
+        Subject.DISC,
+        "Most rings are barely visible, so the count is unreliable. "
+        "A sanded surface and a sharper photo help.",
+    )
+    FEW_RAYS = Subject.DISC, "With only {rays} rays the rings are coarse polygons, whose areas are too small."
+    FAINT = Subject.RINGS, "Check {rings}: {it_is} faint, uneven, or seen only in part."
+    BROKEN = (
+        Subject.RINGS,
+        "Check {rings}: the wood is broken or sawn off on one side, which makes the mean width and the "
+        "area too small. Measure along radii that avoid it (--angle).",
+    )
+    FAINT_BAND = (
+        Subject.GAP,
+        "Check the gap {gap}: it holds a faint band that was not counted, so a ring may be missing.",
+    )
+    WIDE_GAP = (
+        Subject.GAP,
+        "Check the gap {gap}: it is about 2 times as wide as its neighbours, so a ring may be missing.",
+    )
+    WIDER_GAP = (
+        Subject.GAP,
+        "Check the gap {gap}: it is about {times:.0f} times as wide as its neighbours, "
+        "so several rings may be missing.",
+    )
+
+    # What reading a ring file finds. The next reading finds it again, so it is not saved.
+    NOT_UTF8 = (
+        Subject.DISC,
+        "The file is not UTF-8, so its names and labels were read as Windows-1252 and may be wrong.",
+    )
+    STRAY_EDIT = (
+        Subject.DISC,
+        "Labelme saved corrections to {stray}, not to this file. To measure them, use that file instead.",
+    )
+    GUESSED_PITH = (
+        Subject.PITH,
+        "The pith is taken as the centre of the innermost ring; give it with --pith X Y (pith=).",
+    )
+    LEFT_OUT = Subject.DISC, "Left out {shape}: it {flaw}."
+    FLAWED = Subject.RINGS, "Check {rings}: {shape} {flaw}."
+    CROSSING = (
+        Subject.GAP,
+        "Check {rings}: they cross over {degrees} degrees, where the outer one's width counts as zero.",
+    )
+
+    def __init__(self, subject: Subject, template: str) -> None:
+        self.subject, self.template = subject, template
+
+
+# What can be wrong with a shape that somebody drew.
+FLAWS = {
+    "no shape": "is not a Labelme shape",
+    "other kind": "is a {!r:.30}, not a polygon",
+    "bad points": "has points that are not pairs of pixel coordinates",
+    "few points": "has fewer than three different points",
+    "flat": "is flat or crosses itself",
+    "open": "is a linestrip that does not go all the way round the pith",
+    "closed": "is a linestrip, and was closed with a straight line",
+    "beside": "does not surround the pith",
+    "scribble": "crosses itself or doubles back too often",
+    "bow-tie": "crosses itself",
+    "twist": "crosses itself, and is measured along its outer side",
+    "copy": "repeats {}",
+}
+
+
+def sentence(kind: Kind, rings: Sequence[int], facts: Mapping[str, Any]) -> str:
+    """Word a doubt about the rings with these numbers. The pith counts as ring 0."""
+    named = (
+        f"rings {', '.join(map(str, rings[:-1]))} and {rings[-1]}" if len(rings) > 1 else f"ring {sum(rings)}"
+    )
+    gap = "inside ring 1" if 0 in rings else f"between {named}"
+    return kind.template.format(
+        **facts, rings=named, gap=gap, it_is="they are" if len(rings) > 1 else "it is"
+    )
+
+
+def as_note(text: str) -> tuple[Kind, tuple[int, ...], dict[str, Any]]:
+    """Return the kind, rings and facts of a sentence that came without them, so that it too follows edits."""
+    if match := re.fullmatch(r"Check (the gap )?([^:]*): (.*)", text, re.DOTALL):
+        numbers = tuple(map(int, re.findall(r"\d{1,6}", match[2])))
+        rings = (0, *numbers)[-2:] if match[1] else numbers
+        for kind in (Kind.NOTE_ON_GAP,) if match[1] else (Kind.FAINT, Kind.NOTE_ON_RINGS):
+            if numbers and sentence(kind, rings, {"text": match[3]}) == text:
+                return kind, rings, {"text": match[3]}
+    about = (
+        Kind.NOTE_ON_NO_RINGS
+        if text.startswith("No ring")
+        else Kind.NOTE_ON_PITH
+        if "--pith" in text
+        else Kind.NOTE
+    )
+    return about, (), {"text": text}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,85 @@
+"""The words and numbers of one disc in the report."""
+
+import math
+from pathlib import Path
+
+from .._base.parameters import DOUBTFUL
+from .._disc.disc import Disc, doubts_of, years_of
+from .._formats.spreadsheet import table_bytes
+from .._measure.table import table_of
+
+
+class Section:
+    def __init__(self, disc: Disc) -> None:
+        self.disc, self.years, self.table = disc, years_of(disc), table_of([disc], [])
+        self.csv = table_bytes(self.table)
+        self.unit = "px" if disc.mm_per_px is None else "mm"
+        self.unrated = sum(math.isnan(ring.confidence) for ring in disc.rings)
+        named = {number for doubt in doubts_of(disc) for number in doubt.rings}
+        self.to_check = [
+            n for n, ring in enumerate(disc.rings, 1) if ring.confidence < DOUBTFUL or n in named
+        ]
+
+    @property
+    def facts(self) -> dict[str, str]:
+        """The headline figures; blank where there is none."""
+        unit, count = self.unit, len(self.disc.rings)
+        widths, radii = self.table[f"width_{unit}"], self.table[f"equivalent_radius_{unit}"]
+        return {
+            "Rings": str(count),
+            "Years": f"{self.years[0]} to {self.years[-1]}" if count and "year" in self.table else "",
+            "Mean ring width": f"{widths.mean():.{_decimals(widths.mean())}f} {unit}" if count else "",
+            "Last ring's diameter": f"{2 * radii[-1]:.{_decimals(2 * radii[-1])}f} {unit}" if count else "",
+            "Rings to check": str(len(self.to_check)) if self.to_check or self.unrated < count else "",
+        }
+
+    @property
+    def columns(self) -> list[tuple[str, str, list[str]]]:
+        """Each column's heading, unit and cells."""
+        table, unit = self.table, self.unit
+        surface = "mm2" if unit == "mm" else "px"
+        fine = max(_decimals(table[f"width_{unit}"].mean()), 2 if unit == "mm" else 1)
+        areas = _decimals(table[f"area_{surface}"].mean())
+        layout = {
+            "ring": ("Ring", "", 0),
+            "year": ("Year", "", 0),
+            f"width_{unit}": ("Width", unit, fine),
+            f"width_min_{unit}": ("Least", unit, fine),
+            f"width_max_{unit}": ("Greatest", unit, fine),
+            f"area_{surface}": ("Area", f"{unit}²", areas),
+            f"cumulative_area_{surface}": ("Total", f"{unit}²", areas),
+            f"equivalent_radius_{unit}": ("Radius", unit, fine - 1),
+            f"perimeter_{unit}": ("Perimeter", unit, fine - 1),
+            "eccentricity": ("Eccentr.", "", 2),
+            "eccentricity_deg": ("Toward", "°", 0),
+            "confidence": ("Confid.", "", 2),
+        }
+        return [
+            (heading, under, ["" if math.isnan(value) else f"{value:.{places}f}" for value in table[key]])
+            for key, (heading, under, places) in layout.items()
+            if key in table
+        ]
+
+    @property
+    def parameters(self) -> dict[str, str]:
+        disc = self.disc
+        entries = {
+            "photo": Path(disc.image_path).name if disc.image_path else "",
+            "photo size": "{} \N{MULTIPLICATION SIGN} {} px".format(*disc.image_size)
+            if disc.image_size
+            else "",
+            "pith": "x {:.1f}, y {:.1f}".format(*disc.pith),
+            "scale": "none" if disc.mm_per_px is None else f"{disc.mm_per_px:.5g} mm/px",
+            "last year": "not given" if disc.last_year is None else str(disc.last_year),
+        }
+        for name, value in disc.parameters.items():
+            text = (
+                "automatic" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
+            )
+            entries.setdefault(name, text)
+        return entries
+
+
+def _decimals(typical: float) -> int:
+    """Return the decimals that show a value of this size to three digits."""
+    return min(max(2 - math.floor(math.log10(max(typical, 1e-9))), 0), 5)
