@@ -7,6 +7,7 @@ from cstrd._geometry.raster import mask_of
 from cstrd._geometry.rays import points_on_rays
 from cstrd._synthetic import _frame, synthetic_disc
 from cstrd._synthetic.growth import grow
+from cstrd._synthetic.traits import History
 
 
 def radii_of(disc):
@@ -60,7 +61,7 @@ def test_a_cut_out_is_pure_white_exactly_outside_its_outline(bark):
 def test_at_the_default_size_every_ring_can_be_counted_and_the_disc_fits(rings):
     frame = _frame(None, rings)
     for seed in range(4):
-        stem = grow(np.random.default_rng(seed), rings, frame, 1.0, None)
+        stem = grow(np.random.default_rng(seed), rings, frame, 1.0, None, History(), [])
         assert stem.radii.shape[0] == rings
         assert np.diff(stem.radii, axis=0, prepend=0).min() >= 5
         outline = points_on_rays(stem.outline, stem.pith)

@@ -145,7 +145,7 @@ def matching_of(score: Score) -> Matching:
 def match_rings(detected: Disc, truth: Disc, threshold: float = THRESHOLD) -> Matching:
     """Let each detection claim its nearest true ring, and keep the closest claimant if it is close enough."""
     threshold = check_number("threshold", threshold, 0, 1)
-    found, true = _radii(detected, truth.pith), _radii(truth, truth.pith)
+    found, true = radii_of(detected, truth.pith), radii_of(truth, truth.pith)
     pairs = {}
     if len(found) and len(true):
         inner, outer = _influence_areas(true)
@@ -181,7 +181,7 @@ def mean(scores: Sequence[Tally], name: str) -> float:
     return _average(getattr(score, name) for score in scores)
 
 
-def _radii(disc: Disc, pith: Point) -> Floats:
+def radii_of(disc: Disc, pith: Point) -> Floats:
     """Sample each ring on the rays. Between two vertices it is taken to curve around the pith."""
     radii = np.empty((len(disc.rings), RAYS))
     for row, ring in zip(radii, disc.rings, strict=True):

@@ -1,8 +1,10 @@
 """Pictures of made-up discs whose rings are known exactly.
 
 `growth` decides where the rings are, `wood` colours them, `defects` damages the surface,
-`backgrounds` makes what the disc lies on, and `camera` takes the picture.
+`traits` plans the hard years, `backgrounds` makes what the disc lies on, and `camera` takes the picture.
 """
+
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -14,9 +16,10 @@ from .._disc.disc import Disc, Ring, amended
 from .._geometry.rays import points_on_rays
 from .backgrounds import BACKGROUNDS, Background, make_background
 from .camera import photograph
-from .defects import draw_cracks, draw_knots
-from .growth import grow
+from .defects import draw_cracks, draw_knots, draw_rot, draw_shake
+from .growth import grow, make_whorl
 from .noise import ANGLES
+from .traits import TRAITS, Trait, make_history
 from .wood import paint_wood
 
 MAX_RINGS = 200
@@ -32,6 +35,7 @@ def synthetic_disc(
     difficulty: float = 0.3,
     background: Background = "cloth",
     bark: bool | None = None,
+    traits: Iterable[Trait] = (),
 ) -> tuple[Pixels, Disc]:
     """Make the picture of a conifer disc, together with its exact rings.
 
@@ -44,6 +48,8 @@ def synthetic_disc(
             bands, knots, cracks, stain and saw marks, in uneven light.
         background: "white" (a cut-out), "cloth", "table" or "clutter".
         bark: Whether the disc has bark. By default the seed decides, and only difficult discs lose it.
+        traits: Wood that is hard to date: any of "suppressed", "drought", "wedging", "patchy", "whorl",
+            "wet_sapwood", "shake", "rot" and "porous".
 
     Returns:
         The picture, a (height, width, 3) uint8 RGB array, and the true disc. Its rings have 360 points
@@ -57,13 +63,26 @@ def synthetic_disc(
         raise ParameterError(f"background must be one of {', '.join(BACKGROUNDS)}, not {brief(background)}")
     if bark not in (None, True, False):
         raise ParameterError(f"bark must be True, False or None, not {brief(bark)}")
+    asked = list(traits) if isinstance(traits, Iterable) and not isinstance(traits, str) else [traits]
+    if not all(isinstance(trait, str) and trait in TRAITS for trait in asked):
+        raise ParameterError(f"traits must be among {', '.join(TRAITS)}, not {brief(traits)}")
+    has = frozenset(map(str, asked))
 
     # One stream for each part, so that changing one argument leaves the other parts as they were.
-    growing, painting, damaging, staging, shooting = (np.random.default_rng([seed, k]) for k in range(5))
-    stem = grow(growing, rings, frame, difficulty, bark)
-    surface, cover = paint_wood(painting, stem, frame, difficulty)
+    growing, painting, damaging, staging, shooting, ailing = (
+        np.random.default_rng([seed, k]) for k in range(6)
+    )
+    history = make_history(ailing, rings, has)
+    stem = grow(
+        growing, rings, frame, difficulty, bark, history, make_whorl(ailing) if "whorl" in has else []
+    )
+    surface, cover = paint_wood(painting, stem, frame, difficulty, history, has)
     draw_knots(damaging, surface, stem)
     draw_cracks(damaging, surface, stem, difficulty)
+    if "shake" in has:
+        draw_shake(ailing, surface, stem)
+    if "rot" in has:
+        draw_rot(ailing, surface, stem)
     scene = make_background(staging, background, cover)
     pixels = photograph(shooting, surface, cover, scene, difficulty)
 

@@ -5,8 +5,9 @@ import numpy as np
 
 from .._base.types import Floats, Pixels
 from .._geometry.polygons import SUBPIXEL_BITS, fixed_point
+from .._geometry.rays import points_on_rays
 from .growth import Stem
-from .noise import ANGLES, clouds, ramp
+from .noise import ANGLES, clouds, ramp, turn_from, waves
 
 KNOT = np.array([128, 74, 40], np.float32)
 RESIN = np.array([0.06, 0.16, 0.3], np.float32)
@@ -54,3 +55,22 @@ def _draw_crack(
 
 def _edge(radii: Floats, angle: float) -> float:
     return float(radii[int(angle / (2 * np.pi) * ANGLES) % ANGLES])
+
+
+def draw_shake(rng: np.random.Generator, surface: Pixels, stem: Stem) -> None:
+    """Draw a crack that runs most of the way round within one ring."""
+    bounds = np.vstack([np.zeros(ANGLES), stem.radii])
+    ring = len(stem.radii) // 2
+    width = bounds[ring + 1] - bounds[ring]
+    turn = np.abs(turn_from(rng.uniform(0, 2 * np.pi)))
+    half = 0.17 * width * ramp(turn - np.pi * rng.uniform(0.6, 1.2), 0, -0.5)
+    middle = bounds[ring] + rng.uniform(0.3, 0.55) * width
+    sides = [fixed_point(points_on_rays(middle + side * half, stem.pith)) for side in (-1, 1)]
+    crack = cv2.fillPoly(np.zeros(surface.shape[:2], np.uint8), sides[1:], (1,), shift=SUBPIXEL_BITS)
+    surface[cv2.fillPoly(crack, sides[:1], (0,), shift=SUBPIXEL_BITS) > 0] = CRACK
+
+
+def draw_rot(rng: np.random.Generator, surface: Pixels, stem: Stem) -> None:
+    """Blot out the pith and the first few rings."""
+    edge = stem.radii[min(3, len(stem.radii) // 3)] * (0.95 + 0.04 * waves(rng, 1, 8)[0])
+    cv2.fillPoly(surface, [fixed_point(points_on_rays(edge, stem.pith))], CRACK, cv2.LINE_AA, SUBPIXEL_BITS)

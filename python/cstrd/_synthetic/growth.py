@@ -7,6 +7,7 @@ import numpy as np
 from .._base.types import Floats, Point
 from .._geometry.rays import points_on_rays
 from .noise import ANGLES, polar_noise, ramp, turn_from, waves
+from .traits import History
 
 # The share of the frame's short side that the disc spans; the rest leaves room for a ruler.
 FILL = 0.84
@@ -40,7 +41,13 @@ class Stem:
 
 
 def grow(
-    rng: np.random.Generator, rings: int, frame: tuple[int, int], difficulty: float, bark: bool | None
+    rng: np.random.Generator,
+    rings: int,
+    frame: tuple[int, int],
+    difficulty: float,
+    bark: bool | None,
+    history: History,
+    whorl: list[Knot],
 ) -> Stem:
     """Grow a stem and centre it in a frame of (width, height)."""
     yearly = _yearly_widths(rng, rings, difficulty)
@@ -48,6 +55,7 @@ def grow(
         Knot(rng.uniform(0, 2 * np.pi), rng.uniform(0.25, 0.7), rng.uniform(0.022, 0.045))
         for _ in range(int(difficulty * rng.uniform(0.5, 3.9)))
     ]
+    knots += whorl
     one_year = (0.03 + 0.08 * difficulty) * min(1, rings / 20) ** 0.5 * waves(rng, rings, 4)
     widths = _share_out(yearly, _unevenness(rng, difficulty) * _swelling(knots)) * np.exp(one_year)
     thickness = _bark_thickness(rng, difficulty, bark)
@@ -57,12 +65,19 @@ def grow(
     floor = min(NARROWEST, 0.27 * span / rings)
     scale = span / 2
     for _ in range(8):
-        radii = np.cumsum((floor**4 + (scale * widths) ** 4) ** 0.25, axis=0)
+        radii = np.cumsum(history.widths((floor**4 + (scale * widths) ** 4) ** 0.25), axis=0)
         outline = radii[-1] + thickness * span / 2
         edge = points_on_rays(outline, (0.0, 0.0))
         scale *= span / np.ptp(edge, axis=0).max()
     x, y = (np.array(frame) - 1 - edge.min(axis=0) - edge.max(axis=0)) / 2
     return Stem((float(x), float(y)), radii, outline, knots)
+
+
+def make_whorl(rng: np.random.Generator) -> list[Knot]:
+    """Return the large knots of branches that all left the stem in one early year."""
+    count = int(rng.integers(3, 7))
+    angles = (np.arange(count) + rng.uniform(0, 0.4, count)) * 2 * np.pi / count + rng.uniform(0, 7)
+    return [Knot(angle, rng.uniform(0.13, 0.2), rng.uniform(0.04, 0.06)) for angle in angles]
 
 
 def _yearly_widths(rng: np.random.Generator, rings: int, difficulty: float) -> Floats:

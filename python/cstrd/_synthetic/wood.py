@@ -12,6 +12,7 @@ import numpy as np
 from .._base.types import Floats, Pixels
 from .growth import Stem
 from .noise import ANGLES, Field, as_field, polar_noise, ramp, stretch, turn_from, waves
+from .traits import History
 
 ROWS_PER_PIXEL = 2
 # The softness of a latewood edge, in pixels.
@@ -28,6 +29,7 @@ PALETTES = [
 ]
 BARK = (98, 64, 44)
 BLUE_STAIN = (0.72, 0.6, 0.42)
+WET = (0.75, 0.7, 0.55)
 PITH = (0.55, 0.85, 1.0)
 
 
@@ -42,11 +44,16 @@ def strips(size: tuple[int, int]) -> Iterator[tuple[slice, Field, Field]]:
 
 
 def paint_wood(
-    rng: np.random.Generator, stem: Stem, frame: tuple[int, int], difficulty: float
+    rng: np.random.Generator,
+    stem: Stem,
+    frame: tuple[int, int],
+    difficulty: float,
+    history: History,
+    traits: frozenset[str],
 ) -> tuple[Pixels, Pixels]:
     """Return the RGB surface, and how much of each pixel the disc covers, from 0 to 255."""
     bounds = np.concatenate([[0], stem.radii.mean(axis=1)])
-    sheet = _close_seam(_unrolled(rng, stem, bounds, difficulty))
+    sheet = _close_seam(_unrolled(rng, stem, bounds, difficulty, history, traits))
     sheet_rows = _close_seam(_sheet_rows(stem, bounds))
     outline = _close_seam(as_field(stem.outline[None]))
 
@@ -78,7 +85,14 @@ def _sheet_rows(stem: Stem, bounds: Floats) -> Field:
     return as_field(np.stack([np.interp(steps, on_ray, rows) for on_ray in radii.T], axis=1))
 
 
-def _unrolled(rng: np.random.Generator, stem: Stem, bounds: Floats, difficulty: float) -> Field:
+def _unrolled(
+    rng: np.random.Generator,
+    stem: Stem,
+    bounds: Floats,
+    difficulty: float,
+    history: History,
+    traits: frozenset[str],
+) -> Field:
     """Return the sheet: RGB, with rows from the pith to beyond the bark and a column for each ray."""
     thickness = stem.outline - stem.radii[-1]
     radius = np.arange(0, bounds[-1] + 3, 1 / ROWS_PER_PIXEL)
@@ -89,11 +103,14 @@ def _unrolled(rng: np.random.Generator, stem: Stem, bounds: Floats, difficulty: 
     pith_radius = min(0.3 * bounds[1], max(1.5, 0.009 * bounds[-1]))
     # Pigments multiply, so their logarithms add.
     pigments = [
-        (_latewood(rng, radius, bounds, difficulty), late - early),
+        (_latewood(rng, radius, bounds, difficulty, history, "porous" in traits), late - early),
         ((0.4 + 0.6 * difficulty) * ramp(depth - heartwood, 0.05, -0.05), heart - early),
         (ramp(radius[:, None], 1.4 * pith_radius, 0.5 * pith_radius), -np.array(PITH)),
         (0.03 * polar_noise(rng, len(radius), 7, 5)[:, ::COARSE] * ramp(depth, 0, 0.2), late - early),
     ]
+    if "wet_sapwood" in traits:
+        # Water fills the outer rings' cells, which makes them nearly as dark as the bark.
+        pigments.append((ramp(depth - 0.3 * heartwood, 0.64, 0.67), -np.array(WET)))
     colour = as_field(np.exp(sum((amount[..., None] * tint for amount, tint in pigments), early)))
     sheet = stretch(colour, (ANGLES, len(radius)))
     sheet *= stretch(_streaks(rng, difficulty), (ANGLES, len(radius)))
@@ -107,7 +124,14 @@ def _unrolled(rng: np.random.Generator, stem: Stem, bounds: Floats, difficulty: 
     return sheet.clip(0, 254, out=sheet)
 
 
-def _latewood(rng: np.random.Generator, radius: Floats, bounds: Floats, difficulty: float) -> Field:
+def _latewood(
+    rng: np.random.Generator,
+    radius: Floats,
+    bounds: Floats,
+    difficulty: float,
+    history: History,
+    porous: bool,
+) -> Field:
     """Return the wood's density, from 0 in earlywood to about 1, on every COARSE-th ray."""
     count, widths = len(bounds) - 1, np.diff(bounds)
     ring = (np.searchsorted(bounds, radius, side="right") - 1).clip(0, count - 1)
@@ -124,6 +148,13 @@ def _latewood(rng: np.random.Generator, radius: Floats, bounds: Floats, difficul
     share = (0.2 + 0.17 * maturity) * rng.uniform(0.75, 1.25, (count, 1)) * np.exp(0.12 * around(4))
     onset = 1 - share[ring]
     density = 0.25 * ramp(phase, 0.1, 1) + 0.75 * ramp(phase, onset - 0.17, onset + 0.15)
+
+    if porous:
+        # Ring-porous wood opens each year with a band of large vessels, which look dark and speckled.
+        vessels = ramp(phase * widths[ring, None], np.clip(0.35 * widths, 3, 9)[ring, None], 1)
+        density = 0.3 * ramp(phase, 0.3, 1) + vessels * (0.9 + 0.3 * around(50)[ring])
+    for year, factor in history.contrast.items():
+        contrast[year] *= factor[::COARSE]
 
     # A summer drought leaves a band that fades on both sides. Only a wide ring has room for one.
     banded = (rng.random(count) < 0.4 * difficulty) & (widths > max(14, 0.9 * np.median(widths)))
