@@ -22,8 +22,8 @@ lint: build .venv/.tools
 	$(BIN)/python -m mypy.stubtest cstrd._core
 
 # Every figure in docs/results.md. Needs the real discs in ../shared, and an idle machine.
-figures: build
-	for name in accuracy locate widths speed batch; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+figures: build .venv/.tools
+	for name in years clicks accuracy locate widths speed batch; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 format: .venv/.tools
 	$(BIN)/ruff check --fix-only

@@ -1,6 +1,6 @@
 """How many rings each method finds, on the real discs and on hard synthetic ones.
 
-python benchmarks/accuracy.py [agreement] [expert] [counts] [turned] [synthetic]
+python benchmarks/accuracy.py [agreement] [expert] [counts] [synthetic]
 """
 
 from collections.abc import Sequence
@@ -101,18 +101,6 @@ def counts() -> None:
             print(f"  {method}, {placement.name}: mean {np.abs(errors).mean():.2f}, {exact}, {errors}")
 
 
-def turned() -> None:
-    """F between a run with no options and a run on the image turned 37 degrees and scaled by 0.8"""
-    for real in real_discs("white/douglas", "white/narrow"):
-        pixels = read_image(real.path).pixels
-        results = []
-        for method in METHODS:
-            plain, other = (cstrd.detect(p, method=method) for p in (pixels, TURNED.picture(pixels)))
-            score = cstrd.evaluate(other, TURNED.disc(plain, pixels))
-            results.append(f"{method} {score.f:.3f} ({len(plain.rings)} and {len(other.rings)} rings)")
-        print(f"  {real.name}: {', '.join(results)}")
-
-
 def synthetic() -> None:
     """Hard synthetic discs of 5 to 150 rings, on every background, with no options"""
     results: dict[Method, list[tuple[cstrd.Disc, cstrd.Disc]]] = {method: [] for method in METHODS}
@@ -151,4 +139,4 @@ def report_confidence(results: Sequence[tuple[cstrd.Disc, Score]]) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(agreement, expert, counts, turned, synthetic)
+    run_parts(agreement, expert, counts, synthetic)

@@ -21,6 +21,7 @@ ORDER = [
     "_formats",
     "_drawing",
     "_report",
+    "_editor",
     "_synthetic",
     "_evaluation",
     "_batch",

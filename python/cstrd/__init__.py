@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ._measure.table import measure
     from ._pipeline import detect
     from ._report import report
+    from ._rings.tracing import add_ring, move_ring
     from ._synthetic import synthetic_disc
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "Ring",
     "UnsureWarning",
     "__version__",
+    "add_ring",
     "detect",
     "detect_batch",
     "evaluate",
@@ -40,6 +42,7 @@ __all__ = [
     "find_pith",
     "load",
     "measure",
+    "move_ring",
     "report",
     "segment",
     "synthetic_disc",
@@ -49,6 +52,7 @@ __all__ = [
 _HOMES = {
     "Disc": "._disc.disc",
     "Ring": "._disc.disc",
+    "add_ring": "._rings.tracing",
     "detect": "._pipeline",
     "detect_batch": "._batch.run",
     "evaluate": "._evaluation.metrics",
@@ -56,6 +60,7 @@ _HOMES = {
     "find_pith": "._locate.search",
     "load": "._formats.labelme",
     "measure": "._measure.table",
+    "move_ring": "._rings.tracing",
     "report": "._report",
     "segment": "._locate.search",
     "synthetic_disc": "._synthetic",

@@ -60,7 +60,7 @@ def detect(
         max_megapixels: A larger image is refused before it is decoded.
 
     Returns:
-        The disc, with its rings from the pith outward and `warnings` on what a person should check.
+        The disc, with its rings from the pith outward, its `confidence`, and `warnings` on what to check.
 
     Raises:
         InputError: The image, mask or model cannot be read or used.
@@ -90,6 +90,7 @@ def detect(
     found = finder.rings(web)
     record("rings")
 
+    confidence, doubts = review(found, scale_doubts + location.doubts)
     points = points_on_rays(kept_apart(found.radii), location.pith)
     disc = Disc(
         pith=location.pith,
@@ -102,8 +103,10 @@ def detect(
     )
     disc = amended(
         disc,
-        doubts=scale_doubts + review(found, location.doubts),
-        outline=location.outline,
+        doubts=doubts,
+        confidence=confidence,
+        rated=tuple(disc.rings),
+        outline=location.outline if found.outline is None else found.outline,
         pixels=photo.pixels,
         labelme_readable=photo.labelme_readable,
     )

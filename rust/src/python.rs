@@ -106,8 +106,62 @@ impl SpiderWeb {
     }
 }
 
-/// Radii, what was seen, confidences and near misses.
-type RefinedRings<'py> = (Matrix<'py, f64>, Matrix<'py, bool>, Vec<f32>, Vec<usize>);
+/// A curve as the refinement weighed it.
+#[pyclass(module = "cstrd._core", get_all, frozen)]
+#[derive(Clone)]
+struct Judged {
+    radii: Vec<f32>,
+    cues: Vec<f32>,
+    log_odds: f32,
+    clearest: f32,
+}
+
+impl From<&refine::Judged> for Judged {
+    fn from(refine::Judged { radii, cues, log_odds, clearest, .. }: &refine::Judged) -> Self {
+        Self { radii: radii.clone(), cues: cues.to_vec(), log_odds: *log_odds, clearest: *clearest }
+    }
+}
+
+#[pyclass(module = "cstrd._core", frozen)]
+struct Refined(refine::Refined);
+
+#[pymethods]
+impl Refined {
+    /// Radii, what was seen, and confidences.
+    fn rings<'py>(&self, py: Python<'py>, rays: usize) -> (Matrix<'py, f64>, Matrix<'py, bool>, Vec<f32>) {
+        let rings = &self.0.rings;
+        let rays = rings.first().map_or(rays, |ring| ring.radii.len());
+        (
+            matrix(py, rings.len(), rays, |ring, ray| f64::from(rings[ring].radii[ray])),
+            matrix(py, rings.len(), rays, |ring, ray| rings[ring].seen[ray]),
+            rings.iter().map(|ring| ring.confidence).collect(),
+        )
+    }
+
+    fn cracks(&self) -> Vec<f32> {
+        self.0.cracks.clone()
+    }
+
+    fn credibility(&self) -> f32 {
+        self.0.credibility
+    }
+
+    fn sawtooth(&self) -> f32 {
+        self.0.sawtooth
+    }
+
+    fn accepted(&self) -> Vec<Judged> {
+        self.0.rings.iter().filter_map(|ring| ring.judged.as_ref().map(Judged::from)).collect()
+    }
+
+    fn gaps(&self) -> Vec<Judged> {
+        self.0.gaps.iter().map(Judged::from).collect()
+    }
+
+    fn changes(&self) -> Vec<(Judged, [Vec<f32>; 2])> {
+        self.0.changes.iter().map(|change| ((&change.curve).into(), change.between.clone())).collect()
+    }
+}
 
 #[pyclass(module = "cstrd._core")]
 struct Survey(refine::Survey);
@@ -122,6 +176,7 @@ impl Survey {
         colour: PyReadonlyArray2<u8>,
         pith: [f32; 2],
         outline: Vec<f32>,
+        dark_sapwood: bool,
     ) -> PyResult<Self> {
         require_radii(pith, &outline)?;
         let (grey, colour) = (view(&grey)?, view(&colour)?);
@@ -129,7 +184,7 @@ impl Survey {
             Channel::first_of(grey, 1).zip(Channel::first_of(colour, colour.width / grey.width.max(1)));
         let (grey, red) =
             channels.ok_or_else(|| PyValueError::new_err("the image is too small or too large"))?;
-        run(py, || Self(refine::Survey::new(grey, red, pith, &outline)))
+        run(py, || Self(refine::Survey::new(grey, red, pith, &outline, dark_sapwood)))
     }
 
     fn ring_width(&self) -> f32 {
@@ -137,22 +192,49 @@ impl Survey {
     }
 
     /// `scale` is how much the image was resized, along x and y, for `web`.
-    fn refine<'py>(
+    fn refine(
         &self,
-        py: Python<'py>,
+        py: Python,
         web: &SpiderWeb,
         scale: [f32; 2],
         circled: bool,
-    ) -> PyResult<RefinedRings<'py>> {
+        rows: Vec<[f32; refine::CUES + 2]>,
+        offset: f32,
+    ) -> PyResult<Refined> {
         require(scale.iter().all(|factor| (1e-6..1e6).contains(factor)), "the scale is out of range")?;
-        let refine::Refined { rings, near_misses } =
-            run(py, || self.0.refine(&web.0.seen_arcs(scale), web.0.rays(), circled))?;
-        Ok((
-            matrix(py, rings.len(), web.0.rays(), |ring, ray| f64::from(rings[ring].radii[ray])),
-            matrix(py, rings.len(), web.0.rays(), |ring, ray| rings[ring].seen[ray]),
-            rings.iter().map(|ring| ring.confidence).collect(),
-            near_misses,
-        ))
+        let weights = refine::Weights { rows, offset };
+        run(py, || Refined(self.0.refine(&web.0.seen_arcs(scale), web.0.rays(), circled, &weights)))
+    }
+}
+
+/// The photo on rays from the pith, kept so that each click costs only a search.
+#[pyclass(module = "cstrd._core", frozen)]
+struct Polar(refine::Polar);
+
+#[pymethods]
+impl Polar {
+    #[new]
+    fn new(py: Python, grey: PyReadonlyArray2<u8>, pith: [f32; 2], reach: Vec<f32>) -> PyResult<Self> {
+        require_radii(pith, &reach)?;
+        require(reach.len().is_multiple_of(720), "the rays must be a multiple of 720")?;
+        let grey = Channel::first_of(view(&grey)?, 1);
+        let grey = grey.ok_or_else(|| PyValueError::new_err("the image is too small or too large"))?;
+        run(py, || Self(refine::Polar::sample(grey, pith, &reach)))
+    }
+
+    fn trace_through(
+        &self,
+        py: Python,
+        curves: Vec<Vec<f32>>,
+        gap: usize,
+        pins: Vec<(usize, f32)>,
+        outermost: bool,
+    ) -> PyResult<(Vec<f32>, Vec<f32>)> {
+        let rays = self.0.rays();
+        curves.iter().try_for_each(|curve| require_radii([0.0; 2], curve))?;
+        require(gap + 1 < curves.len() && curves.iter().all(|curve| curve.len() == rays), "wrong curves")?;
+        require(pins.iter().all(|&(ray, radius)| ray < rays && radius.is_finite()), "wrong pins")?;
+        run(py, || refine::trace_through(&self.0, &curves, gap, &pins, outermost))
     }
 }
 
@@ -217,6 +299,9 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<SpiderWeb>()?;
     module.add_class::<Survey>()?;
+    module.add_class::<Polar>()?;
+    module.add_class::<Refined>()?;
+    module.add_class::<Judged>()?;
     module.add_function(wrap_pyfunction!(block_means, module)?)?;
     module.add_function(wrap_pyfunction!(structure_tensor, module)?)?;
     module.add_function(wrap_pyfunction!(grain_alignment, module)?)?;

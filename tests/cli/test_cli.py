@@ -114,7 +114,15 @@ def test_one_image_loads_nothing_that_only_batches_need(tmp_path):
     done = subprocess.run([sys.executable, "-c", code, "detect", "a.jpg"], capture_output=True, text=True)
     loaded = set(done.stdout.split())
     assert "cstrd._pipeline" in loaded
-    assert not loaded & {"rich", "multiprocessing", "distributed", "cstrd._report", "cstrd._batch.local"}
+    assert not loaded & {
+        "rich",
+        "multiprocessing",
+        "distributed",
+        "cstrd._report",
+        "cstrd._batch.local",
+        "starlette",
+        "jinja2",
+    }
 
 
 def test_a_terminal_gets_a_bar_while_a_pipe_gets_its_lines(tmp_path):

@@ -12,6 +12,8 @@ SCALE = "mm_per_px dpi last_year"
 FUNCTIONS = {
     "detect": f"image * pith method mask mask_model {SCALE} sigma th_low th_high alpha rays "
     "min_chain_length height width max_megapixels",
+    "add_ring": "disc point",
+    "move_ring": "disc number point",
     "detect_batch": "paths output * table stages overwrite workers executor progress options",
     "evaluate": "detected truth * threshold",
     "export": f"discs path * angles {SCALE}",
@@ -20,7 +22,7 @@ FUNCTIONS = {
     "measure": f"discs * angles {SCALE}",
     "report": f"discs path * {SCALE}",
     "segment": "image * pith mask_model max_megapixels",
-    "synthetic_disc": "seed * rings size difficulty background bark",
+    "synthetic_disc": "seed * rings size difficulty background bark traits",
 }
 METHODS = {"save": "self path", "set_scale": "self start end mm", "widths": "self angles"}
 ERRORS = ["InputError", "OutputError", "ParameterError"]
@@ -29,6 +31,7 @@ FLAGS = {
     "detect": "-o --output --method --pith --mask --mask-model --mm-per-px --dpi --last-year --stages "
     "--overwrite --max-megapixels --table --workers --scheduler --sigma --th-low --th_low --th-high "
     "--th_high --alpha --rays --nr --min-chain-length --min_chain_length --height --width",
+    "edit": "-o --output --port --no-browser",
     "measure": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --angle --radii --by-year",
     "report": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year",
     "evaluate": "-o --output --threshold --pith --dataset --method --json",
@@ -72,14 +75,15 @@ def test_arguments():
 
 def test_attributes(tmp_path):
     _, disc = cstrd.synthetic_disc(rings=3, size=100)
-    fields = "pith rings warnings mask mm_per_px last_year image_path image_size parameters name"
+    fields = "pith rings warnings mask mm_per_px last_year image_path image_size parameters name confidence"
     assert attributes(disc) == {*fields.split(), *METHODS}
     assert attributes(disc.rings[0]) == {"points", "confidence", "interpolated"}
-    scores = "tp fp fn precision recall f rmse mar arand"
+    scores = "tp fp fn precision recall f rmse mar arand right_years dated_right"
     assert attributes(cstrd.evaluate(disc, disc)) == set(scores.split())
     (tmp_path / "empty.png").touch()
     (outcome,) = cstrd.detect_batch(tmp_path / "empty.png", tmp_path / "out")
     columns = "image result status rings doubtful_rings pith_x pith_y mm_per_px last_year warnings error"
+    columns += " confidence checked"
     assert attributes(outcome) == set(columns.split())
 
 

@@ -15,8 +15,8 @@ from made_discs import circle, circles, edit, ring, shape
 def disc():
     doubts = [
         Doubt(Kind.FAINT, (1, 4), weight=0.2),
-        Doubt(Kind.WIDE_GAP, (1, 2), weight=0.4),
-        Doubt(Kind.WIDE_GAP, (3, 4), weight=0.6),
+        Doubt(Kind.WIDE_GAP, (1, 2), {"times": 2}, 0.4),
+        Doubt(Kind.WIDE_GAP, (3, 4), {"times": 2}, 0.6),
     ]
     return amended(circles((10, 30, 40, 60, 70)), doubts=doubts)
 

@@ -26,7 +26,9 @@ def test_a_case_worked_by_hand():
     assert score.rmse == pytest.approx((1 + 3 + 3) / 3)
     assert matching_of(score).pairs == {0: 0, 1: 1, 3: 3}
     assert (matching_of(score).missed, matching_of(score).false) == ([2], [2, 4])
-    assert repr(score) == "Score(tp=3, fp=2, fn=1, precision=0.600, recall=0.750, f=0.667, rmse=2.333)"
+    assert repr(score) == (
+        "Score(tp=3, fp=2, fn=1, precision=0.600, recall=0.750, f=0.667, rmse=2.333, dated_right=False)"
+    )
 
 
 @pytest.mark.parametrize(("threshold", "found"), [(0.6, 1), (0.75, 1), (0.76, 0)])
@@ -151,3 +153,10 @@ def test_area_scores_of_a_huge_scan_equal_those_of_a_small_copy():
 
     small, huge = score(1), score(40)
     assert (huge.mar, huge.arand) == pytest.approx((small.mar, small.arand), abs=0.003)
+
+
+def test_a_missed_ring_misdates_all_inside_it_but_the_first_two_do_not_count():
+    truth = disc_of(10, 20, 30, 40, 50, 60)
+    missed, young = evaluate(disc_of(10, 20, 30, 50, 60), truth), evaluate(disc_of(30, 40, 50, 60), truth)
+    assert (missed.right_years, missed.dated_right) == (0.4, False)
+    assert (young.right_years, young.dated_right) == (0.8, True)

@@ -1,14 +1,18 @@
 """The accuracy that the docs state must hold on the real discs."""
 
+import math
+
 import accuracy
+import clicks
 import cstrd
 import numpy as np
 import pytest
 import widths
 from cstrd._evaluation.metrics import pooled
 from cstrd._image import read_image
+from known_discs import EXPERT_DISCS, traced
 from made_discs import assert_closed_and_ordered
-from real_discs import dated_as_measured, measured_radii, real_discs
+from real_discs import DISCS, dated_as_measured, measured_radii, real_discs
 
 pytestmark = pytest.mark.usefixtures("shared")
 
@@ -51,9 +55,34 @@ def test_the_discs_with_measured_radii_are_dated_right():
         assert dated_as_measured(cstrd.detect(real.path), *truth), name
 
 
+@pytest.mark.parametrize("turn", [(0, 1), (37, 0.8)])
+@pytest.mark.parametrize("source", EXPERT_DISCS)
+def test_the_experts_discs_are_dated_right(source, turn):
+    known = traced.__wrapped__(source).turned(*turn)
+    assert known.dated_right(cstrd.detect(known.pixels))
+
+
+def test_the_pith_is_not_put_on_a_knot():
+    assert math.dist(cstrd.detect(DISCS / "hard/knots.png").pith, (298, 305)) < 10
+
+
+def test_wet_sapwood_is_not_taken_for_bark():
+    disc = cstrd.detect(DISCS / "hard/wet_sapwood.jpg")
+    # Read off the photo, model-labelled: to the right the heartwood ends 340 px out and the wood 410 px.
+    assert disc.widths(0).sum() == pytest.approx(410, abs=20)
+    assert disc.confidence < 0.9
+
+
 def test_turning_and_scaling_leave_the_rings():
     for real in real_discs("white/douglas", "white/narrow"):
         pixels = read_image(real.path).pixels
         plain = accuracy.TURNED.disc(cstrd.detect(pixels), pixels)
         assert len(plain.rings) > 30
         assert cstrd.evaluate(cstrd.detect(accuracy.TURNED.picture(pixels)), plain).f >= 0.9, real.name
+
+
+def test_one_click_brings_back_an_experts_ring():
+    errors = np.array([clicks.returned_errors(name) for name in EXPERT_DISCS])
+    assert np.median(errors) <= 1.2
+    assert np.quantile(errors[:, 1:-1], 0.9) <= 2.3
+    assert np.quantile(errors, 0.9) <= 3.2

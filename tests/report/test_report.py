@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import shutil
 
 import cstrd
 import numpy as np
@@ -12,17 +11,6 @@ from cstrd._cli import main
 from made_discs import PITH, circles, gradient_photo, lopsided
 from PIL import Image
 from pytest import approx
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if program is None:
-        pytest.skip("chromium is not installed")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=program)
-        yield browser
-        browser.close()
 
 
 @pytest.fixture

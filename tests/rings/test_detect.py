@@ -16,10 +16,8 @@ from cstrd._base.parameters import DOUBTFUL
 from cstrd._geometry.box import Box
 from cstrd._image.window import Window
 from cstrd._rings.preprocessing import equalise, to_grey
-from cstrd._rings.review import Found, review
 from cstrd._rings.stages import watching
 from made_discs import assert_closed_and_ordered, drawn_circles, radii
-from PIL import Image
 
 both_methods = pytest.mark.parametrize("method", ["refined", "paper"])
 
@@ -175,7 +173,7 @@ class TestRefinement:
         image = (grey - 70 * grain * (kind == "board")).clip(0, 254).astype(np.uint8)
         disc = cstrd.detect(image, **({"pith": (200, 200), "mask": image > 0} if seed % 2 else {}))
         assert disc.rings == []
-        assert disc.warnings[-1].startswith("No rings")
+        assert disc.warnings[0].startswith("No rings")
 
     def test_the_values_chosen_are_recorded(self, sample):
         coarse, fine = (
@@ -195,43 +193,6 @@ class TestRefinement:
             "height": 1500,
             "width": 1500,
         }
-
-
-class TestWarnings:
-    def warnings(self, widths, confidences=None, near_misses=()):
-        radii = np.cumsum(widths)[:, None] * np.ones(90)
-        found = Found(radii, radii > 0, confidences or [1] * len(widths), near_misses)
-        return [doubt.sentence for doubt in review(found)]
-
-    def test_steadily_narrowing_rings_need_none(self):
-        assert self.warnings([30, 40, 25, 16, 10, 7, 5]) == []
-
-    def test_doubtful_rings_are_named(self):
-        (warning,) = self.warnings([9] * 7, [1, 0.2, 1, 0.4, 1, 0.49, 0.5])
-        assert warning.startswith("Check rings 2, 4 and 6:")
-
-    def test_a_double_width_and_a_near_miss_are_named(self):
-        named = [text.partition(":")[0] for text in self.warnings([9, 9, 9, 19, 9, 9], near_misses=[0, 3])]
-        assert named == ["Check the gap inside ring 1", "Check the gap between rings 3 and 4"]
-
-    def test_a_hollow_centre_is_said_to_hide_several_rings(self):
-        (warning,) = self.warnings([60, 10, 10, 10])
-        assert "inside ring 1: it is about 6 times as wide" in warning
-        assert "several rings" in warning
-
-    def test_few_rays_are_said_to_shrink_the_areas(self):
-        (doubt,) = review(Found(np.ones((1, 7)), np.ones((1, 7), bool), [1]))
-        assert "only 7 rays" in doubt.sentence
-
-    @pytest.mark.parametrize(("dpi", "warned"), [(72, True), (600, False)])
-    def test_a_cameras_resolution_is_doubted(self, tmp_path, dpi, warned):
-        Image.fromarray(drawn_circles(range(40, 281, 40))).save(tmp_path / "a.jpg", dpi=(dpi, dpi))
-        disc = cstrd.detect(tmp_path / "a.jpg", dpi="file")
-        assert disc.mm_per_px == pytest.approx(25.4 / dpi)
-        assert any("scale is probably wrong" in text for text in disc.warnings) == warned
-
-    def test_mostly_doubtful_rings_make_the_count_unreliable(self):
-        assert "unreliable" in self.warnings([9] * 3, [0.1, 0.1, 1])[0]
 
 
 class TestPreprocessing:

@@ -7,7 +7,7 @@ from cstrd._geometry.raster import mask_of
 from cstrd._geometry.rays import points_on_rays
 from cstrd._synthetic import _frame, synthetic_disc
 from cstrd._synthetic.growth import grow
-from cstrd._synthetic.traits import History
+from cstrd._synthetic.traits import TRAITS, History
 
 
 def radii_of(disc):
@@ -123,3 +123,16 @@ def test_hard_discs_are_more_eccentric_and_show_their_rings_less():
 def test_bad_arguments_are_named(wrong):
     with pytest.raises(ParameterError, match=next(iter(wrong))):
         synthetic_disc(**wrong)
+
+
+@pytest.mark.parametrize("trait", TRAITS)
+def test_a_trait_changes_the_picture_only_on_request(trait):
+    plain, again, hard = (
+        synthetic_disc(3, rings=10, size=400, **asked)[0] for asked in ({}, {"traits": ()}, {"traits": trait})
+    )
+    assert np.array_equal(plain, again) and not np.array_equal(plain, hard)
+
+
+def test_an_unknown_trait_is_refused():
+    with pytest.raises(ParameterError, match="wedging"):
+        synthetic_disc(traits=["wedge"])

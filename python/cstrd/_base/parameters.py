@@ -19,6 +19,8 @@ MAX_SIDE = 20_000
 MAX_RAYS = 7200
 # A ring with a lower confidence than this is one that a person should check.
 DOUBTFUL = 0.5
+# A disc with a lower confidence than this has a warning.
+SURE_DISC = 0.9
 # The share of rays on which a detection must lie in its true ring's influence area to count as found.
 THRESHOLD = 0.6
 DEFAULT_OUTPUT = "cstrd-out"

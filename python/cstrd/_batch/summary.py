@@ -1,8 +1,10 @@
 """What became of each image, and summary.csv, which lists that for every image of an output folder."""
 
+import contextlib
 import csv
 import io
 import itertools
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -12,7 +14,7 @@ from .._base.errors import OutputError
 from .._base.files import exists, is_file, write_atomically
 from .._base.parameters import DOUBTFUL
 from .._base.paths import from_text, to_text
-from .._disc.disc import Disc
+from .._disc.disc import Disc, source_of
 from .._formats.spreadsheet import csv_bytes
 
 Status = Literal["done", "unchanged", "edited", "failed"]
@@ -34,6 +36,8 @@ class Outcome:
         mm_per_px, last_year: As in the JSON; None if not given.
         warnings: Plain sentences.
         error: Why the image failed, in one line.
+        confidence: The disc's; None if it has none.
+        checked: Whether the disc was marked as checked in the editor; None if the image failed.
     """
 
     image: Path
@@ -47,9 +51,14 @@ class Outcome:
     last_year: int | None = None
     warnings: tuple[str, ...] = ()
     error: str | None = None
+    confidence: float | None = None
+    checked: bool | None = None
 
 
 HEADER = [field.name for field in fields(Outcome)]
+# Columns are only ever added at the end, so an earlier release's summary has the first of them.
+_OLDEST_COLUMNS = HEADER.index("error") + 1
+_TEXT = ("image", "result", "status", "warnings", "error")
 
 
 def outcome_of(disc: Disc, image: Path, result: Path, status: Status) -> Outcome:
@@ -57,7 +66,23 @@ def outcome_of(disc: Disc, image: Path, result: Path, status: Status) -> Outcome
     doubtful = sum(bool(ring.confidence < DOUBTFUL) for ring in disc.rings)
     x, y = (round(float(value), 2) for value in disc.pith)
     counts = len(disc.rings), doubtful
-    return Outcome(image, result, status, *counts, x, y, disc.mm_per_px, disc.last_year, tuple(disc.warnings))
+    scale_and_year, confidence = (
+        (disc.mm_per_px, disc.last_year),
+        None if math.isnan(disc.confidence) else disc.confidence,
+    )
+    return Outcome(
+        image,
+        result,
+        status,
+        *counts,
+        x,
+        y,
+        *scale_and_year,
+        tuple(disc.warnings),
+        None,
+        confidence,
+        source_of(disc).checked,
+    )
 
 
 def failure(image: Path, error: object) -> Outcome:
@@ -73,14 +98,36 @@ def write_summary(output: Path, outcomes: Iterable[Outcome]) -> None:
     for image, result, *rest in _earlier_rows(output / SUMMARY):
         still_there = "?" in result or is_file(from_text(result or image, output))
         if still_there and not renewed & {image, result}:
-            rows[image] = [image, result, *rest[:1], *map(_number, rest[1:-2]), *rest[-2:]]
+            rows[image] = [
+                cell if name in _TEXT else _number(cell)
+                for name, cell in itertools.zip_longest(HEADER, [image, result, *rest], fillvalue="")
+            ]
     write_atomically(output / SUMMARY, csv_bytes(HEADER, [rows[image] for image in sorted(rows)]))
+
+
+def renew_row(disc: Disc, result: Path) -> None:
+    """Bring a disc's row up to date in the nearest summary that lists its ring file, if there is one."""
+    for folder in result.parents:
+        with contextlib.suppress(OSError, csv.Error):
+            rows = _read_rows(folder / SUMMARY)
+            for row in rows[1:] if rows[:1] and rows[0][:_OLDEST_COLUMNS] == HEADER[:_OLDEST_COLUMNS] else ():
+                if row[1:2] == [to_text(result, folder)]:
+                    return write_summary(
+                        folder, [outcome_of(disc, from_text(row[0], folder), result, "edited")]
+                    )
+    return None
+
+
+def _read_rows(path: Path) -> list[list[str]]:
+    text = path.read_bytes().decode("utf-8-sig", "replace")
+    return [row for row in csv.reader(io.StringIO(text, newline="")) if row]
 
 
 def _row(outcome: Outcome, output: Path) -> list[object]:
     cells = vars(outcome) | {
         "image": to_text(outcome.image, output),
         "result": outcome.result and to_text(outcome.result, output),
+        "checked": {True: "yes", False: "no", None: None}[outcome.checked],
         "warnings": " | ".join(outcome.warnings),
     }
     return [cells[name] for name in HEADER]
@@ -101,12 +148,12 @@ def _earlier_rows(path: Path) -> list[list[str]]:
     if not exists(path):
         return []
     try:
-        text = path.read_bytes().decode("utf-8-sig", "replace")
         try:
-            rows = [row for row in csv.reader(io.StringIO(text, newline="")) if row]
+            rows = _read_rows(path)
         except csv.Error:
             rows = []
-        if rows[:1] == [HEADER] and all(len(row) == len(HEADER) for row in rows):
+        columns = max(len(rows[0]) if rows else 0, _OLDEST_COLUMNS)
+        if rows[:1] == [HEADER[:columns]] and all(len(row) == columns for row in rows):
             return rows[1:]
         spare_names = (path.with_name(f"summary.{number}.csv") for number in itertools.count(1))
         path.rename(next(itertools.filterfalse(exists, spare_names)))

@@ -23,7 +23,7 @@ from .._evaluation.scoring import (
 from .._formats.spreadsheet import csv_bytes
 from .terminal import complain, printable
 
-HEADINGS = ("disc", "TP", "FP", "FN", "precision", "recall", "F", "RMSE px", "mAR", "ARAND")
+HEADINGS = ("disc", "TP", "FP", "FN", "precision", "recall", "F", "RMSE px", "mAR", "ARAND", "years", "dated")
 
 
 def evaluate(
@@ -150,6 +150,8 @@ def _aligned(rows: list[list[Any]]) -> list[str]:
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return "-" if value is None else f"{value:.3f}" if isinstance(value, float) else printable(str(value))
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._batch.run import Batch, Progress
 from .._batch.summary import SUMMARY, Outcome
-from .._disc.wording import counted
+from .._disc.wording import as_chance, counted
 from .terminal import complain, printable, say
 
 
@@ -49,8 +49,9 @@ def _describe(outcome: Outcome) -> None:
         return
     rings = counted(outcome.rings or 0, "ring")
     doubtful = f", {outcome.doubtful_rings} doubtful" if outcome.doubtful_rings else ""
+    sure = "" if outcome.confidence is None else f", confidence {as_chance(outcome.confidence)}"
     status = "" if outcome.status == "done" else f" ({outcome.status})"
-    say(f"{image}: {rings}{doubtful} -> {shown(outcome.result)}{status}")
+    say(f"{image}: {rings}{doubtful}{sure} -> {shown(outcome.result)}{status}")
     for warning in outcome.warnings:
         complain(f"{image}: {warning}", "warning")
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import InputError
-from .._base.parameters import check_angles
+from .._base.parameters import MAX_RAYS, Parameters, check_angles
 from .._base.types import Bools, Floats, PathLike, Pixels, Point
 from .._geometry.raster import mask_of
 from .._geometry.rays import radii_along
@@ -18,7 +18,7 @@ from .._image import encode
 from .doubts import Doubt, State, follow
 from .scale import check_scale, scale_between
 from .source import Source
-from .wording import counted
+from .wording import Subject, as_chance, counted
 
 MAX_CANVAS_PIXELS = 2**31
 
@@ -38,6 +38,8 @@ class Ring:
     interpolated: Bools
     # The Labelme shape that this ring was read from, so that other people's keys are written back.
     _shape: dict[str, Any] = field(default_factory=dict)
+    # The points that a person said it passes through.
+    _pins: tuple[Point, ...] = ()
 
     def __repr__(self) -> str:
         confidence = "" if math.isnan(self.confidence) else f", confidence {self.confidence:.2f}"
@@ -64,7 +66,7 @@ class Disc:
     Attributes:
         pith: x, y in the upright image.
         rings: Innermost first.
-        warnings: Plain sentences on what a person should check.
+        warnings: Plain sentences on what a person should check, the likeliest mistake first.
         mm_per_px: The scale, or None to measure in pixels.
         last_year: The year in which the outermost ring grew, or None.
         image_path: The photo's file, or None if it came as an array.
@@ -91,6 +93,14 @@ class Disc:
         self._sentences: list[str]
         self.name = self.name or (Path(self.image_path).stem if self.image_path else "disc")
         self._worded_for = self._worded_for or state_of(self)
+
+    @property
+    def confidence(self) -> float:
+        """From 0 to 1, the chance that every ring from the third outward has its right year.
+
+        NaN if cstrd did not detect the rings, or they were edited since.
+        """
+        return self._source.confidence if self._source.rated == tuple(self.rings) else math.nan
 
     @property
     def mask(self) -> Bools:
@@ -128,6 +138,8 @@ class Disc:
             facts.append(f"{years_of(self).start} to {self.last_year}")
         facts.append(f"pith ({self.pith[0]:.1f}, {self.pith[1]:.1f})")
         facts.append("no scale" if self.mm_per_px is None else f"{self.mm_per_px:.4g} mm/px")
+        if not math.isnan(self.confidence):
+            facts.append(f"confidence {as_chance(self.confidence)}")
         if self.warnings:
             facts.append(counted(len(self.warnings), "warning"))
         return f"<Disc {self.name!r}: {', '.join(facts)}>"
@@ -139,15 +151,18 @@ class Disc:
         return encode(overlay(self, photo_if_any(self)), ".jpg")
 
     def __getstate__(self) -> dict[str, Any]:
-        """Leave out a photo that can be read again from its file."""
-        return vars(self) | ({"_source": replace(self._source, pixels=None)} if self.image_path else {})
+        """Leave out a photo that can be read again from its file, and what was worked out from it."""
+        pixels = None if self.image_path else self._source.pixels
+        return vars(self) | {"_source": replace(self._source, pixels=pixels, memo={})}
 
 
 def amended(disc: Disc, *, doubts: Sequence[Doubt] = (), **source: Any) -> Disc:
     """Return a copy with more doubts, and with other values in its `Source`."""
     copy = replace(disc, _source=replace(disc._source, **source))
     copy._doubts = copy._doubts | {doubt.sentence: doubt for doubt in doubts}
-    copy._sentences += [doubt.sentence for doubt in doubts if doubt.sentence not in copy._sentences]
+    copy._sentences += [
+        doubt.sentence for doubt in doubts if not doubt.quiet and doubt.sentence not in copy._sentences
+    ]
     return copy
 
 
@@ -155,10 +170,26 @@ def doubts_of(disc: Disc) -> list[Doubt]:
     """Return the doubts that hold for the disc as it is now."""
     before, now = disc._worded_for, state_of(disc)
     known = (disc._doubts.get(text) or Doubt.of_sentence(str(text)) for text in disc._sentences)
-    doubts = follow(known, before or now, now)
+    doubts = follow([*known, *(doubt for doubt in disc._doubts.values() if doubt.quiet)], before or now, now)
     disc._doubts, disc._worded_for = {doubt.sentence: doubt for doubt in doubts}, now
-    disc._sentences[:] = [doubt.sentence for doubt in doubts]
+    disc._sentences[:] = [doubt.sentence for doubt in doubts if not doubt.quiet]
     return doubts
+
+
+def place_of(doubt: Doubt, disc: Disc) -> Point | None:
+    """Return where to look: where the doubt says, or else where its first ring, or its gap, is widest."""
+    if all(isinstance(doubt.facts.get(axis), int | float) for axis in "xy"):
+        return doubt.facts["x"], doubt.facts["y"]
+    if not doubt.rings or not 0 <= min(doubt.rings) <= max(doubt.rings) <= len(disc.rings):
+        return disc.pith if doubt.kind.subject is Subject.PITH else None
+    in_gap = doubt.kind.subject is Subject.GAP
+    number = doubt.rings[-1 if in_gap else 0]
+    radii = np.vstack([np.zeros(360), radii_along(polygons_of(disc)[:number], disc.pith, range(360))])[-2:]
+    angle = int(np.ptp(radii, axis=0).argmax())
+    radius = radii[:, angle].mean() if in_gap else radii[-1, angle]
+    return disc.pith[0] + radius * math.cos(math.radians(angle)), disc.pith[1] - radius * math.sin(
+        math.radians(angle)
+    )
 
 
 def state_of(disc: Disc) -> State:
@@ -181,6 +212,26 @@ def years_of(disc: Disc) -> range:
 
 def shape_of(ring: Ring) -> dict[str, Any]:
     return ring._shape
+
+
+def pins_of(ring: Ring) -> tuple[Point, ...]:
+    return ring._pins
+
+
+def pinned_ring(points: Floats, interpolated: Bools, pins: Sequence[Point], old: Ring | None) -> Ring:
+    """Return a ring that a person placed. One that replaces an `old` one keeps its label and notes."""
+    shape = {
+        key: value
+        for key, value in (old._shape if old else {}).items()
+        if key not in ("points", "shape_type")
+    }
+    return Ring(points, math.nan, interpolated, shape, tuple(pins))
+
+
+def rays_of(disc: Disc) -> int:
+    """Return the number of rays that found the rings; one per degree for rings that were drawn."""
+    rays = disc.parameters.get("rays")
+    return int(rays) if isinstance(rays, int | float) and 3 <= rays <= MAX_RAYS else Parameters.rays
 
 
 def photo_of(disc: Disc) -> Pixels:

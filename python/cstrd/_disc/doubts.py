@@ -19,6 +19,8 @@ class Doubt:
     weight: float = 0.0
     """From 0 to 1: how likely it is to be a mistake that shifts years."""
     saved: bool = True
+    quiet: bool = False
+    """Whether it is only marked in pictures, and is no warning."""
 
     @classmethod
     def of_sentence(cls, text: str) -> "Doubt":

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,13 @@ class Source:
     """What that file held besides its shapes."""
     other_shapes: list[Any] = field(default_factory=list)
     guessed_pith: Point | None = None
+    confidence: float = math.nan
+    rated: tuple[object, ...] = ()
+    """The rings for which that confidence holds."""
+    checked: bool = False
+    """Whether a person has said that the rings are right."""
+    memo: dict[str, Any] = field(default_factory=dict)
+    """What is costly to work out from the photo, shared with the discs that are made from this one."""
 
     @property
     def embedded_photo(self) -> str | None:

@@ -49,6 +49,11 @@ class Kind(Enum):
         Subject.PITH,
         f"The pith is uncertain: no clear rings circle the point that was found. {_GIVE_PITH}",
     )
+    ESTIMATED_PITH = (
+        Subject.PITH,
+        "The pith is an estimate, the centre of the rings, since knots or rot hide it. "
+        f"The first rings may be wrong or missing. {_GIVE_PITH}",
+    )
     UNSURE_OUTLINE = (
         Subject.DISC,
         "The outline of the disc is uncertain: it does not stand out from the background. "
@@ -82,18 +87,44 @@ class Kind(Enum):
         "Check {rings}: the wood is broken or sawn off on one side, which makes the mean width and the "
         "area too small. Measure along radii that avoid it (--angle).",
     )
-    FAINT_BAND = (
-        Subject.GAP,
-        "Check the gap {gap}: it holds a faint band that was not counted, so a ring may be missing.",
-    )
     WIDE_GAP = (
         Subject.GAP,
-        "Check the gap {gap}: it is about 2 times as wide as its neighbours, so a ring may be missing.",
-    )
-    WIDER_GAP = (
-        Subject.GAP,
         "Check the gap {gap}: it is about {times:.0f} times as wide as its neighbours, "
-        "so several rings may be missing.",
+        "so it may hide a ring.",
+    )
+    MISSING_RING = (
+        Subject.GAP,
+        "Check the gap {gap}: a ring may be missing. Look {side}, near x={x:.0f}, y={y:.0f}, "
+        "and add it if you see one.",
+    )
+    FALSE_RING = (
+        Subject.RINGS,
+        "Check {rings}: it may be no year of its own. Look {side}, near x={x:.0f}, y={y:.0f}, "
+        "and delete it if it is only a band or the edge of a stain.",
+    )
+    CRACK = (
+        Subject.RINGS,
+        "Check {rings}: a crack runs along it, and adds about {width:.0f} px to its mean width.",
+    )
+    NO_LAST_RING = (
+        Subject.DISC,
+        "The paper's method leaves out the last ring and often others, so the years are too late. "
+        "For years, use the default method.",
+    )
+    REVERSED = (
+        Subject.DISC,
+        "The years seem to end in light wood and begin in dark, as in ring-porous wood, an X-ray "
+        "or a negative. They were traced that way; check them.",
+    )
+    SYMMETRIC = (
+        Subject.DISC,
+        "The bands are as soft on one side as on the other, unlike a conifer's years, "
+        "so they may not be annual. Check them.",
+    )
+    DARK_SAPWOOD = (
+        Subject.DISC,
+        "The outer wood is as dark as bark. Check that the last ring lies at the bark, "
+        "and the rings just inside it.",
     )
 
     # What reading a ring file finds. The next reading finds it again, so it is not saved.
@@ -166,5 +197,16 @@ def as_note(text: str) -> tuple[Kind, tuple[int, ...], dict[str, Any]]:
     return about, (), {"text": text}
 
 
+def side_of(degrees: float) -> str:
+    """Name a direction from the pith, given in degrees anticlockwise from the right."""
+    sides = "right", "upper right", "top", "upper left", "left", "lower left", "bottom", "lower right"
+    return f"at the {sides[round(degrees / 45) % 8]}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def as_chance(confidence: float) -> str:
+    """Round down, so that a disc just short of sure does not read as sure."""
+    return f"{int(confidence * 100 + 1e-6) / 100:.2f}"

@@ -48,7 +48,7 @@ class Canvas:
         self.text_height = round(max(12, min(side, 2400) / 100))
         self.width, self.height = (max(1, round(length * side / extent.max())) for length in extent)
         # The legend needs its width also under a tall, narrow picture.
-        shape = (self.height + 3 * self.text_height, max(self.width, 64 * self.text_height), 3)
+        shape = (self.height + 3 * self.text_height, max(self.width, 80 * self.text_height), 3)
         self.pixels: Pixels = np.full(shape, 255, np.uint8)
         self._view = self.pixels[: self.height, : self.width]
         if pixels is not None:

@@ -8,10 +8,10 @@ import numpy as np
 
 from .._base.parameters import DOUBTFUL
 from .._base.types import Floats, Pixels, Point
-from .._disc.disc import Disc, Ring, polygons_of, source_of
-from .._disc.wording import counted
+from .._disc.disc import Disc, Ring, doubts_of, place_of, polygons_of, source_of
+from .._disc.wording import Subject, as_chance, counted
 from .._geometry.polygons import area
-from .._geometry.rays import radii_at
+from .._geometry.rays import points_on_rays, radii_at
 from .canvas import BLACK, Canvas, Colour, Pen, closed
 
 # A ring with at least this confidence is shown as sure.
@@ -23,6 +23,9 @@ PENS = {
     "check": Pen((235, 0, 140), 3),
     "not rated": Pen((70, 70, 80)),
 }
+MISSING = Pen((255, 40, 0), 3)
+# The radius of the circle around a place where a ring may be missing, in the picture's pixels.
+MARK = 16
 # Rings closer than this, in the picture's pixels, get thin lines.
 CROWDED = 12
 # Where a number may go, in degrees from the preferred direction, nearest first.
@@ -50,16 +53,29 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
         seen, inferred = arcs_of(ring)
         canvas.lines(seen, pen)
         canvas.lines(inferred, replace(pen, dashed=True))
+    gaps = doubtful_gaps(disc)
+    for centre in gaps:
+        canvas.lines([closed(points_on_rays(np.full(24, MARK / canvas.scale), centre))], MISSING)
     canvas.cross(disc.pith)
     number_rings(canvas, numbers, disc.pith)
 
     canvas.legend(counted(len(disc.rings), "ring") if disc.rings else "No rings")
+    if not math.isnan(disc.confidence):
+        canvas.legend(f"confidence {as_chance(disc.confidence)}")
     for rating, pen in PENS.items():
         if rating in ratings:
             canvas.legend(rating, pen)
     if any(ring.interpolated.any() for ring in disc.rings):
         canvas.legend("interpolated", Pen(BLACK, dashed=True))
+    if gaps:
+        canvas.legend("ring missing?", MISSING)
     return canvas.pixels
+
+
+def doubtful_gaps(disc: Disc) -> list[Point]:
+    """Return a point in each place where a ring may be missing."""
+    gaps = (doubt for doubt in doubts_of(disc) if doubt.kind.subject is Subject.GAP and doubt.saved)
+    return [point for doubt in gaps if (point := place_of(doubt, disc))]
 
 
 def typical_width(polygons: list[Floats]) -> float:

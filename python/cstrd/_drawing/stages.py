@@ -1,14 +1,23 @@
 """A picture of each stage of the method, as in the paper's overview figure."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from .. import _core
 from .._base.types import Floats, Pixels
-from .._disc.disc import Disc, photo_of, source_of
+from .._disc.disc import Disc, photo_of, polygons_of, source_of
+from .._geometry.rays import points_on_rays
 from .._rings.stages import Stages
 from .canvas import BLACK, Canvas, Pen, closed
-from .rings import overlay
+from .rings import MISSING, overlay
+from .unrolled import Unrolled
 
 CLOSED = Pen((0, 70, 230))
+REJECTED = Pen((40, 40, 40), dashed=True)
+RIM = Pen((0, 170, 60))
+# In log odds. Below this, a gap's likeliest curve mostly runs along a ring, and is nothing to show.
+NEAR_MISS = -2
 # Neighbouring curves get different colours, which shows where one ends and the next begins.
 OPEN = [
     (220, 30, 30),
@@ -44,8 +53,33 @@ def stage_pictures(disc: Disc, stages: Stages) -> dict[str, Pixels]:
         "6-chains": _curves(stages, "chains", "Chains", chains=True),
         "7-connected": _curves(stages, "connected", "Connected chains", chains=True),
         "8-postprocessed": _curves(stages, "completed", "Postprocessed chains", chains=True),
+        **(_refinement(disc, stages.results["refined"]) if "refined" in stages.results else {}),
         "9-rings": overlay(disc, pixels),
     }
+
+
+def _refinement(disc: Disc, refined: _core.Refined) -> dict[str, Pixels]:
+    """Show each curve that the refinement weighed, on the photo and on the straightened sheet."""
+    accepted, gaps = refined.accepted(), refined.gaps()
+    unlikely = [curve for curve, _ in refined.changes() if curve.log_odds <= 0]
+    groups = {
+        ("rejected", REJECTED): [curve.radii for curve in unlikely if curve.log_odds <= NEAR_MISS],
+        ("nearly accepted", MISSING): [
+            curve.radii for curve in unlikely + gaps if curve.log_odds > NEAR_MISS
+        ],
+        ("accepted", CLOSED): [curve.radii for curve in accepted],
+        ("rim", RIM): refined.rings(1)[0][len(accepted) :].tolist(),
+    }
+    pixels, sheet = photo_of(disc), Unrolled(disc)
+    on_photo, on_sheet = Canvas(pixels, polygons_of(disc)), Canvas(sheet.picture(pixels), [])
+    for (name, pen), curves in groups.items():
+        on_photo.lines(
+            [closed(points_on_rays(np.array(radii), disc.pith)) for radii in curves], replace(pen, width=1)
+        )
+        on_sheet.lines([sheet.line(np.array(radii)) for radii in curves], replace(pen, width=1))
+        for canvas in (on_photo, on_sheet):
+            canvas.legend(f"{name}: {len(curves)}", pen)
+    return {"9-refined-curves": on_photo.pixels, "9-refined-sheet": on_sheet.pixels}
 
 
 def _curves(stages: Stages, stage: str, title: str, *, chains: bool) -> Pixels:

@@ -19,6 +19,7 @@ RAYS = 360
 COUNTS = ("tp", "fp", "fn")
 RATES = ("precision", "recall", "f", "rmse")
 AREA_SCORES = ("mar", "arand")
+YEAR_SCORES = ("right_years", "dated_right")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,11 +85,22 @@ class Score(Tally):
             NaN if there is none.
         mar: Mean average recall of the rings' areas, from 0 to 1 (best); NaN with no true ring.
         arand: Adapted Rand error of the rings' areas, from 0 (best) to 1; NaN with no true ring.
+        right_years: The share of the true rings, the first aside, on which the detection with the same
+            count from the bark lies; NaN with fewer than two.
+        dated_right: Whether that holds for every true ring from the third outward.
     """
 
     _matching: Matching = field(compare=False)
     _polygons: tuple[list[Floats], list[Floats]] = field(compare=False)
     _image_size: tuple[int, int] | None = field(compare=False)
+
+    @property
+    def right_years(self) -> float:
+        return _average(right_years(self._matching.detected, self._matching.truth)[1:].tolist())
+
+    @property
+    def dated_right(self) -> bool:
+        return bool(right_years(self._matching.detected, self._matching.truth)[2:].all())
 
     @property
     def mar(self) -> float:
@@ -105,7 +117,7 @@ class Score(Tally):
     def __repr__(self) -> str:
         counts = [f"{name}={getattr(self, name)}" for name in COUNTS]
         rates = [f"{name}={getattr(self, name):.3f}" for name in RATES]
-        return f"Score({', '.join(counts + rates)})"
+        return f"Score({', '.join(counts + rates)}, dated_right={self.dated_right})"
 
 
 def evaluate(detected: Disc, truth: Disc, *, threshold: float = THRESHOLD) -> Score:
@@ -120,7 +132,8 @@ def evaluate(detected: Disc, truth: Disc, *, threshold: float = THRESHOLD) -> Sc
         threshold: The share of rays, from 0 to 1, on which a detection must be in the influence area.
 
     Returns:
-        A score with `tp`, `fp`, `fn`, `precision`, `recall`, `f`, `rmse` (pixels), `mar` and `arand`.
+        A score with `tp`, `fp`, `fn`, `precision`, `recall`, `f`, `rmse` (pixels), `mar`, `arand`,
+        `right_years` and `dated_right`.
     """
     for name, disc in (("detected", detected), ("truth", truth)):
         if not isinstance(disc, Disc):

@@ -16,10 +16,10 @@ from .._formats.labelme import load
 from .._image import encode
 from .._pipeline import detect
 from .datasets import Sample
-from .metrics import AREA_SCORES, COUNTS, RATES, Score, evaluate, matching_of, mean, pooled
+from .metrics import AREA_SCORES, COUNTS, RATES, YEAR_SCORES, Score, evaluate, matching_of, mean, pooled
 from .pictures import evaluation_pictures
 
-COLUMNS = ("disc", *COUNTS, *RATES, *AREA_SCORES)
+COLUMNS = ("disc", *COUNTS, *RATES, *AREA_SCORES, *YEAR_SCORES)
 
 # Gives the rings to score, given a sample and its true rings; None if there is no detection of it.
 Detector = Callable[[Sample, Disc], Disc | None]
@@ -101,7 +101,7 @@ def summary(outcomes: list[Outcome]) -> dict[str, Any]:
             for outcome in outcomes
             if outcome.score
         ],
-        "mean": {name: _defined(mean(scores, name)) for name in RATES + AREA_SCORES},
+        "mean": {name: _defined(mean(scores, name)) for name in RATES + AREA_SCORES + YEAR_SCORES},
         "pooled": {name: _defined(getattr(total, name)) for name in COUNTS + RATES},
         "unscored": [outcome.name for outcome in outcomes if not outcome.score],
     }
@@ -114,7 +114,7 @@ def table_rows(figures: dict[str, Any], *, totals: bool) -> list[list[Any]]:
 
 
 def _defined(value: float) -> float | None:
-    return None if math.isnan(value) else round(value, 6)
+    return None if math.isnan(value) else value if isinstance(value, bool) else round(value, 6)
 
 
 def _doubts(detected: Disc, truth: Disc) -> Iterator[str]:

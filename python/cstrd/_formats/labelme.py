@@ -5,6 +5,7 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from .._base.checks import MAX_COORDINATE, check_file_path, check_number, check_
 from .._base.errors import InputError, ParameterError
 from .._base.files import is_file, write_atomically
 from .._base.types import Bools, Floats, PathLike, Point
-from .._disc.disc import Disc, Ring, amended, doubts_of, shape_of, source_of
+from .._disc.disc import Disc, Ring, amended, doubts_of, pins_of, shape_of, source_of
 from .._disc.doubts import Doubt, State, follow
 from .._disc.scale import check_scale, check_year
 from .._disc.wording import Kind
@@ -88,7 +89,9 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
             "last_year": check_year(disc.last_year),
             "original_image": original if copy else None,
             "parameters": disc.parameters,
-            "warnings": [doubt.sentence for doubt in doubts],
+            "confidence": None if math.isnan(disc.confidence) else disc.confidence,
+            "checked": source.checked,
+            "warnings": [doubt.sentence for doubt in doubts if not doubt.quiet],
             "doubts": [_write_doubt(doubt) for doubt in doubts],
             "rings": [record for _, record in written],
             "outline": None if source.outline is None else source.outline.round(3).tolist(),
@@ -134,6 +137,7 @@ def _write_ring(disc: Disc, number: int) -> tuple[str, dict[str, Any]]:
         "checksum": _checksum(points[keep]),
         "confidence": None if math.isnan(ring.confidence) else _confidence(ring.confidence),
         "interpolated": edges.reshape(-1, 2).tolist(),
+        **({"pins": pins_of(ring)} if pins_of(ring) else {}),
     }
     return f'{json.dumps(shape)[:-1]}, "points": [{text}]}}', record
 
@@ -152,11 +156,14 @@ def _read_doubts(ours: dict[str, Any]) -> list[Doubt]:
             doubt = Doubt(kind, rings, record["facts"], check_number("weight", record["weight"], 0, 1))
             # Wording it finds facts that are missing or of the wrong type.
             known[record["sentence"]] = doubt if doubt.sentence else None
-    return [known.get(text) or Doubt.of_sentence(text) for text in _field(ours, "warnings", list, of=str)]
+    warned = [
+        known.pop(text, None) or Doubt.of_sentence(text) for text in _field(ours, "warnings", list, of=str)
+    ]
+    return warned + [replace(doubt, quiet=True) for doubt in known.values() if doubt]
 
 
 def _confidence(value: object) -> float:
-    return check_number("a ring's confidence", value, 0, 1)
+    return math.nan if value is None else check_number("a confidence", value, 0, 1)
 
 
 def _checksum(points: Floats) -> str:
@@ -213,6 +220,9 @@ def _read(file: Path, given: Point | None) -> Disc:
         keys=document,
         other_shapes=other_shapes,
         guessed_pith=pith if guessed else None,
+        confidence=_confidence(ours.get("confidence") if old == new else None),
+        checked=ours.get("checked") is True,
+        rated=tuple(rings),
     )
 
 
@@ -305,12 +315,12 @@ def _choose_pith(
 
 
 def _read_ring(points: Floats, shape: dict[str, Any], record: dict[str, Any], our_labels: set[str]) -> Ring:
-    stored = record.get("confidence")
-    confidence = math.nan if stored is None else _confidence(stored)
+    confidence = _confidence(record.get("confidence"))
     # A number that we gave the ring is given afresh on saving; a person's label stays.
     renumber = shape.get("label") is None or str(shape["label"]) in our_labels
     kept = {key: value for key, value in shape.items() if key != "label" or not renumber}
-    return Ring(points, confidence, _interpolated(record, len(points)), kept)
+    pins = tuple(check_point("a ring's pin", pin) for pin in _field(record, "pins", list))
+    return Ring(points, confidence, _interpolated(record, len(points)), kept, pins)
 
 
 def _interpolated(record: dict[str, Any], count: int) -> Bools:

@@ -1,7 +1,8 @@
 """Finding the pith: the point that the rings circle, and that cracks and rays point at."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -22,8 +23,17 @@ _ZOOMS = (0.4, 0.2, 0.1, 0.05)
 _ZOOM_SIDE = 200
 # How far off the pith's dark spot may be, as a share of the radius, and by what factor it must outdo any
 # other. Only a blank core is searched beyond the first, and more strictly, as dirt makes spots too.
-_SPOT_SEARCHES = ((0.04, 1.5), (0.12, 2.0), (0.22, 2.0))
+_SPOT_SEARCHES: Sequence[tuple[float, float]] = ((0.04, 1.5), (0.12, 2.0), (0.22, 2.0))
+_SPOT_AMONG_KNOTS = ((0.07, 0.8),)
 _BLANK = 0.1
+# The stem's own rings are asked at these shares of the radius, beyond a whorl of knots or a rotten core.
+_STEM_RINGS = (0.4, 0.65)
+# A point is not the pith if they are clear, it is this share of the radius from their centre, and no rings
+# close around it even nearby.
+_CLEAR_FIT = 0.25
+_ASTRAY = 0.09
+_NEAR_RINGS = 0.2
+_CLOSING = 0.5
 # Noise, cloth and boards stay below this support, except that a few pixels can agree by luck.
 _SURE = 0.035
 _LUCK = 250
@@ -36,6 +46,8 @@ class Pith:
     point: Point
     support: float
     radius: float
+    estimated: bool = False
+    """Whether the point is only the centre of the rings, as nothing there shows the pith itself."""
 
     @property
     def sure(self) -> bool:
@@ -104,6 +116,25 @@ class _Zoom:
         cells = self._window.from_photo(points, self._cell).tolist()
         return np.array(_core.grain_alignment(self._directions, cells, self._reach))
 
+    def centre_of_rings(self, near: Floats, radius: float, rounds: int = 4) -> tuple[Floats, float]:
+        """Return where the normals of the grain meet, about `radius` around a point, and how well they do."""
+        second = self._directions.view(np.complex64).ravel()
+        rows, columns = np.indices((len(self._directions), self._directions.shape[1] // 2))
+        cells = (columns + 1j * rows).ravel()
+        centre = complex(*self._window.from_photo(near, self._cell))
+        radius /= self._window.factor * self._cell
+        for _ in range(rounds):
+            ring = np.flatnonzero(np.abs(np.abs(cells - centre) - radius) < 0.25 * radius)
+            offsets, grain = cells[ring] - centre, second[ring]
+            fit = (grain * (offsets.conj() / np.abs(offsets)) ** 2).real
+            weights, turn = fit.clip(0) ** 2, grain / (np.abs(grain) + 1e-9)
+            # Least squares for the distance from each normal, with directions as doubled angles.
+            a, b, c = weights.sum() + 1e-6, weights @ turn, weights @ (offsets - turn * offsets.conj())
+            centre += (a * c + b * c.conjugate()) / max(a * a - abs(b) ** 2, 0.2 * a * a)
+        return self._window.to_photo((centre.real, centre.imag), self._cell), float(
+            fit.sum() / (len(fit) + 1)
+        )
+
 
 def _stencil(radius: int) -> Floats:
     """Return the whole x, y steps within about `radius`, nearest first, so that a tie means no move."""
@@ -113,11 +144,31 @@ def _stencil(radius: int) -> Floats:
 
 
 def refine_pith(pixels: Pixels, start: Point, radius: float) -> Pith:
-    """Close in on the pith of a disc of this radius, through ever smaller windows.
+    """Close in on the pith of a disc of this radius. A knot has rings too, so the stem's must agree."""
+    point, blank = _zoom_in(pixels, np.array(start), radius)
+    zoom = _Zoom(pixels, point, max(radius, 8), lines_only=True)
+    (inner, fit), (outer, _) = (zoom.centre_of_rings(point, share * radius) for share in _STEM_RINGS)
+    # Rings grow more eccentric with age, so their centres lie along a line that leads back to the pith.
+    centre = 2 * inner - outer
+    astray = (
+        fit > _CLEAR_FIT
+        and zoom.centre_of_rings(point, _NEAR_RINGS * radius, rounds=1)[1] < _CLOSING * fit
+        and math.dist(point, (centre + inner) / 2) > _ASTRAY * radius
+    )
+    if astray:
+        point = centre
+    searches = _SPOT_AMONG_KNOTS if astray else _SPOT_SEARCHES[: None if blank else 1]
+    spots = (_dark_spot(pixels, point, radius, *search) for search in searches)
+    spot = next((spot for spot in spots if spot is not None), None)
+    x, y = (round(float(value), 1) for value in (point if spot is None else spot))
+    return replace(judge_pith(pixels, (x, y), radius), estimated=astray and spot is None)
 
-    The wider windows keep their say, so that a blank or rotten centre cannot lead the search astray.
+
+def _zoom_in(pixels: Pixels, point: Floats, radius: float) -> tuple[Floats, bool]:
+    """Return the best point in ever smaller windows, and whether the last ones were blank.
+
+    The wider windows keep their say. Wide first rings leave a blank core, in which the grain says little.
     """
-    point = np.array(start)
     last = np.array(pixels.shape[1::-1]) - 1
     zooms: list[_Zoom] = []
     for share in _ZOOMS:
@@ -126,11 +177,7 @@ def refine_pith(pixels: Pixels, start: Point, radius: float) -> Pith:
         for steps in (_stencil(3) / 12, _stencil(1) / 24, _stencil(1) / 48):
             points = (point + steps * reach).clip(0, last)
             point = points[np.argmax(sum(zoom.scores(points) for zoom in zooms))]
-    # Wide first rings leave a blank core, in which the grain places the pith only roughly.
-    blank = np.mean([zoom.scores(point[None])[0] for zoom in zooms[-2:]]) < _BLANK
-    spots = (_dark_spot(pixels, point, radius, *search) for search in _SPOT_SEARCHES[: None if blank else 1])
-    point = next((spot for spot in spots if spot is not None), point)
-    return judge_pith(pixels, (round(float(point[0]), 1), round(float(point[1]), 1)), radius)
+    return point, bool(np.mean([zoom.scores(point[None])[0] for zoom in zooms[-2:]]) < _BLANK)
 
 
 def _dark_spot(pixels: Pixels, near: Floats, radius: float, share: float, lead: float) -> Floats | None:

@@ -25,6 +25,14 @@ from .plain import Scene, survey
 from .trace import trace_outline
 from .u2net import outline_by_model
 
+# The chance that each of these misdates the disc. A disc that is cut off mostly loses its last ring.
+_WEIGHTS = {
+    Kind.UNSURE_PITH: 0.7,
+    Kind.ESTIMATED_PITH: 0.3,
+    Kind.MODEL_FAILED: 0.0,
+    Kind.UNSURE_OUTLINE: 0.3,
+    Kind.CUT_OFF: 0.8,
+}
 _SMALLEST_SIDE = 16
 _LONGEST_ASPECT = 50
 # The search runs on a copy with about this long side, whatever the size of the photo.
@@ -64,10 +72,10 @@ def find_pith(
         The pith's x and y, in pixels of the upright image.
 
     Warns:
-        UnsureWarning: If no clear rings circle the point.
+        UnsureWarning: If no clear rings circle the point, or it is only the centre of the rings.
     """
     location = locate(read_image(image, max_megapixels=max_megapixels), mask=mask)
-    location.warn_of(Kind.UNSURE_PITH)
+    location.warn_of(Kind.UNSURE_PITH, Kind.ESTIMATED_PITH)
     return location.pith
 
 
@@ -136,13 +144,12 @@ def locate(
 
     applies = {
         Kind.UNSURE_PITH: pith is None and not centre.sure,
+        Kind.ESTIMATED_PITH: pith is None and centre.sure and centre.estimated,
         Kind.MODEL_FAILED: mask_model is not None and not model_fits,
         Kind.UNSURE_OUTLINE: not outline.sure,
         Kind.CUT_OFF: outline.is_cut_off(scene.frame),
     }
-    doubts = [
-        Doubt(kind, weight=0.0 if kind is Kind.MODEL_FAILED else 0.5) for kind in applies if applies[kind]
-    ]
+    doubts = [Doubt(kind, weight=_WEIGHTS[kind]) for kind in applies if applies[kind]]
     return Location(centre.point if pith is None else pith, outline.polygon, doubts)
 
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from .._base.checks import brief
 from .._base.errors import InputError, ParameterError, UnsureWarning
-from .._base.parameters import MAX_RAYS, Parameters, check_angles
+from .._base.parameters import check_angles
 from .._base.types import Angles, Floats, Table
-from .._disc.disc import Disc, amended, source_of, years_of
+from .._disc.disc import Disc, amended, rays_of, source_of, years_of
 from .._disc.scale import check_scale, check_year, given_scale, scale_for, trusts_file
 from .._geometry.polygons import area, centroid, perimeter
 from .._image import Resolution, read_header
@@ -111,11 +111,7 @@ def require_scale(discs: list[Disc], purpose: str) -> None:
 
 
 def ray_degrees(disc: Disc) -> Floats:
-    """Return the angles of the rays that found the rings; one per degree for rings that were drawn."""
-    rays = disc.parameters.get("rays")
-    if not isinstance(rays, (int, float)) or not 3 <= rays <= MAX_RAYS:
-        rays = Parameters.rays
-    return evenly_spaced(int(rays))
+    return evenly_spaced(rays_of(disc))
 
 
 def evenly_spaced(count: int) -> Floats:

@@ -13,7 +13,7 @@ from .._base.files import write_atomically
 from .._base.parameters import DOUBTFUL
 from .._base.types import PathLike
 from .._core import __version__
-from .._disc.disc import photo_of
+from .._disc.disc import Disc, photo_of
 from .._drawing.rings import PENS
 from .._measure.table import Discs, prepare
 from .charts import Charts
@@ -46,8 +46,15 @@ def report(
     if file.suffix.lower() not in (".html", ".htm"):
         raise ParameterError(f"a report's name must end in .html, unlike {file.name}")
     prepared, notes = prepare(discs, mm_per_px, dpi, last_year)
+    page, lost_photos = render(prepared)
+    write_atomically(file, page)
+    return notes + lost_photos
+
+
+def render(prepared: list[Disc]) -> tuple[bytes, list[str]]:
+    """Return the page, and a note on each photo that could not be read."""
     side = max(round(LARGEST_SIDE / math.sqrt(len(prepared))), SMALLEST_SIDE)
-    parts = []
+    parts, notes = [], []
     for disc in prepared:
         try:
             pixels = photo_of(disc)
@@ -62,10 +69,11 @@ def report(
         finalize=lambda value: f"{value:.7g}" if isinstance(value, float) else value,
     )
     pages.filters["base64"] = lambda content: base64.b64encode(content).decode()
-    script = resources.files(__name__).joinpath("report.js").read_text("utf-8")
+    script = "".join(
+        resources.files(__name__).joinpath(name).read_text("utf-8") for name in ("viewer.js", "report.js")
+    )
     digest = hashlib.sha256(script.encode()).digest()
     page = pages.get_template("report.html").render(
         parts=parts, script=script, digest=digest, pens=PENS, version=__version__, doubtful=DOUBTFUL
     )
-    write_atomically(file, page.encode("utf-8", errors="replace"))
-    return notes
+    return page.encode("utf-8", errors="replace"), notes

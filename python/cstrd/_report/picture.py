@@ -5,7 +5,7 @@ import numpy as np
 
 from .._base.types import Floats, Pixels
 from .._disc.disc import Disc, polygons_of, source_of
-from .._drawing.rings import arcs_of, rating_of, typical_width
+from .._drawing.rings import arcs_of, doubtful_gaps, rating_of, typical_width
 from .._geometry.rays import radii_along
 from .._image import encode
 
@@ -28,6 +28,7 @@ class Picture:
         self.has_photo = pixels is not None
         self.photo = None if pixels is None else _photo(pixels, window, max_side)
         self.numbers = _numbers(disc, self.pixel)
+        self.gaps = doubtful_gaps(disc)
         self.areas = [_path([ring.points]) + "Z" for ring in disc.rings]
         self.ratings = [rating_of(ring) for ring in disc.rings]
         self.arcs = [[_path(arcs) for arcs in arcs_of(ring)] for ring in disc.rings]

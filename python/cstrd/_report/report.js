@@ -2,81 +2,26 @@
 "use strict";
 
 const MAX_ZOOM = 40;
-// A press that moves further than this, in screen pixels, is a drag and not a click.
-const CLICK_SLACK = 4;
 
 function makeZoomable(view) {
   const svg = view.querySelector("svg");
-  const [left, top, width, height] = svg.getAttribute("viewBox").split(" ").map(Number);
   const pixel = parseFloat(svg.style.getPropertyValue("--pixel"));
-  const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-  let zoom = 1, x = left, y = top, drag = null, dragged = false;
-
-  function draw() {
-    x = clamp(x, left, left + width - width / zoom);
-    y = clamp(y, top, top + height - height / zoom);
-    svg.setAttribute("viewBox", `${x} ${y} ${width / zoom} ${height / zoom}`);
-    svg.style.setProperty("--pixel", `${pixel / zoom}px`);
-    svg.classList.toggle("zoomed", zoom > 1);
+  const viewer = new Viewer(svg, { letPageScroll: true }, () => {
+    svg.style.setProperty("--pixel", `${pixel / viewer.zoom}px`);
     for (const number of svg.querySelectorAll(".number")) {
-      number.classList.toggle("hidden", zoom < Number(number.dataset.fromZoom));
+      number.classList.toggle("hidden", viewer.zoom < Number(number.dataset.fromZoom));
     }
-    drawScaleBar(view.querySelector(".scale-bar"), width / zoom, Number(svg.dataset.mmPerPx));
-  }
-
-  // The point at these shares of the view's width and height stays where it is.
-  function zoomBy(factor, across = 0.5, down = 0.5) {
-    const next = clamp(zoom * factor, 1, MAX_ZOOM);
-    x += across * width * (1 / zoom - 1 / next);
-    y += down * height * (1 / zoom - 1 / next);
-    zoom = next;
-    draw();
-  }
-
-  function zoomAt(event, factor) {
-    const box = svg.getBoundingClientRect();
-    zoomBy(factor, (event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height);
-  }
-
-  svg.addEventListener("wheel", (event) => {
-    if (zoom === 1 && event.deltaY >= 0) return; // Let the page scroll on.
-    event.preventDefault();
-    zoomAt(event, Math.exp(-event.deltaY * (event.deltaMode ? 0.08 : 0.003)));
-  }, { passive: false });
-  svg.addEventListener("dblclick", (event) => zoomAt(event, 2));
-  svg.addEventListener("pointerdown", (event) => {
-    drag = { x, y, fromX: event.clientX, fromY: event.clientY };
-    dragged = false;
+    drawScaleBar(view.querySelector(".scale-bar"), viewer.width, Number(svg.dataset.mmPerPx));
   });
-  svg.addEventListener("pointermove", (event) => {
-    if (!event.buttons) drag = null;
-    if (!drag) return;
-    const right = event.clientX - drag.fromX, down = event.clientY - drag.fromY;
-    dragged ||= Math.hypot(right, down) > CLICK_SLACK;
-    if (!dragged) return;
-    svg.setPointerCapture(event.pointerId);
-    const scale = width / zoom / svg.getBoundingClientRect().width;
-    x = drag.x - right * scale;
-    y = drag.y - down * scale;
-    draw();
-  });
-  svg.addEventListener("click", (event) => dragged && event.stopPropagation());
+  viewer.show(svg.getAttribute("viewBox").split(" ").map(Number), MAX_ZOOM);
+  svg.addEventListener("dblclick", (event) => viewer.zoomBy(2, viewer.pointOf(event)));
   for (const button of view.querySelectorAll("[data-zoom]")) {
-    button.addEventListener("click", () => zoomBy(Number(button.dataset.zoom)));
+    button.addEventListener("click", () => viewer.zoomBy(Number(button.dataset.zoom)));
   }
   view.querySelector("input").addEventListener("change", (event) => {
     svg.querySelector(".overlay").classList.toggle("hidden", !event.target.checked);
   });
-  addEventListener("beforeprint", () => zoomBy(0));
-  draw();
-}
-
-function drawScaleBar(bar, pixelsAcross, mmPerPx) {
-  const across = pixelsAcross * (mmPerPx || 1);
-  const power = 10 ** Math.floor(Math.log10(across / 5));
-  const length = power * [5, 2, 1].find((digit) => digit * power <= across / 5 || digit === 1);
-  bar.style.width = `${100 * length / across}%`;
-  bar.textContent = `${Number(length.toPrecision(1))} ${mmPerPx ? "mm" : "px"}`;
+  addEventListener("beforeprint", () => viewer.zoomBy(0));
 }
 
 function linkRings(disc) {

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .._base.parameters import DOUBTFUL
 from .._disc.disc import Disc, doubts_of, years_of
+from .._disc.wording import as_chance
 from .._formats.spreadsheet import table_bytes
 from .._measure.table import table_of
 
@@ -15,7 +16,7 @@ class Section:
         self.csv = table_bytes(self.table)
         self.unit = "px" if disc.mm_per_px is None else "mm"
         self.unrated = sum(math.isnan(ring.confidence) for ring in disc.rings)
-        named = {number for doubt in doubts_of(disc) for number in doubt.rings}
+        named = {number for doubt in doubts_of(disc) if not doubt.quiet for number in doubt.rings}
         self.to_check = [
             n for n, ring in enumerate(disc.rings, 1) if ring.confidence < DOUBTFUL or n in named
         ]
@@ -30,6 +31,9 @@ class Section:
             "Years": f"{self.years[0]} to {self.years[-1]}" if count and "year" in self.table else "",
             "Mean ring width": f"{widths.mean():.{_decimals(widths.mean())}f} {unit}" if count else "",
             "Last ring's diameter": f"{2 * radii[-1]:.{_decimals(2 * radii[-1])}f} {unit}" if count else "",
+            "Chance of right years": ""
+            if math.isnan(self.disc.confidence)
+            else as_chance(self.disc.confidence),
             "Rings to check": str(len(self.to_check)) if self.to_check or self.unrated < count else "",
         }
 

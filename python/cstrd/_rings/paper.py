@@ -1,17 +1,26 @@
 """What `method="paper"` does before and after the lines of Algorithm 1."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .. import _core
-from .._base.parameters import PAPER_SIGMA, PAPER_SIZE, Parameters
-from .._base.types import Pixels
+from .._base.parameters import DOUBTFUL, PAPER_SIGMA, PAPER_SIZE, Parameters
+from .._base.types import Floats, Pixels
+from .._disc.doubts import Doubt
+from .._disc.wording import Kind
 from .._geometry.box import Box
-from .._geometry.rays import points_on_rays, radii_at, ray_angles
+from .._geometry.rays import LEAST_WIDTH, points_on_rays, radii_at, ray_angles
 from .._image.window import Window
 from .._locate.pith import judge_pith
 from .._locate.search import Location
 from .preprocessing import to_grey
 from .review import Found
+
+# The method does not look for the edge of the wood, from which years are counted.
+MISDATED = 0.9
+# Two years look like one ring that is about twice as wide as those on either side.
+WIDE_GAP = 1.9
 
 
 class Paper:
@@ -36,7 +45,21 @@ class Paper:
         seen = seen[:, np.round(position).astype(int) % rays]
         # Squaring makes a ring doubtful once about three tenths of it are interpolated.
         confidences = seen.mean(axis=1) ** 2 * (1 if self._circled else 0.4)
-        return Found(between / np.hypot(*directions.T), seen, confidences.tolist())
+        radii = between / np.hypot(*directions.T)
+        doubts = [Doubt(Kind.NO_LAST_RING, weight=MISDATED), *_wide_gaps(radii)]
+        if faint := tuple((np.flatnonzero(confidences < DOUBTFUL) + 1).tolist()):
+            doubts.append(Doubt(Kind.FAINT, faint, weight=0.5))
+        return Found(radii, seen, confidences.tolist(), doubts)
+
+
+def _wide_gaps(radii: Floats) -> Iterator[Doubt]:
+    """Compare with each side apart, as widths fall steadily with age. The first ring is often narrow."""
+    widths = np.diff(radii.mean(axis=1), prepend=0)
+    for ring in range(2, len(widths)):
+        sides = widths[max(1, ring - 2) : ring], widths[ring + 1 : ring + 3]
+        times = float(widths[ring] / max(LEAST_WIDTH, *(side.mean() for side in sides if len(side))))
+        if times > WIDE_GAP:
+            yield Doubt(Kind.WIDE_GAP, (ring, ring + 1), {"times": round(times)}, 1 - 1 / times)
 
 
 def is_circled(pixels: Pixels, location: Location) -> bool:

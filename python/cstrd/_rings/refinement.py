@@ -1,18 +1,24 @@
 """The refined method: the paper's stages at a scale that suits the disc, and then the refinement stage."""
 
+import functools
+
 import numpy as np
 
 from .. import _core
 from .._base.errors import InputError
 from .._base.parameters import Parameters
-from .._base.types import Pixels
+from .._base.types import Floats, Pixels
+from .._disc.doubts import Doubt
+from .._disc.wording import Kind
 from .._geometry.box import Box
-from .._geometry.rays import radii_at, ray_angles
+from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._image.window import Window
 from .._locate.search import Location
+from .dark_wood import bark_rings
 from .paper import is_circled
 from .preprocessing import to_grey
 from .review import Found
+from .risks import doubts_about, fitted
 from .stages import record
 
 OUTLINE_RAYS = 720
@@ -24,6 +30,12 @@ RING_PIXELS = 10.0
 SIGMA_PER_RING = 0.15
 # Room around the disc for that blur, in pixels of the copy.
 MARGIN = 8
+# An outline that reaches this many times as far as the rim may hold wet sapwood, which is as dark as bark.
+THICK_BARK, THICKEST_SAPWOOD = 1.14, 1.6
+# It does if this many rings are found out there.
+SAPWOOD_RINGS = 3
+# Two curves that are this many pixels apart lie on one boundary.
+RESOLVED = 1.5
 
 
 class Refinement:
@@ -33,15 +45,18 @@ class Refinement:
         if pixels.size >= MAX_BYTES:
             raise InputError("the image takes over 2 GB, too much for the refined method; halve its size")
         grey = to_grey(pixels)
-        outline = radii_at(location.outline, location.pith, ray_angles(OUTLINE_RAYS))
-        self._survey = _core.Survey(grey, pixels.reshape(len(pixels), -1), location.pith, outline.tolist())
-        self._circled = is_circled(pixels, location)
+        self._survey_of = functools.partial(
+            _core.Survey, grey, pixels.reshape(len(pixels), -1), location.pith
+        )
+        self._outline = radii_at(location.outline, location.pith, ray_angles(OUTLINE_RAYS))
+        self._survey = self._survey_of(self._outline.tolist(), False)
+        self._pith, self._rays, self._frame = location.pith, parameters.rays, Box.of(grey).corners
+        self._grey, self._circled = grey, is_circled(pixels, location)
         record("surveyed")
 
         ring_width = self._survey.ring_width()
         scale = min(1.0, RING_PIXELS / ring_width)
-        extent = np.floor([location.outline.min(axis=0), location.outline.max(axis=0) - 1])
-        box = Box.of(grey).around(extent, np.ceil(MARGIN / scale))
+        box = Box.of(grey).around(location.outline, MARGIN / scale)
         width, height = (max(1, round(side * scale)) for side in box.sides)
         self.window = Window.resize(grey, box, parameters.size_for(*box.sides) or (width, height))
         sigma = round(float(np.clip(SIGMA_PER_RING * ring_width / self.window.factor, 1, 50)), 2)
@@ -49,4 +64,36 @@ class Refinement:
 
     def rings(self, web: _core.SpiderWeb) -> Found:
         across, down = self.window.steps
-        return Found(*self._survey.refine(web, (1 / across, 1 / down), self._circled))
+        arguments = web, (1 / across, 1 / down), self._circled, fitted()["rows"], fitted()["offset"]
+        refined, outline = self._survey.refine(*arguments), None
+        rim = refined.rings(self._rays)[0].max(axis=0, initial=0)
+        rim = np.interp(ray_angles(OUTLINE_RAYS), ray_angles(self._rays), rim, period=2 * np.pi)
+        beyond = float(np.quantile(self._outline / rim.clip(1), 0.85))
+        whole = len(refined.gaps()) > len(refined.accepted())
+        if whole and THICK_BARK < beyond < THICKEST_SAPWOOD:
+            # Bark has no rings. Where the backdrop is as dark, the outline has lost this layer too.
+            frame = radii_at(self._frame, self._pith, ray_angles(OUTLINE_RAYS))
+            wider = np.maximum(self._outline, np.minimum(beyond * rim, frame))
+            again = self._survey_of(wider.tolist(), True).refine(*arguments)
+            if sum(np.mean(ring.radii) > rim.mean() for ring in again.accepted()) >= SAPWOOD_RINGS:
+                refined, outline = again, points_on_rays(wider, self._pith)
+        record("refined", lambda: refined)
+        radii, seen, confidences = refined.rings(self._rays)
+        doubts, bark = doubts_about(refined, radii, self._pith), bark_rings(self._grey, radii, self._pith)
+        count = len(radii) - (bark or 0)
+        doubts = [doubt for doubt in doubts if max(doubt.rings, default=0) <= count]
+        if bark is not None or outline is not None:
+            doubts.append(Doubt(Kind.DARK_SAPWOOD, weight=0.5))
+        return Found(_merged(radii[:count]), seen[:count], confidences[:count], doubts, outline)
+
+
+def _merged(radii: Floats) -> Floats:
+    """Close a wedging ring where it did not grow. The change fades out where it is twice as wide."""
+    widths = np.diff(radii, axis=0)
+    wedging = (widths < RESOLVED).mean(axis=1) > 0.05
+    wedging &= (widths > 3 * RESOLVED).mean(axis=1) > 0.05
+    closed = wedging[:, None] * (widths - np.clip(2 * (widths - RESOLVED), 0, widths)) / 2
+    merged = radii.copy()
+    merged[1:] -= closed
+    merged[:-1] += closed
+    return np.asarray(np.maximum.accumulate(merged))

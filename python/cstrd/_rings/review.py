@@ -1,19 +1,20 @@
-"""The doubts about the rings that were found."""
+"""From all the doubts about a detection to its confidence, and to the few that are worth a warning."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base.parameters import DOUBTFUL
+from .._base.parameters import SURE_DISC
 from .._base.types import Bools, Floats
 from .._disc.doubts import Doubt
 from .._disc.wording import Kind
-from .._geometry.rays import LEAST_WIDTH
 
-# Two years look like one ring that is about twice as wide as those on either side.
-WIDE_GAP = 1.9
-NEIGHBOURS = 2
+# Nobody reads more, and the likeliest mistakes are among these.
+MAX_WARNINGS = 4
+# A lighter doubt about a ring or a gap is not worth a look, unless there is no other.
+WORTH_A_LOOK = 0.04
 # A polygon with fewer sides misses more than 1% of a circle.
 FEW_RAYS = 26
 # A ring that lacks this share of its course has a mean width that is wrong by as much.
@@ -28,44 +29,41 @@ class Found:
     """(rings, rays), in pixels of the input."""
     seen: Bools
     confidences: Sequence[float]
-    near_misses: Sequence[int] = ()
-    """For each curve that only just failed to be a ring, the number of rings inside it."""
+    doubts: Sequence[Doubt]
+    """Each way in which the years may be wrong, however unlikely, and what else the method noticed."""
+    outline: Floats | None = None
+    """A better one, if the rings showed it."""
 
 
-def review(found: Found, known: Sequence[Doubt] = ()) -> list[Doubt]:
-    """Return the doubts about the rings, after those that are `known` about the outline and the pith."""
-    radii, doubts = found.radii, list(known)
-    if not len(radii):
-        return [*doubts, Doubt(Kind.NO_RINGS, weight=1)]
-    faint = tuple(number for number, confidence in enumerate(found.confidences, 1) if confidence < DOUBTFUL)
-    if 2 * len(faint) > len(radii):
-        doubts.append(Doubt(Kind.UNRELIABLE, weight=1))
-    if (rays := radii.shape[1]) < FEW_RAYS:
+def review(found: Found, known: Sequence[Doubt] = ()) -> tuple[float, list[Doubt]]:
+    """Return the chance that the disc is dated right, and the doubts to keep, the heaviest first."""
+    doubts = [*known, *found.doubts]
+    if not len(found.radii):
+        doubts = [*known, Doubt(Kind.NO_RINGS, weight=1)]
+    elif (rays := found.radii.shape[1]) < FEW_RAYS:
         doubts.append(Doubt(Kind.FEW_RAYS, facts={"rays": rays}))
-    if faint:
-        doubts.append(Doubt(Kind.FAINT, faint, weight=1 - min(found.confidences)))
-    if all(doubt.kind is not Kind.CUT_OFF for doubt in known) and (broken := _broken(radii)):
-        doubts.append(Doubt(Kind.BROKEN, tuple(broken)))
-    gaps = {inside: Doubt(Kind.FAINT_BAND, (inside, inside + 1), weight=0.3) for inside in found.near_misses}
-    for inside, times in _wide_gaps(radii).items():
-        kind = Kind.WIDE_GAP if times < 2.5 else Kind.WIDER_GAP
-        gaps[inside] = Doubt(kind, (inside, inside + 1), {"times": round(times)}, 1 - 1 / times)
-    return doubts + [gaps[inside] for inside in sorted(gaps)]
+    if all(doubt.kind is not Kind.CUT_OFF for doubt in known) and (broken := _broken(found.radii)):
+        doubts.append(Doubt(Kind.BROKEN, broken))
+    confidence = math.floor(1000 * math.prod(1 - doubt.weight for doubt in doubts)) / 1000
+
+    doubts.sort(key=lambda doubt: -doubt.weight)
+    # Those without a weight shift no year, but make a measurement wrong, so they always have their say.
+    plain = [doubt for doubt in doubts if not doubt.weight][: MAX_WARNINGS - 1]
+    risks = [doubt for doubt in doubts if doubt.weight]
+    risks = (
+        risks[:1] + [doubt for doubt in risks[1:] if doubt.weight >= WORTH_A_LOOK]
+        if confidence < SURE_DISC
+        else []
+    )
+    # A doubt about the whole disc is the cause of many about its rings, so it is among those that are said.
+    said = sorted(risks, key=lambda doubt: bool(doubt.rings) and doubt is not risks[0])[
+        : MAX_WARNINGS - len(plain)
+    ]
+    return confidence, [replace(doubt, quiet=doubt not in said) for doubt in risks] + plain
 
 
-def _broken(radii: Floats) -> list[int]:
-    """Return the numbers of the outer rings that have no width for part of the way round."""
-    vanished = (radii[-1] - radii[:-1] < 0.5).mean(axis=1)
-    return [int(ring) + 2 for ring in np.flatnonzero(vanished > BROKEN_SHARE)]
-
-
-def _wide_gaps(radii: Floats) -> dict[int, float]:
-    """Compare with each side apart, as widths fall steadily with age. The first ring is often narrow."""
-    widths = np.diff(radii.mean(axis=1), prepend=0)
-    gaps = {}
-    for ring in (0, *range(2, len(widths))) if len(widths) > 2 else ():
-        sides = widths[max(1, ring - NEIGHBOURS) : ring], widths[ring + 1 : ring + 1 + NEIGHBOURS]
-        times = widths[ring] / max(LEAST_WIDTH, *(side.mean() for side in sides if len(side)))
-        if times > WIDE_GAP:
-            gaps[ring] = times
-    return gaps
+def _broken(radii: Floats) -> tuple[int, ...]:
+    """Return the outer rings that have no width for part of the way round. One alone is a wedging year."""
+    vanished = (radii[-1:] - radii[:-1] < 2).mean(axis=1)
+    rings = tuple(int(ring) + 2 for ring in np.flatnonzero(vanished > BROKEN_SHARE))
+    return rings if len(rings) > 1 else ()

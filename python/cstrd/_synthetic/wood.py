@@ -151,8 +151,8 @@ def _latewood(
 
     if porous:
         # Ring-porous wood opens each year with a band of large vessels, which look dark and speckled.
-        vessels = ramp(phase * widths[ring, None], np.clip(0.35 * widths, 3, 9)[ring, None], 1)
-        density = 0.3 * ramp(phase, 0.3, 1) + vessels * (0.9 + 0.3 * around(50)[ring])
+        vessels = ramp(phase * widths[ring, None], np.clip(0.6 * widths, 4, 16)[ring, None], 0)
+        density = 0.15 * ramp(phase, 0.3, 1) + vessels * (0.9 + 0.3 * around(50)[ring])
     for year, factor in history.contrast.items():
         contrast[year] *= factor[::COARSE]
 

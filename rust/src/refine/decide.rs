@@ -1,253 +1,369 @@
-//! Which of the traced curves are annual boundaries.
+//! Which curves are annual boundaries.
 //!
 //! No fixed threshold serves, as contrast and width change with age. Each curve is weighed against its
-//! neighbours instead, the least likely one is dropped, and the rest are weighed again.
+//! neighbours, the least likely is dropped, and the rest are weighed again. Then each gap is searched for a
+//! ring that was missed, which is weighed in the same way.
 
-use super::CLEAR;
-use super::profile::Profile;
-use crate::numeric::filters::quantile;
+use rayon::prelude::*;
+
+use super::cues::{
+    CLEAREST, CORE, CUES, Cues, Look, NARROWER_SIDE, NEXT_FALL, STEADINESS, STEP_ALL_ROUND, Standard, cues,
+};
+use super::fit::{Edge, place};
+use super::gap::{Gap, RESOLVED};
+use super::polar::Polar;
+use super::spacing::Spacing;
+use crate::numeric::filters::{mean, quantile, share};
 
 /// A curve is compared with this many on each side.
 const NEIGHBOURS: usize = 3;
-/// A boundary's rise from dark to light is measured within this many columns to each side.
-const REACH: usize = 8;
-/// A difference in visibility that is more than noise.
-const CLEARER: f32 = 0.15;
-/// The pith's own edge lies within this share of the radius, and a first year's ring within the second.
-const PITH_DEPTH: f32 = 0.025;
-const FIRST_YEAR_DEPTH: f32 = 0.075;
+/// A band that is nowhere this share of its neighbours' is no latewood; the odds fall this steeply towards it.
+const LEAST_BAND: f32 = 0.12;
+const DARKENING: f32 = 25.0;
+/// Curves are close if this share of a usual width lies between them.
+const CLOSE: f32 = 0.45;
+/// The first years' rings are faint, and are labelled least surely, so they get this much benefit of the doubt.
+const FIRST_YEARS: f32 = 1.5;
+/// Above this `CORE` cue, a curve may be the pith's own edge, which has no latewood.
+const PITH: f32 = 0.65;
+/// Each round may put one ring into each gap.
+const ROUNDS: usize = 4;
+/// A slip is sought across this many years at most. Its two ends may both be open, or both closed, on this
+/// share of the rays, and on this share of the rays where the lesser is open.
+const LONGEST_SLIP: usize = 10;
+const MISMATCH: [f32; 2] = [0.2, 0.7];
 
-/// A traced curve, now straight on the sheet.
-#[derive(Clone, Copy, Debug)]
-pub struct Line {
-    /// Its place among the traced curves.
-    pub id: usize,
-    pub column: f32,
-    pub visibility: f32,
+/// The fitted weights. Each row weighs the cues, and then has an offset and its own weight in the sum.
+pub struct Weights {
+    pub rows: Vec<[f32; CUES + 2]>,
+    pub offset: f32,
 }
 
-/// A curve, with its merit as a boundary, which admits it from 0 up.
-#[derive(Clone, Copy, Debug)]
+impl Weights {
+    fn log_odds(&self, cues: &Cues) -> f32 {
+        let term = |row: &[f32; CUES + 2]| {
+            let sum = row[CUES] + row.iter().zip(cues).map(|(weight, cue)| weight * cue).sum::<f32>();
+            row[CUES + 1] * sum / (1.0 + sum * sum).sqrt()
+        };
+        let fitted = self.offset + self.rows.iter().map(term).sum::<f32>();
+        // Two curves on one rise have no year between them, whatever else they look like.
+        let darkening = DARKENING * (cues[CLEAREST] - LEAST_BAND).max(-0.1) + 0.1 * fitted;
+        let close = cues[NARROWER_SIDE] < CLOSE.ln();
+        FIRST_YEARS * cues[CORE] + if close || cues[CORE] > PITH { fitted.min(darkening) } else { fitted }
+    }
+}
+
+/// A curve as it was weighed.
+#[derive(Clone)]
 pub struct Judged {
-    pub curve: Line,
-    pub merit: f32,
-    /// Whether it was let in as the small, faint ring of the first year, on which even experts differ.
-    pub slight_first_year: bool,
+    pub radii: Vec<f32>,
+    pub cues: Cues,
+    /// That it is a boundary.
+    pub log_odds: f32,
+    /// The share of a turn at which it is clearest.
+    pub clearest: f32,
+    look: Look,
+}
+
+impl Judged {
+    /// On a backdrop that looks like wood the rim is found too far out. The true one is then a clear curve
+    /// after a whole year, beyond which nothing darkens.
+    pub fn is_end_of_wood(&self, inner: &[f32], rim: &[f32]) -> bool {
+        let late = (0..rim.len()).map(|ray| self.radii[ray] - inner[ray] > 0.4 * (rim[ray] - inner[ray]));
+        // A year's boundary would rise all the way round, but a shadow darkens one side of the backdrop.
+        let unlike_a_year = self.log_odds <= 0.0 || self.cues[STEP_ALL_ROUND] < 0.4;
+        self.cues[CLEAREST] > 0.6 && self.cues[NEXT_FALL] < 0.0 && unlike_a_year && share(late) > 0.9
+    }
 }
 
 pub struct Verdict {
-    pub rings: Vec<Judged>,
-    pub rejected: Vec<Judged>,
+    /// From the pith outward, each with how well it shows on each ray.
+    pub rings: Vec<(Judged, Vec<f32>)>,
+    /// The likeliest curve in each gap, from that inside the first ring to that inside the rim.
+    pub gaps: Vec<Judged>,
+    /// The curves that were dropped or let in on the way.
+    pub changes: Vec<Change>,
 }
 
-pub fn decide(profile: &Profile, curves: &[Line]) -> Verdict {
-    let mut kept = one_per_rise(profile, curves);
-    kept.retain(|curve| profile.in_wood[(index(curve) + 3).min(profile.in_wood.len() - 1)] >= 0.5);
-    let mut rejected = Vec::new();
-    loop {
-        let features: Vec<Features> = (0..kept.len()).map(|i| Features::measure(profile, &kept, i)).collect();
-        let rings: Vec<Judged> = (0..kept.len()).map(|i| judge(kept[i], &features, i)).collect();
-        match (0..rings.len()).min_by(|&a, &b| rings[a].merit.total_cmp(&rings[b].merit)) {
-            Some(worst) if rings[worst].merit <= 0.0 => {
-                rejected.push(rings[worst]);
-                kept.remove(worst);
+pub struct Change {
+    pub curve: Judged,
+    pub between: [Vec<f32>; 2],
+}
+
+pub struct Court<'a> {
+    polar: &'a Polar,
+    spacing: &'a Spacing,
+    weights: &'a Weights,
+    pith: Vec<f32>,
+    rim: &'a [f32],
+    rings: Vec<Judged>,
+    /// The best curve in each gap, until a neighbour changes.
+    found: Vec<Option<Vec<f32>>>,
+    overall: f32,
+    changes: Vec<Change>,
+}
+
+impl<'a> Court<'a> {
+    /// `curves` run from the pith outward, and neither cross each other nor the rim.
+    pub fn new(
+        polar: &'a Polar,
+        spacing: &'a Spacing,
+        weights: &'a Weights,
+        rim: &'a [f32],
+        curves: &[Vec<f32>],
+    ) -> Self {
+        let (pith, found) = (vec![0.0; rim.len()], vec![None; curves.len() + 1]);
+        let mut court = Self {
+            polar,
+            spacing,
+            weights,
+            pith,
+            rim,
+            rings: Vec::new(),
+            found,
+            overall: 0.0,
+            changes: Vec::new(),
+        };
+        let trio = |curves: &'_ [Vec<f32>], i: usize| -> [Vec<f32>; 3] {
+            [
+                curves.get(i.wrapping_sub(1)).unwrap_or(&court.pith).clone(),
+                curves[i].clone(),
+                curves.get(i + 1).map_or(rim, Vec::as_slice).to_vec(),
+            ]
+        };
+        let each = || (0..curves.len()).into_par_iter();
+        let placed: Vec<Vec<f32>> =
+            each().map(|i| court.place(trio(curves, i).each_ref().map(Vec::as_slice))).collect();
+        court.rings =
+            each().map(|i| court.unjudged(trio(&placed, i).each_ref().map(Vec::as_slice))).collect();
+        court.overall = quantile(court.rings.iter().map(|ring| ring.look.mean_rise()), 0.7).max(1e-3);
+        court.weigh(0, curves.len());
+        court
+    }
+
+    pub fn decide(mut self) -> Verdict {
+        let mut round = 0;
+        loop {
+            self.prune();
+            self.reconcile();
+            let gaps = self.search();
+            let likeliest = |&i: &usize| {
+                let rivals = &gaps[i.saturating_sub(1)..gaps.len().min(i + 2)];
+                gaps[i].log_odds > 0.0 && rivals.iter().all(|rival| rival.log_odds <= gaps[i].log_odds)
+            };
+            // One misplaced ring leaves a piece in both of its gaps, so only the better is filled at a time.
+            let mut chosen: Vec<usize> = (0..gaps.len()).rev().filter(likeliest).collect();
+            chosen.dedup_by(|a, b| *a + 1 == *b);
+            if chosen.is_empty() || round == ROUNDS {
+                return self.verdict(gaps);
             }
-            _ => return Verdict { rings, rejected },
+            chosen.into_iter().for_each(|gap| self.admit(gap, &gaps[gap]));
+            round += 1;
         }
     }
-}
 
-fn index(curve: &Line) -> usize {
-    (curve.column + 0.5) as usize
-}
+    fn verdict(self, gaps: Vec<Judged>) -> Verdict {
+        let shown = |(i, ring): (usize, &Judged)| (ring.clone(), self.standard(i, i + 1).shows(&ring.look));
+        Verdict { rings: self.rings.iter().enumerate().map(shown).collect(), gaps, changes: self.changes }
+    }
 
-fn highest(values: &[f32]) -> f32 {
-    values.iter().copied().fold(f32::MIN, f32::max)
-}
+    /// The curves just inside ring `from` and at ring `to`, which may be the pith and the rim.
+    fn bounds(&self, from: usize, to: usize) -> [&[f32]; 2] {
+        [
+            self.rings.get(from.wrapping_sub(1)).map_or(&self.pith, |ring| &ring.radii),
+            self.rings.get(to).map_or(self.rim, |ring| &ring.radii),
+        ]
+    }
 
-/// Two curves with no darker wood between them lie on the same rise. The inner one, which leaves
-/// the latewood, stands for both unless the outer is much clearer.
-fn one_per_rise(profile: &Profile, curves: &[Line]) -> Vec<Line> {
-    let mut kept: Vec<Line> = Vec::new();
-    for &curve in curves {
-        let same_rise = |last: &&mut Line| {
-            let (from, to) = (index(last), index(&curve));
-            let slopes =
-                &profile.rises[from.saturating_sub(REACH / 2)..(to + REACH / 2).min(profile.rises.len())];
-            let dip = -profile.rises[from..=to].iter().map(|rise| rise.min(0.0)).sum::<f32>();
-            dip <= 0.06 * slopes.iter().map(|rise| rise.max(0.0)).sum::<f32>()
+    fn standard(&self, from: usize, to: usize) -> Standard {
+        let inside: Vec<&Look> =
+            self.rings[..from].iter().rev().take(NEIGHBOURS).map(|ring| &ring.look).collect();
+        let outside: Vec<&Look> = self.rings[to..].iter().take(NEIGHBOURS).map(|ring| &ring.look).collect();
+        Standard::new(&inside, &outside, self.overall)
+    }
+
+    fn depth(&self, radii: &[f32]) -> f32 {
+        mean(radii) / mean(self.rim).max(1.0)
+    }
+
+    fn place(&self, curves: [&[f32]; 3]) -> Vec<f32> {
+        place(self.polar, curves, self.spacing.at(self.depth(curves[1])), Edge::Rise)
+    }
+
+    fn unjudged(&self, curves: [&[f32]; 3]) -> Judged {
+        let look = Look::new(self.polar, curves, self.spacing.at(self.depth(curves[1])));
+        Judged { radii: curves[1].to_vec(), cues: [0.0; CUES], log_odds: 0.0, clearest: 0.0, look }
+    }
+
+    fn judged(&self, curve: Judged, usual: &Standard, last: bool) -> Judged {
+        let (cues, clearest) = cues(&curve.look, usual, self.depth(&curve.radii), last);
+        Judged { cues, clearest, log_odds: self.weights.log_odds(&cues), ..curve }
+    }
+
+    /// Weighs the rings from `from` up to `to` again, and those that are held against them.
+    fn weigh(&mut self, from: usize, to: usize) {
+        let (count, first) = (self.rings.len(), from.saturating_sub(NEIGHBOURS));
+        for i in first..count.min(to + NEIGHBOURS) {
+            self.rings[i] = self.judged(self.rings[i].clone(), &self.standard(i, i + 1), i + 1 == count);
+        }
+    }
+
+    /// Looks again at the rings from `from` up to `to`, whose neighbours have changed.
+    fn review(&mut self, from: usize, to: usize) {
+        for i in from..to.min(self.rings.len()) {
+            let [inner, outer] = self.bounds(i, i + 1);
+            self.rings[i] = self.unjudged([inner, &self.rings[i].radii, outer]);
+        }
+        self.weigh(from, to);
+    }
+
+    fn prune(&mut self) {
+        let odds = |rings: &[Judged], i: usize| rings[i].log_odds;
+        while let Some(worst) =
+            (0..self.rings.len()).min_by(|&a, &b| odds(&self.rings, a).total_cmp(&odds(&self.rings, b)))
+        {
+            if self.rings[worst].log_odds > 0.0 {
+                return;
+            }
+            let curve = self.rings.remove(worst);
+            let touches = |other: &&[f32]| (mean(other) - mean(&curve.radii)).abs() < RESOLVED;
+            let shared = (curve.cues[CLEAREST] < LEAST_BAND && curve.cues[STEADINESS] > 0.7)
+                || self.bounds(worst, worst).iter().any(touches);
+            self.changes.push(Change { curve, between: self.bounds(worst, worst).map(<[f32]>::to_vec) });
+            self.found.splice(worst..worst + 2, [None]);
+            // A neighbour that shared its rise has been kept off the middle of it.
+            for i in (worst.saturating_sub(1)..self.rings.len().min(worst + 1)).filter(|_| shared) {
+                let [inner, outer] = self.bounds(i, i + 1);
+                // A fit is drawn to where it starts, which here is well off.
+                let nearer = self.place([inner, &self.rings[i].radii, outer]);
+                self.rings[i].radii = self.place([inner, &nearer, outer]);
+                self.found[i..=i + 1].fill(None);
+            }
+            self.review(worst.saturating_sub(1), worst + 1);
+        }
+    }
+
+    fn search(&mut self) -> Vec<Judged> {
+        let in_gap = |gap: usize| {
+            let ([inner, outer], usual) = (self.bounds(gap, gap), self.standard(gap, gap));
+            let radii = self.found[gap].clone().unwrap_or_else(|| {
+                Gap::new(self.polar, [inner, outer], &usual.rise, &usual.width, Edge::Rise).search()
+            });
+            self.judged(self.unjudged([inner, &radii, outer]), &usual, gap == self.rings.len())
         };
-        match kept.last_mut().filter(same_rise) {
-            Some(last) if last.visibility + CLEARER < curve.visibility => *last = curve,
-            Some(_) => {}
-            None => kept.push(curve),
+        let gaps: Vec<Judged> = (0..self.found.len()).into_par_iter().map(in_gap).collect();
+        self.found = gaps.iter().map(|curve| Some(curve.radii.clone())).collect();
+        gaps
+    }
+
+    /// Its neighbours may each have run along the new ring for part of the way, so they are traced again.
+    fn admit(&mut self, gap: usize, curve: &Judged) {
+        let [inner, outer] = self.bounds(gap, gap).map(<[f32]>::to_vec);
+        let radii = (0..inner.len()).map(|ray| curve.radii[ray].max(inner[ray]).min(outer[ray])).collect();
+        self.changes.push(Change { curve: curve.clone(), between: [inner, outer] });
+        self.rings.insert(gap, Judged { radii, ..curve.clone() });
+        self.found.insert(gap, None);
+        [gap.wrapping_sub(1), gap + 1, gap].into_iter().for_each(|i| self.retrace(i));
+        self.review(gap.saturating_sub(2), gap + 3);
+    }
+
+    fn retrace(&mut self, i: usize) {
+        let Some(ring) = self.rings.get(i) else { return };
+        let ([inner, outer], usual) = (self.bounds(i, i + 1), self.standard(i, i + 1));
+        let again =
+            Gap::new(self.polar, [inner, outer], &usual.rise, &usual.width, Edge::Rise).retrace(&ring.radii);
+        self.rings[i].radii = self.place([inner, &again, outer]);
+        self.found[i..=i + 1].fill(None);
+    }
+
+    /// Where some curves slipped by a year over part of the way, one year is missing on that side and another
+    /// on the other. No ray shows both, so they are one.
+    fn reconcile(&mut self) {
+        while let Some((first, second)) = self.slip() {
+            let width =
+                |year: usize, ray: usize| self.bounds(year, year)[1][ray] - self.bounds(year, year)[0][ray];
+            let first_is_thinner: Vec<bool> =
+                (0..self.rim.len()).map(|ray| width(first, ray) < width(second, ray)).collect();
+            for ray in (0..self.rim.len()).filter(|&ray| first_is_thinner[ray]) {
+                (first..second - 1).for_each(|i| self.rings[i].radii[ray] = self.rings[i + 1].radii[ray]);
+            }
+            self.rings.remove(second - 1);
+            self.found.splice(second - 1..=second, [None]);
+            (first.saturating_sub(1)..second).for_each(|i| self.retrace(i));
+            self.review(first.saturating_sub(2), second + 1);
         }
     }
-    kept
-}
 
-struct Features {
-    visibility: f32,
-    depth: f32,
-    /// The widths of the rings that this curve would end and begin.
-    widths: [f32; 2],
-    /// How far brightness falls into the dark band before the curve, and how far it rises out of it.
-    fall: f32,
-    rise: f32,
-    /// The steepest part of the rise, per unit of depth.
-    abruptness: f32,
-    chained: f32,
-}
-
-impl Features {
-    fn measure(profile: &Profile, curves: &[Line], i: usize) -> Self {
-        let Profile { brightness, depths, rises, .. } = profile;
-        let at = index(&curves[i]);
-        let rim = profile.in_wood.iter().rposition(|&share| share >= 0.5).unwrap_or(0).max(at);
-        let between = |least_visibility: f32| {
-            let counts = |curve: &&Line| curve.visibility >= least_visibility;
-            (
-                curves[..i].iter().rfind(counts).map_or(0, index),
-                curves[i + 1..].iter().find(counts).map_or(rim, index),
-            )
+    fn slip(&self) -> Option<(usize, usize)> {
+        let widths = |from: usize, to: usize| -> Vec<f32> {
+            let [inner, outer] = self.bounds(from, to);
+            outer.iter().zip(inner).step_by(4).map(|(outer, inner)| outer - inner).collect()
         };
-        let (inner, outer) = between(f32::MIN);
-        // A much fainter curve must not take this one's dark band from it.
-        let (before, after) = between(curves[i].visibility - 2.0 * CLEARER);
-        let band = at - REACH.min((at - before) / 2)..=at;
-        let darkest = band.min_by(|&a, &b| brightness[a].total_cmp(&brightness[b])).unwrap_or(at);
-        let end = after.min(at + REACH.min((after - at) / 2 + 1));
-        Self {
-            visibility: curves[i].visibility,
-            depth: depths[at],
-            widths: [depths[at] - depths[inner], depths[outer] - depths[at]],
-            fall: highest(&brightness[before..=darkest]) - brightness[darkest],
-            rise: highest(&brightness[at..=end]) - brightness[darkest],
-            abruptness: highest(&rises[at.saturating_sub(1)..rises.len().min(at + 2)])
-                / (depths[(at + 1).min(depths.len() - 1)] - depths[at.saturating_sub(1)]).max(1e-5),
-            chained: profile.chained[at],
-        }
-    }
-}
-
-/// The logarithm of a ratio, which stops counting against at a fiftieth and stops counting for at `enough`.
-fn log_ratio(value: f32, usual: f32, enough: f32) -> f32 {
-    (value / usual.max(1e-5)).clamp(0.02, enough).ln()
-}
-
-fn judge(curve: Line, all: &[Features], i: usize) -> Judged {
-    let own = &all[i];
-    let nearby = || {
-        (i.saturating_sub(NEIGHBOURS)..all.len().min(i + NEIGHBOURS + 1))
-            .filter(|&j| j != i || all.len() == 1)
-    };
-    // Contrast is compared with clear curves only, as the others may yet be dropped.
-    let is_model = |other: &&Features| other.visibility >= CLEAR && other.depth >= PITH_DEPTH;
-    let (inward, outward) = (all[..i].iter().rev().filter(is_model), all[i + 1..].iter().filter(is_model));
-    let models = inward.take(NEIGHBOURS).chain(outward.take(NEIGHBOURS));
-    let usual_rise = quantile(models.clone().map(|other| other.rise), 0.5);
-    let usual_abruptness = quantile(models.map(|other| other.abruptness), 0.5);
-    let usual_width = quantile(nearby().filter(|&j| j != i + 1).map(|j| all[j].widths[0]), 0.5);
-    let [inner, outer] = own.widths;
-
-    // A boundary goes all the way round; a density band fades in and out.
-    let seen = 8.0 * (own.visibility - 0.1) + 0.5 * own.chained;
-    // Growth stops in winter and restarts at once, whereas a drought comes and goes gently.
-    let marked =
-        0.5 * log_ratio(own.rise, usual_rise, 1.3) + 0.5 * log_ratio(own.abruptness, usual_abruptness, 1.3);
-    // Latewood is darker than the wood before it. The edge of the heartwood or of a stain is only a step.
-    let banded = 2.0 * log_ratio(own.fall, own.rise, 0.6);
-    // A false ring splits one ordinary year in two, and a missed one leaves a gap of two years.
-    let spaced = 0.5 * log_ratio(inner.min(outer), usual_width, 1.0)
-        + 1.5 * log_ratio(0.5 * (inner + outer), usual_width, 1.3);
-
-    // The first year's shoot is thin and has little latewood, so its ring may be far smaller and fainter than
-    // the next. A density band would lie later in the season, past the middle of its ring.
-    let in_core = i == 0 && own.depth < FIRST_YEAR_DEPTH;
-    let first_year = in_core && outer > inner;
-    let placed = if first_year {
-        0.5
-    } else if in_core {
-        spaced - 1.5
-    } else {
-        spaced
-    };
-    // The pith's own tissue is darker than any latewood.
-    let pith_edge = i == 0 && own.depth < PITH_DEPTH && own.rise > 1.3 * usual_rise;
-    let only_a_step = own.fall < 0.08 * own.rise;
-    let merit = seen + marked + banded + placed;
-    Judged {
-        curve,
-        merit: if pith_edge || only_a_step { merit.min(0.0) - 5.0 } else { merit },
-        slight_first_year: first_year && (spaced < -1.0 || marked < -0.5),
+        let open = |year: usize| -> Vec<bool> {
+            let widths = widths(year, year);
+            let around = self.bounds(year.saturating_sub(2), year + 2).map(mean);
+            let least = (0.4 * quantile(widths.iter().copied(), 0.97))
+                .min(0.1 * (around[1] - around[0]))
+                .max(RESOLVED);
+            widths.iter().map(|&width| width > least).collect()
+        };
+        let with_share = |year: usize| {
+            let open = open(year);
+            (year, share(open.iter().copied()), open)
+        };
+        let years: Vec<_> = (1..=self.rings.len()).map(with_share).filter(|year| year.1 < 0.97).collect();
+        let mut pairs =
+            (1..years.len().min(LONGEST_SLIP + 1)).flat_map(|apart| years.iter().zip(&years[apart..]));
+        let slipped = pairs.find(|((first, one, a), (second, other, b))| {
+            if second - first > LONGEST_SLIP || one.min(*other) > 0.6 {
+                return false;
+            }
+            // Where bark or a break has taken the wood, no year is open.
+            let zone = widths(*first, *second);
+            let whole = 0.7 * quantile(zone.iter().copied(), 0.5);
+            let mismatch = share((0..a.len()).map(|ray| a[ray] == b[ray] && (a[ray] || zone[ray] > whole)));
+            mismatch < MISMATCH[0].min(MISMATCH[1] * one.min(*other))
+        });
+        slipped.map(|(first, second)| (first.0, second.0))
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::made::*;
     use super::*;
 
-    const COLUMNS: usize = 200;
-
-    /// Latewood that deepens over seven columns to `darkness`, and ends at once at `end`.
-    fn latewood(column: usize, end: usize, darkness: f32) -> f32 {
-        if (end - 7..end).contains(&column) { -darkness * (column + 8 - end) as f32 / 7.0 } else { 0.0 }
+    fn decided(bounds: fn(f32) -> Vec<f32>, curves: &[Vec<f32>]) -> Vec<Vec<f32>> {
+        let polar = polar(&wood(bounds));
+        let rim: Vec<f32> = curve(bounds, 7).iter().map(|radius| radius - 1.0).collect();
+        let verdict = Court::new(&polar, &spacing(&polar), &weights(), &rim, curves).decide();
+        assert_eq!(verdict.gaps.len(), verdict.rings.len() + 1);
+        verdict.rings.into_iter().map(|(ring, _)| ring.radii).collect()
     }
 
-    /// Nine clear rings, 20 columns wide, with a change to the profile and one more curve.
-    fn accepted(change: impl Fn(usize) -> f32, column: usize, visibility: f32) -> Vec<usize> {
-        let ordinary = (1..10).map(|ring| 20 * ring);
-        let at = |column: usize| {
-            ordinary.clone().map(|end| latewood(column, end, 0.3)).sum::<f32>() + change(column)
+    fn assert_true_rings(bounds: fn(f32) -> Vec<f32>, curves: &[Vec<f32>]) {
+        let rings = decided(bounds, curves);
+        assert_eq!(rings.len(), 7);
+        assert!(rings.iter().enumerate().all(|(i, ring)| (mean(ring) - mean(&curve(bounds, i))).abs() < 1.5));
+    }
+
+    #[test]
+    fn false_curves_go_and_missed_rings_come() {
+        assert_true_rings(even, &[20.0, 31.0, 40.0, 57.0, 60.0, 120.0, 140.0].map(circle));
+    }
+
+    #[test]
+    fn a_wedging_ring_counts_once() {
+        assert_true_rings(wedging, &[0, 1, 2, 3, 5, 6].map(|ring| curve(wedging, ring)));
+    }
+
+    #[test]
+    fn curves_that_slip_by_a_year_on_one_side_do_not_add_a_year() {
+        let slipped = |radius: f32, by: f32| -> Vec<f32> {
+            (0..RAYS).map(|ray| if ray < 300 { radius } else { radius + by }).collect()
         };
-        let profile = Profile {
-            rises: (0..COLUMNS).map(|column| 0.5 * (at(column + 1) - at(column.saturating_sub(1)))).collect(),
-            brightness: (0..COLUMNS).map(at).collect(),
-            depths: (0..COLUMNS).map(|column| column as f32 / COLUMNS as f32).collect(),
-            in_wood: vec![1.0; COLUMNS],
-            chained: vec![0.0; COLUMNS],
-        };
-        let mut curves: Vec<(usize, f32)> =
-            ordinary.clone().filter(|&end| end != column).map(|end| (end, 0.8)).collect();
-        curves.push((column, visibility));
-        curves.sort_by_key(|curve| curve.0);
-        let curves = curves.iter().enumerate().map(|(id, &(column, visibility))| Line {
-            id,
-            column: column as f32,
-            visibility,
-        });
-        decide(&profile, &curves.collect::<Vec<_>>()).rings.iter().map(|ring| index(&ring.curve)).collect()
-    }
-
-    const ORDINARY: [usize; 9] = [20, 40, 60, 80, 100, 120, 140, 160, 180];
-
-    #[test]
-    fn a_faint_curve_counts_where_a_year_is_missing_but_not_where_it_splits_one() {
-        assert_eq!(accepted(|column| latewood(column, 100, -0.21), 100, 0.42), ORDINARY);
-        assert_eq!(accepted(|column| latewood(column, 110, 0.09), 110, 0.42), ORDINARY);
-    }
-
-    #[test]
-    fn a_stray_curve_in_the_latewood_does_not_cost_the_ring() {
-        assert_eq!(accepted(|_| 0.0, 97, 0.22), ORDINARY);
-    }
-
-    #[test]
-    fn a_narrow_ring_as_clear_as_the_others_counts() {
-        assert_eq!(accepted(|column| latewood(column, 110, 0.3), 110, 0.8).len(), 10);
-    }
-
-    #[test]
-    fn the_edge_of_the_heartwood_and_of_the_pith_are_no_rings() {
-        assert_eq!(accepted(|column| if column < 109 { -0.3 } else { 0.0 }, 109, 0.9), ORDINARY);
-        assert_eq!(
-            accepted(|column| [-0.5, -0.6, -0.9].get(column).copied().unwrap_or(0.0), 3, 0.9),
-            ORDINARY
-        );
-    }
-
-    #[test]
-    fn a_small_faint_first_ring_counts() {
-        assert_eq!(accepted(|column| latewood(column, 8, 0.09), 8, 0.42)[0], 8);
+        let curves =
+            [circle(20.0), circle(40.0), slipped(40.0, 20.0), slipped(60.0, 20.0), slipped(80.0, 20.0)];
+        assert_true_rings(even, &[&curves[..], &[100.0, 120.0, 140.0].map(circle)].concat());
     }
 }

@@ -1,45 +1,115 @@
-//! Placing each accepted ring on its boundary, ray by ray.
+//! Placing a curve on its boundary, ray by ray and to a fraction of a pixel.
 
-use rayon::prelude::*;
+use std::f32::consts::TAU;
 
-use super::sheet::{Sheet, Smoothing};
+use super::polar::{Polar, Ray};
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
-use crate::numeric::filters::{lerp, lerp_all, smooth_curve};
+use crate::numeric::filters::{mean, smooth_around, smooth_curve};
 use crate::numeric::grid::Grid;
+use crate::numeric::simd::{Level, larger};
 
-/// The fit moves in thirds of a column, up to four columns to each side: a third of a typical ring.
-const FINE: f32 = 3.0;
-const REACH: usize = 12;
-/// The cost, in evidence, of being at the end of that reach, and of one step from a ray to the next.
-const TETHER: f32 = 0.1;
-const STEP_COST: f32 = 0.03;
+/// The fit chooses among this many places, which lie evenly on both sides of the curve.
+const STEPS: usize = 16;
+const REACH: f32 = (STEPS - 1) as f32 / 2.0;
+/// A step is this share of a ring's width, or half a pixel, which is as fine as a photo's edges are.
+const STEP_PER_RING: f32 = 1.0 / 30.0;
+const LEAST_STEP: f32 = 0.5;
+/// A curve may go this share of the way to its neighbour, whose own rise would draw it in from there.
+const ROOM: f32 = 0.35;
+/// The cost, in a boundary's usual rise, of being at the end of the reach, and of a step between two rays.
+const TETHER: f32 = 0.15;
+const STEP_COST: f32 = 0.05;
 
-/// Returns the radii of a ring near each of the given columns.
-pub fn fit_rings(sheet: &Sheet, columns: &[f32]) -> Vec<Vec<f32>> {
-    // Evidence that has levelled off has no sharp peak, so here it is hardly squashed and not blurred across.
-    let evidence = sheet.evidence(Smoothing { degrees: 0.2, arc: 1.5, across: 0.0, saturation: 3.0 });
-    let fit = |&column: &f32| {
-        let offset = |step: f32| (step - REACH as f32) / FINE;
-        let places: [f32; 2 * REACH + 1] = std::array::from_fn(|step| column + offset(step as f32));
-        // Where nothing is seen, the ring drifts back to the shape of its neighbours.
-        let tolls = places.map(|place| TETHER * ((place - column) * FINE / REACH as f32).powi(2));
-        let mut gain = Grid { width: places.len(), height: sheet.rays(), data: places.repeat(sheet.rays()) };
-        for (ray, row) in gain.data.chunks_exact_mut(places.len()).enumerate() {
-            lerp_all(evidence.row(ray), row);
-            row.iter_mut().zip(tolls).for_each(|(gain, toll)| *gain -= toll);
+/// What marks the boundary.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Edge {
+    /// From latewood to earlywood.
+    Rise,
+    /// The same, where a person has vouched for it, so that it need not prove itself a year.
+    Clicked,
+    /// From wood to bark or backdrop, which may be darker or lighter.
+    Any,
+}
+
+/// Returns `radii` moved onto the steepest edge nearby, between two neighbours. `width` is a ring's there.
+pub fn place(polar: &Polar, [inner, radii, outer]: [&[f32]; 3], width: f32, edge: Edge) -> Vec<f32> {
+    let (rays, step) = (radii.len(), (STEP_PER_RING * width).max(LEAST_STEP));
+    let mut rises = Grid::filled(STEPS, rays, 0.0);
+    Level::best().run(
+        #[inline(always)]
+        || {
+            for (ray, row) in rises.data.as_chunks_mut().0.iter_mut().enumerate() {
+                *row = rises_on(polar.ray(ray), radii[ray], step);
+            }
+        },
+    );
+    // On a small ring the rays crowd together, and the same step is a sharper bend.
+    let crowding = (2.0 * step * rays as f32 / (TAU * mean(radii).max(1.0))).min(0.01 * rays as f32);
+    smooth_around(&mut rises, |_| (0.3 * rays as f32 / 360.0).hypot(2.0 * crowding));
+    if edge == Edge::Any {
+        rises.data.iter_mut().for_each(|rise| *rise = rise.abs());
+    }
+    let steepest = |ray: usize| rises.row(ray).iter().fold(0.0, |most, rise| larger(most, rise.abs()));
+    let scale = 1.0 / mean(&(0..rays).step_by(8).map(steepest).collect::<Vec<_>>()).max(1e-4);
+    let room =
+        |ray: usize| [ROOM * (inner[ray] - radii[ray]).min(0.0), ROOM * (outer[ray] - radii[ray]).max(0.0)];
+    let mut gain = rises.clone();
+    for (ray, row) in gain.data.as_chunks_mut::<STEPS>().0.iter_mut().enumerate() {
+        let [low, high] = room(ray).map(|room| room / step);
+        for (index, gain) in row.iter_mut().enumerate() {
+            let (rise, moved) = (*gain * scale, index as i32 as f32 - REACH);
+            let trespass = larger(larger(low - moved, moved - high), 0.0);
+            // No crack or knot may count for much more than a boundary does.
+            *gain = rise / (1.0 + 0.25 * rise * rise).sqrt()
+                - TETHER / (REACH * REACH) * moved * moved
+                - 0.5 * trespass;
         }
-        // On a small ring the rays crowd together, and the same step is a sharper bend.
-        let crowding = lerp(&sheet.aspect, column);
-        let steps = best_closed_path(
-            gain.view(),
-            Stiffness { max_step: 2, cost: STEP_COST * (1.0 + crowding * crowding) },
-        );
-        let degrees = 0.5f32.hypot(1.5 * crowding * 360.0 / sheet.rays() as f32);
-        let path = smooth_curve(
-            &steps.iter().map(|&step| column + offset(step as f32)).collect::<Vec<_>>(),
-            degrees,
-        );
-        path.iter().enumerate().map(|(ray, &at)| lerp(sheet.radii.row(ray), at)).collect()
+    }
+    let path = best_closed_path(
+        gain.view(),
+        Stiffness { max_step: 2, cost: STEP_COST * (1.0 + crowding * crowding) },
+    );
+    let peak = |(ray, &index): (usize, &usize)| {
+        let [a, b, c] = [0, 1, 2].map(|i| rises.row(ray)[index.clamp(1, STEPS - 2) + i - 1]);
+        step * (index as f32 - REACH + if b >= a && b > c { 0.5 * (a - c) / (a - 2.0 * b + c) } else { 0.0 })
     };
-    columns.par_iter().map(fit).collect()
+    let moves: Vec<f32> = path.iter().enumerate().map(peak).collect();
+    let moves = smooth_curve(&moves, 0.6f32.hypot(1.5 * crowding * 360.0 / rays as f32));
+    (0..rays).map(|ray| radii[ray] + moves[ray].max(room(ray)[0]).min(room(ray)[1])).collect()
+}
+
+/// The slope of brightness at each of the places, by the derivative of a Gaussian of about two steps.
+#[inline(always)]
+fn rises_on(ray: Ray, radius: f32, step: f32) -> [f32; STEPS] {
+    const SLOPE: [f32; 4] = [0.48, 1.0, 0.85, 0.38];
+    let mut sums: [f32; STEPS + 8] = std::array::from_fn(|i| radius + (i as i32 as f32 - 4.0 - REACH) * step);
+    ray.integrals(&mut sums);
+    let level = (sums[STEPS + 7] - sums[0]) / (STEPS + 7) as f32;
+    // A blurred boundary is steepest too far in for log brightness, and too far out for plain brightness,
+    // in which latewood still darkens. For the square root the two errors cancel.
+    let cells: [f32; STEPS + 7] =
+        std::array::from_fn(|i| larger(1.0 + (sums[i + 1] - sums[i] - level) / (4.0 * step), 0.0).powi(2));
+    std::array::from_fn(|i| (0..4).map(|k| SLOPE[k] * (cells[i + 4 + k] - cells[i + 3 - k])).sum())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::made::*;
+    use super::*;
+
+    #[test]
+    fn a_curve_lands_on_its_boundary_to_a_fraction_of_a_pixel() {
+        for radius in [80.0, 80.3, 80.5, 80.8] {
+            let polar = polar(&wood(|_| vec![60.0, radius, 100.0, 160.0]));
+            let placed = place(&polar, [&circle(60.0), &circle(82.5), &circle(100.0)], 20.0, Edge::Rise);
+            assert!((mean(&placed) - radius).abs() < 0.15 && farthest(&placed, &circle(radius)) < 0.4);
+        }
+    }
+
+    #[test]
+    fn a_curve_is_not_drawn_onto_its_neighbour() {
+        let placed =
+            place(&polar(&wood(even)), [&circle(80.0), &circle(83.0), &circle(100.0)], 20.0, Edge::Rise);
+        assert!(placed.iter().all(|&radius| radius > 81.9));
+    }
 }

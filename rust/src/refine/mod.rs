@@ -3,35 +3,44 @@
 //! [`Survey`] finds the rim and the ring spacing, which also set the scale for the paper's stages.
 //! [`Survey::refine`] then straightens the rings, traces them, decides which are annual, and fits those.
 
+mod click;
+mod cracks;
+mod cues;
 mod decide;
 mod fit;
+mod gap;
+#[cfg(test)]
+mod made;
 mod outcome;
 mod polar;
-mod profile;
 mod rim;
 mod sheet;
 mod spacing;
 mod straighten;
 mod trace;
 
+pub use click::trace_through;
+pub use cues::CUES;
+pub use decide::{Change, Judged, Weights};
 pub use outcome::Refined;
-pub use polar::Channel;
+pub use polar::{Channel, Polar};
 
-use crate::numeric::filters::{mean, quantile, resample_around, smooth_curve};
-use decide::{Judged, Line, Verdict, decide};
-use fit::fit_rings;
-use outcome::Fitted;
-use polar::Polar;
-use profile::Profile;
+use crate::numeric::filters::{mean, quantile, resample_around};
+use decide::{Court, Verdict};
+use fit::{Edge, place};
 use rim::{Rim, RimSearch};
 use sheet::{Sheet, column_depths};
 use spacing::Spacing;
 use straighten::Arc;
-use trace::Candidate;
 
 const RAYS: usize = 720;
 /// With more columns than this the rings are so narrow that a slope would blur them within one ray.
 const COLUMNS_FOR_MORE_RAYS: usize = 1000;
+/// The room that the rim is given outward, in pixels, when it is placed on the edge of the wood.
+const RIM_ROOM: f32 = 5.0;
+const RIM_BLUR: f32 = 1.0;
+/// Below this `sawtooth` a year ends by turning dark: in ring-porous wood, an X-ray or a negative.
+const REVERSED: f32 = -0.15;
 /// A curve of this visibility is trusted to guide the others, and to set their standard.
 const CLEAR: f32 = 0.45;
 
@@ -42,22 +51,28 @@ pub struct Survey {
     polar: Polar,
     spacing: Spacing,
     depths: Vec<f32>,
+    cracks: Vec<Vec<cracks::Crack>>,
 }
 
 impl Survey {
     /// `outline` has the radius of the disc, with its bark, on any number of rays.
-    pub fn new(grey: Channel, red: Channel, pith: [f32; 2], outline: &[f32]) -> Self {
+    pub fn new(grey: Channel, red: Channel, pith: [f32; 2], outline: &[f32], dark_sapwood: bool) -> Self {
         let outline = resample_around(outline, RAYS);
-        let rim_search = RimSearch::new(grey, red, pith, &outline);
+        let rim_search = RimSearch::new(grey, red, pith, &outline, dark_sapwood);
         let rim = rim_search.freely();
-        let mut polar = Polar::sample(grey, pith, &outline);
+        let reach: Vec<f32> = outline.iter().map(|radius| radius + RIM_ROOM).collect();
+        let mut polar = Polar::sample(grey, pith, &reach);
         let shape = rim.shape(RAYS);
         let spacing = Spacing::estimate(&polar, &shape, &rim.radii);
         let depths = column_depths(&spacing, mean(&shape));
         if depths.len() > COLUMNS_FOR_MORE_RAYS {
-            polar = Polar::sample(grey, pith, &resample_around(&outline, 2 * RAYS));
+            polar = Polar::sample(grey, pith, &resample_around(&reach, 2 * RAYS));
         }
-        Self { rim_search, rim, polar, spacing, depths }
+        let cracks = cracks::find(&polar, &resample_around(&rim.radii, polar.rays()), spacing.at(0.5));
+        for (ray, cracks) in cracks.iter().enumerate() {
+            cracks.iter().for_each(|&crack| polar.bridge(ray, crack));
+        }
+        Self { rim_search, rim, polar, spacing, depths, cracks }
     }
 
     /// The width of the narrower rings, in pixels.
@@ -67,32 +82,51 @@ impl Survey {
 
     /// Finds the rings, each on `rays` rays. `arcs` may be empty. `circled` says whether the grain of the
     /// photo, measured without any fitting, runs around the pith.
-    pub fn refine(&self, arcs: &[Arc], rays: usize, circled: bool) -> Refined {
+    pub fn refine(&self, arcs: &[Arc], rays: usize, circled: bool, weights: &Weights) -> Refined {
         let mut sheet =
             Sheet::new(&self.polar, &self.rim.shape(self.polar.rays()), &self.rim.radii, &self.depths);
         straighten::follow_chains(&mut sheet, arcs);
         straighten::follow_grain(&mut sheet);
+        let sawtooth = sheet.sawtooth();
+        let negative = (sawtooth < REVERSED).then(|| self.polar.negative());
+        sheet.polar = negative.as_ref().unwrap_or(&self.polar);
         let clear = trace::trace(&sheet, trace::GUIDES);
         trace::follow_consensus(&mut sheet, &clear);
 
         let rim = self.rim_search.along(&sheet.shape_near_rim());
         sheet.set_limit(&rim.radii);
         let candidates = trace::trace(&sheet, trace::CANDIDATES);
-        trace::follow_exactly(&mut sheet, &candidates);
+        if !outcome::are_rings(&candidates, circled) {
+            return Refined::default();
+        }
 
-        let curve =
-            |(id, c): (usize, &Candidate)| Line { id, column: c.mean_column(), visibility: c.visibility };
-        let curves: Vec<Line> = candidates.iter().enumerate().map(curve).collect();
-        let Verdict { rings, rejected } = decide(&Profile::new(&sheet, arcs), &curves);
-
-        let radii = fit_rings(&sheet, &rings.iter().map(|ring| ring.curve.column).collect::<Vec<_>>());
-        let fitted = |(radii, judged): (Vec<f32>, Judged)| Fitted {
-            radii,
-            judged,
-            evidence: smooth_curve(&candidates[judged.curve.id].evidence, 3.0),
+        let mut rim = Rim { radii: sheet.limit.clone(), ..rim };
+        // The edge of the wood is blurred into what lies beyond it, and must not be found as a ring.
+        let limit = &rim.radii.iter().map(|radius| (radius - RIM_BLUR).max(0.0)).collect::<Vec<_>>();
+        let within = |radii: Vec<f32>, inner: &[f32]| -> Vec<f32> {
+            (0..radii.len()).map(|ray| radii[ray].max(inner[ray]).min(limit[ray])).collect()
         };
-        let fits: Vec<Fitted> = radii.into_iter().zip(rings).map(fitted).collect();
-        outcome::assemble(&fits, &rejected, &rim, &self.rim_search.frame, rays, circled)
+        let mut curves = vec![vec![0.0; limit.len()]];
+        candidates
+            .iter()
+            .for_each(|curve| curves.push(within(curve.radii(&sheet), &curves[curves.len() - 1])));
+        let mut verdict = Court::new(sheet.polar, &self.spacing, weights, limit, &curves[1..]).decide();
+        let radii_of = |verdict: &Verdict, ring: usize| {
+            verdict.rings.get(ring).map_or(&curves[0], |(ring, _)| &ring.radii).clone()
+        };
+        let count = verdict.rings.len();
+        if count > 0
+            && verdict.rings[count - 1].0.is_end_of_wood(&radii_of(&verdict, count.wrapping_sub(2)), limit)
+        {
+            rim.radii = radii_of(&verdict, count - 1);
+            verdict.rings.pop();
+        } else if verdict.gaps[count].is_end_of_wood(&radii_of(&verdict, count.wrapping_sub(1)), limit) {
+            rim.radii.clone_from(&verdict.gaps[count].radii);
+        }
+        let last = &radii_of(&verdict, verdict.rings.len().wrapping_sub(1));
+        let beyond: Vec<f32> = rim.radii.iter().map(|radius| radius + RIM_ROOM).collect();
+        rim.radii = place(sheet.polar, [last, &rim.radii, &beyond], 0.0, Edge::Any);
+        Refined { sawtooth, ..outcome::assemble(verdict, &rim, &self.rim_search.frame, &self.cracks, rays) }
     }
 }
 
@@ -104,7 +138,7 @@ mod tests {
 
     fn refine(image: &Grid<u8>, pith: [f32; 2], outline: &[f32], rays: usize, circled: bool) -> Refined {
         let channel = Channel::first_of(image.view(), 1).unwrap();
-        Survey::new(channel, channel, pith, outline).refine(&[], rays, circled)
+        Survey::new(channel, channel, pith, outline, false).refine(&[], rays, circled, &made::weights())
     }
 
     fn stretch(angle: f32) -> f32 {
@@ -129,7 +163,7 @@ mod tests {
         for (ring, bound) in rings.iter().zip(&bounds[1..]) {
             let errors: Vec<f32> =
                 ring.radii.iter().zip(&stretches).map(|(r, stretch)| (r - bound * stretch).abs()).collect();
-            assert!(mean(&errors) < 1.0 && ring.confidence > 0.6);
+            assert!(mean(&errors) < 1.0 && ring.confidence > 0.6, "{} {}", mean(&errors), ring.confidence);
         }
         assert!(!rings[3].seen[17] && rings[3].seen[40]);
     }

@@ -1,9 +1,12 @@
 //! What is reported: which rings, where each was seen, and how far it can be trusted.
 
 use super::CLEAR;
-use super::decide::Judged;
+use super::cracks::{Crack, width_between};
+use super::cues::STEADINESS;
+use super::decide::{Change, Judged, Verdict};
 use super::rim::Rim;
-use crate::numeric::filters::{mean, quantile, resample_around, share};
+use super::trace::Candidate;
+use crate::numeric::filters::{mean, quantile, resample_around, share, smooth_curve};
 
 /// Where the evidence along a ring is below this, the ring counts as interpolated.
 const SEEN: f32 = 0.2;
@@ -11,57 +14,61 @@ const SEEN: f32 = 0.2;
 /// that only touches it runs beside it for a long way.
 const WHOLE: f32 = 0.9;
 const WHOLE_RIM: f32 = 0.75;
-/// The merit at which a ring is as likely to be wrong as right. A lower bar admits it, since a person
-/// can delete a flagged ring more easily than find a missing one.
-const EVEN_CHANCE: f32 = 1.5;
-const NEAR_MISS: f32 = -1.0;
+/// A ring within this many pixels of the frame has been pushed aside by it.
+const AT_FRAME: f32 = 3.0;
+/// The steadiness of a curve that was fitted to noise, and of a ring on a cleanly sawn face.
+const STEADY: [f32; 2] = [0.4, 0.8];
 /// The visibility that a search which may bend reaches in pure noise, on short curves.
 const CHANCE: f32 = 0.72;
-
-/// An accepted curve, placed on its boundary.
-pub struct Fitted {
-    pub radii: Vec<f32>,
-    pub judged: Judged,
-    /// The evidence along it before the fit, which would find a little anywhere.
-    pub evidence: Vec<f32>,
-}
 
 pub struct Ring {
     pub radii: Vec<f32>,
     pub seen: Vec<bool>,
     pub confidence: f32,
+    /// How it was weighed; the rim is not.
+    pub judged: Option<Judged>,
 }
 
 #[derive(Default)]
 pub struct Refined {
     /// From the pith outward; the last is the rim, unless the picture cuts that off.
     pub rings: Vec<Ring>,
-    /// For each curve that only just failed to be a ring, the number of rings inside it.
-    pub near_misses: Vec<usize>,
+    /// For each ring, the likeliest curve between it and the one before.
+    pub gaps: Vec<Judged>,
+    pub changes: Vec<Change>,
+    /// For each ring, the mean width of the cracks that run along it, in pixels.
+    pub cracks: Vec<f32>,
+    /// See [`super::sheet::Sheet::sawtooth`].
+    pub sawtooth: f32,
+    /// From 0 to 1, how far the rings as a whole stand out from the roughness of the surface.
+    pub credibility: f32,
 }
 
 /// `frame` is where each ray leaves the picture.
-pub fn assemble(
-    fits: &[Fitted],
-    rejected: &[Judged],
-    rim: &Rim,
-    frame: &[f32],
-    rays: usize,
-    circled: bool,
-) -> Refined {
-    let is_whole = |fit: &&Fitted| {
-        share(
-            resample_around(&fit.radii, frame.len()).iter().zip(frame).map(|(radius, frame)| radius <= frame),
-        ) >= WHOLE
+pub fn assemble(verdict: Verdict, rim: &Rim, frame: &[f32], cracks: &[Vec<Crack>], rays: usize) -> Refined {
+    let Verdict { rings: all, mut gaps, changes } = verdict;
+    let steadiness = mean(&all.iter().map(|(ring, _)| ring.cues[STEADINESS]).collect::<Vec<_>>());
+    let credibility = ((steadiness - STEADY[0]) / (STEADY[1] - STEADY[0])).clamp(0.1, 1.0);
+    let (count, sheet_rays) = (all.len(), rim.radii.len());
+    let frame = resample_around(frame, sheet_rays);
+    let is_whole = |(ring, _): &(Judged, Vec<f32>)| {
+        share(ring.radii.iter().zip(&frame).map(|(radius, frame)| radius + AT_FRAME < *frame)) >= WHOLE
     };
-    let whole = &fits[..fits.iter().take_while(is_whole).count()];
-    let Some(credibility) = credibility(whole, circled) else { return Refined::default() };
-
-    let limit = resample_around(&rim.radii, rays);
-    let mut rings: Vec<Ring> = whole.iter().map(|fit| inner_ring(fit, &limit)).collect();
-    if whole.len() == fits.len() && share(rim.cut.iter().map(|&cut| !cut)) >= WHOLE_RIM {
+    let inner_ring = |(judged, evidence): (Judged, Vec<f32>)| Ring {
+        radii: resample_around(&judged.radii, rays),
+        seen: seen(&evidence, rays),
+        confidence: (share_seen(&evidence) / 0.9).min(1.0) / (1.0 + (-judged.log_odds).exp()),
+        judged: Some(judged),
+    };
+    let mut rings: Vec<Ring> = all.into_iter().take_while(is_whole).map(inner_ring).collect();
+    if rings.len() == count && share(rim.cut.iter().map(|&cut| !cut)) >= WHOLE_RIM {
         let confidence = 0.95 * share_seen(&rim.clarity) * (mean(&rim.clarity) / 0.6).min(1.0);
-        rings.push(Ring { radii: limit, seen: seen(&rim.clarity, rays), confidence });
+        rings.push(Ring {
+            radii: resample_around(&rim.radii, rays),
+            seen: seen(&rim.clarity, rays),
+            confidence,
+            judged: None,
+        });
     }
     let mut inner = vec![0.0; rays];
     for ring in &mut rings {
@@ -70,12 +77,15 @@ pub fn assemble(
         ring.radii.iter_mut().zip(&inner).for_each(|(radius, inner)| *radius = radius.max(*inner));
         inner.clone_from(&ring.radii);
     }
-    let regularity: Vec<f32> = (0..rings.len()).map(|index| regularity(&rings, index)).collect();
-    rings.iter_mut().zip(regularity).for_each(|(ring, regularity)| ring.confidence *= regularity);
-    let inside =
-        |miss: &Judged| fits.iter().filter(|fit| fit.judged.curve.column < miss.curve.column).count();
-    let near_misses = rejected.iter().filter(|miss| miss.merit > NEAR_MISS).map(inside);
-    Refined { near_misses: near_misses.filter(|&inside| inside < rings.len()).collect(), rings }
+    gaps.truncate(rings.len());
+    let bounds: Vec<Vec<f32>> = rings.iter().map(|ring| resample_around(&ring.radii, sheet_rays)).collect();
+    let pith = vec![0.0; sheet_rays];
+    let cracks = std::iter::once(&pith)
+        .chain(&bounds)
+        .zip(&bounds)
+        .map(|(inner, outer)| width_between(cracks, inner, outer))
+        .collect();
+    Refined { rings, gaps, changes, cracks, sawtooth: 0.0, credibility }
 }
 
 fn seen(evidence: &[f32], rays: usize) -> Vec<bool> {
@@ -86,56 +96,49 @@ fn share_seen(evidence: &[f32]) -> f32 {
     share(evidence.iter().map(|&evidence| evidence >= SEEN))
 }
 
-fn inner_ring(Fitted { radii, judged, evidence }: &Fitted, limit: &[f32]) -> Ring {
-    let genuine = 1.0 / (1.0 + (EVEN_CHANCE - judged.merit).exp());
-    let in_place = (share_seen(evidence) / 0.9).min(1.0);
-    Ring {
-        radii: resample_around(radii, limit.len())
-            .iter()
-            .zip(limit)
-            .map(|(radius, rim)| radius.min(*rim))
-            .collect(),
-        seen: seen(evidence, limit.len()),
-        confidence: (genuine * in_place).min(if judged.slight_first_year { 0.45 } else { 1.0 }),
-    }
-}
-
-/// From 0 to 1, how well a ring keeps to the shape of the two before it. Growth favours the same side for
-/// years, so a ring that is pinched or swollen against that pattern has left its boundary there.
-fn regularity(rings: &[Ring], index: usize) -> f32 {
-    let Some(earlier) = index.checked_sub(3) else { return 1.0 };
-    let widths = |from: usize, to: usize| -> (Vec<f32>, f32) {
-        let widths: Vec<f32> =
-            rings[to].radii.iter().zip(&rings[from].radii).map(|(outer, inner)| outer - inner).collect();
-        let usual = quantile(widths.iter().copied(), 0.5).max(1e-3);
-        (widths, usual)
-    };
-    let ((own, usual), (pattern, two_years)) = (widths(index - 1, index), widths(earlier, index - 1));
-    // A narrow or unfinished ring varies much for its width, so it is allowed as much as an ordinary one.
-    let allowed = 0.5 * usual.max(0.5 * two_years);
-    let astray = share(
-        own.iter().zip(&pattern).map(|(own, pattern)| (own - pattern * usual / two_years).abs() > allowed),
-    );
-    (1.0 - 3.0 * (astray - 0.02)).clamp(0.3, 1.0)
-}
-
-/// How far the curves, taken together, are a tree's rings, up to 1; none if they should not be reported.
-fn credibility(fits: &[Fitted], circled: bool) -> Option<f32> {
+/// Whether the curves, taken together, are a tree's rings and not noise or the grain of a board.
+pub fn are_rings(fits: &[Candidate], circled: bool) -> bool {
     // Unless the grain vouches for them, only the plainest curves count, and never those at the very pith.
     let chance = if circled { CLEAR } else { CHANCE };
-    let curves = fits.iter().map(|fit| fit.judged.curve).filter(|curve| curve.column >= 20.0);
+    let curves = fits.iter().filter(|curve| curve.mean_column() >= 20.0);
     if curves.map(|curve| (curve.visibility - chance).max(0.0)).sum::<f32>() < 0.35 {
-        return None;
+        return false;
     }
-    let lengths: Vec<f32> = fits.iter().map(|fit| mean(&fit.radii)).collect();
+    let lengths: Vec<f32> = fits.iter().map(|fit| fit.mean_column() * fit.visibility.powi(2)).collect();
     let total = lengths.iter().sum::<f32>().max(1e-6);
-    let by_length = |value: &dyn Fn(&Fitted) -> f32| {
+    let by_length = |value: &dyn Fn(&Candidate) -> f32| {
         fits.iter().zip(&lengths).map(|(fit, length)| length * value(fit)).sum::<f32>() / total
     };
     // A board's grain runs along the rays in two opposite sectors, where a crack or a label hides only one.
     let half = fits[0].evidence.len() / 2;
-    let in_sector = |sector: usize| by_length(&|fit| fit.evidence[sector]);
+    let by_sector: Vec<f32> = (0..2 * half).map(|sector| by_length(&|fit| fit.evidence[sector])).collect();
+    let by_sector = smooth_curve(&by_sector, 3.0);
+    let in_sector = |sector: usize| by_sector[sector];
     let by_diameter = || (0..half).map(|sector| in_sector(sector).max(in_sector(sector + half)));
-    let all_round = quantile(by_diameter(), 0.15) >= 0.5 * quantile(by_diameter(), 0.85);
-    all_round.then(|| ((by_length(&|fit| fit.judged.curve.visibility) - 0.15) / 0.4).clamp(0.1, 1.0))
+    quantile(by_diameter(), 0.15) >= 0.5 * quantile(by_diameter(), 0.85)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::decide::Court;
+    use super::super::made::*;
+    use super::*;
+
+    #[test]
+    fn rings_that_the_frame_cuts_are_left_out_and_so_is_the_rim() {
+        let polar = polar(&wood(even));
+        let assembled = |frame: &[f32]| {
+            let curves: Vec<Vec<f32>> = (0..7).map(|ring| curve(even, ring)).collect();
+            let verdict = Court::new(&polar, &spacing(&polar), &weights(), &circle(159.0), &curves).decide();
+            let rim = Rim {
+                radii: circle(160.0),
+                clarity: circle(1.0),
+                cut: frame.iter().map(|&f| f < 160.0).collect(),
+            };
+            assemble(verdict, &rim, frame, &vec![Vec::new(); RAYS], 90).rings
+        };
+        let whole = assembled(&circle(200.0));
+        assert!(whole.len() == 8 && whole.iter().all(|ring| ring.radii.len() == 90 && ring.confidence > 0.9));
+        assert_eq!(assembled(&[vec![110.0; 200], vec![200.0; 520]].concat()).len(), 5);
+    }
 }

@@ -84,6 +84,7 @@ pub fn log_brightness(grey: f32) -> f32 {
 
 /// Log brightness along each ray, one sample per pixel, kept as running sums so that any stretch averages
 /// in constant time.
+#[derive(Clone)]
 pub struct Polar {
     sums: Grid<f32>,
 }
@@ -123,6 +124,28 @@ impl Polar {
         Self { sums }
     }
 
+    /// Replaces a stretch of a ray, and the blur at its ends, by a ramp from the wood before to that after.
+    pub fn bridge(&mut self, ray: usize, [from, to]: [usize; 2]) {
+        const BLUR: usize = 2;
+        let (from, to) = (from.saturating_sub(BLUR).max(1), (to + BLUR).min(self.sums.width - 2));
+        let [before, after] = [from - 1, to].map(|at| self.ray(ray).mean(at, at + 1));
+        let row = self.sums.row_mut(ray);
+        let old = row[to];
+        for at in from..to {
+            row[at + 1] =
+                row[at] + before + (after - before) * (at + 1 - from) as f32 / (to + 1 - from) as f32;
+        }
+        let change = row[to] - old;
+        row[to + 1..].iter_mut().for_each(|sum| *sum += change);
+    }
+
+    /// The same rays with light and dark exchanged.
+    pub fn negative(&self) -> Self {
+        let mut negative = self.clone();
+        negative.sums.data.iter_mut().for_each(|sum| *sum = -*sum);
+        negative
+    }
+
     pub fn rays(&self) -> usize {
         self.sums.height
     }
@@ -137,6 +160,12 @@ impl Polar {
 pub struct Ray<'a>(&'a [f32]);
 
 impl Ray<'_> {
+    /// The mean of the samples from one up to another.
+    #[inline(always)]
+    pub fn mean(self, from: usize, to: usize) -> f32 {
+        (self.0[to] - self.0[from]) / (to - from) as i32 as f32
+    }
+
     /// The sum of log brightness from the pith to a radius.
     #[inline(always)]
     pub fn integral(self, radius: f32) -> f32 {

@@ -1,5 +1,7 @@
 //! The rim, where the wood ends: against the bark, or against the background where the bark is gone.
 
+use std::ops::Range;
+
 use super::polar::{Channel, log_brightness};
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
 use crate::numeric::filters::{
@@ -14,7 +16,9 @@ const COLUMNS: usize = INSIDE + 30;
 /// The innermost column for the rim: bark is at most a fifth of the radius thick.
 const DEEPEST: usize = 30;
 /// The part of the strip that is taken as a sample of wood.
-const WOOD: std::ops::Range<usize> = 10..80;
+const WOOD: Range<usize> = 10..80;
+/// Where the outer wood is darker than the rest, the sample lies further out, but still inside ordinary bark.
+const DARK_WOOD: Range<usize> = 70..105;
 /// The wide step detector spans a narrow ring or two, so that it does not answer to latewood.
 const WIDE: usize = 12;
 const SHARP: usize = 2;
@@ -94,7 +98,8 @@ pub struct RimSearch {
 
 impl RimSearch {
     /// In `red`, latewood is nearly as bright as earlywood and bark is not; in `grey`, a pale backdrop stands out.
-    pub fn new(grey: Channel, red: Channel, pith: [f32; 2], outline: &[f32]) -> Self {
+    pub fn new(grey: Channel, red: Channel, pith: [f32; 2], outline: &[f32], dark_sapwood: bool) -> Self {
+        let sample = || if dark_sapwood { DARK_WOOD } else { WOOD };
         let (rays, step) = (outline.len(), mean(outline).max(1.0) / STEPS_PER_RADIUS);
         let starts: Vec<f32> =
             smooth_curve(outline, 4.0).iter().map(|radius| radius - INSIDE as f32 * step).collect();
@@ -116,13 +121,13 @@ impl RimSearch {
                 },
             );
             smooth_around(&mut strip, |_| 0.7);
-            let wood: Vec<f32> = (0..rays).map(|ray| mean(&strip.row(ray)[WOOD])).collect();
+            let wood: Vec<f32> = (0..rays).map(|ray| mean(&strip.row(ray)[sample()])).collect();
             (strip, smooth_curve(&wood, 3.0))
         };
         let ((mut gain, red_wood), (greys, grey_wood)) = rayon::join(|| strip_of(red), || strip_of(grey));
         let red_unstained = smooth_curve(&red_wood, STAIN_DEGREES);
 
-        let latewood = |ray: usize| red_wood[ray] - quantile(gain.row(ray)[WOOD].iter().copied(), 0.1);
+        let latewood = |ray: usize| red_wood[ray] - quantile(gain.row(ray)[sample()].iter().copied(), 0.1);
         let darker = (BARK_PER_LATEWOOD * quantile((0..rays).step_by(10).map(latewood), 0.5))
             .clamp(BARK_CONTRAST[0], BARK_CONTRAST[1]);
         let lighter = darker + BACKDROP_MARGIN;
@@ -207,5 +212,26 @@ impl RimSearch {
         let clarity = rays
             .map(|ray| if cut[ray] { 0.0 } else { lerp(self.gain.row(ray), columns[ray]).clamp(0.0, 1.0) });
         Rim { clarity: smooth_curve(&clarity.collect::<Vec<_>>(), 1.5), radii, cut }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::made::*;
+    use super::*;
+
+    #[test]
+    fn the_rim_lies_inside_the_bark_and_on_a_bare_edge() {
+        let mut image = wood(even);
+        for (i, pixel) in image.data.iter_mut().enumerate() {
+            let (x, y) = ((i % 400) as f32 - PITH[0], (i / 400) as f32 - PITH[1]);
+            if (160.0..170.0).contains(&x.hypot(y)) && y > 0.0 {
+                *pixel = 40;
+            }
+        }
+        let search = RimSearch::new(channel(&image), channel(&image), PITH, &circle(171.0), false);
+        for rim in [search.freely(), search.along(&circle(160.0))] {
+            assert!(farthest(&rim.radii, &circle(160.0)) < 2.5 && !rim.cut.contains(&true));
+        }
     }
 }

@@ -29,7 +29,7 @@ pub struct Smoothing {
 }
 
 pub struct Sheet<'a> {
-    polar: &'a Polar,
+    pub polar: &'a Polar,
     /// Where the wood ends on each ray.
     pub limit: Vec<f32>,
     /// The radius of each cell, rising along each row.
@@ -204,6 +204,16 @@ impl<'a> Sheet<'a> {
         rises
     }
 
+    /// From -1 to 1, whether brightness rises abruptly and falls gently, as it does outward in a conifer.
+    pub fn sawtooth(&self) -> f32 {
+        let sectors =
+            self.evidence(Smoothing { degrees: 0.5, arc: 2.0, across: 0.0, saturation: 6.0 }).row_means(36);
+        let past_the_pith =
+            || sectors.data.chunks_exact(sectors.width).flat_map(|row| &row[row.len() / 10..]);
+        let cubes = || past_the_pith().map(|rise| rise.powi(3));
+        cubes().sum::<f32>() / (cubes().map(f32::abs).sum::<f32>() + 1e-9)
+    }
+
     /// Moves each cell along its ray by a number of columns, which `shifts` writes for a whole ray.
     pub fn bend(&mut self, shifts: impl Fn(usize, &mut [f32]) + Sync) {
         let columns = self.columns();
@@ -254,5 +264,31 @@ impl<'a> Sheet<'a> {
             #[inline(always)]
             |ray, moves| spread(shifts.row(ray), moves),
         );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::made::*;
+    use super::*;
+
+    #[test]
+    fn evidence_peaks_on_a_boundary_and_the_sawtooth_tells_a_negative() {
+        let polar = polar(&wood(even));
+        let sheet = sheet(&polar);
+        let evidence = sheet.evidence(Smoothing { degrees: 0.5, arc: 2.0, across: 1.0, saturation: 0.8 });
+        let at = |radius: f32| lerp(evidence.row(100), sheet.column_at(100, radius));
+        assert!(at(100.0) > 0.8 && at(112.0) < 0.0);
+        assert!(sheet.sawtooth() > 0.3 && super::super::made::sheet(&polar.negative()).sawtooth() < -0.3);
+    }
+
+    #[test]
+    fn bending_keeps_the_columns_in_order() {
+        let polar = polar(&wood(even));
+        let (mut sheet, mut random) = (sheet(&polar), crate::testing::Random(3));
+        let (before, mut shifts) = (sheet.radii.clone(), sheet.blocks());
+        shifts.data.fill_with(|| random.between(-20.0, 20.0));
+        sheet.bend_gently(shifts);
+        assert!(sheet.radii != before && (0..RAYS).all(|ray| sheet.radii.row(ray).is_sorted()));
     }
 }

@@ -87,3 +87,20 @@ fn agreement(polar: &Polar, shape: &[f32], limit: &[f32], band: f32) -> Vec<f32>
     blur.apply(&mut counts);
     sums.iter().zip(&counts).map(|(sum, count)| sum / count).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::made::*;
+
+    #[test]
+    fn the_spacing_follows_the_rings_from_wide_to_narrow() {
+        let bounds = |_| {
+            (1..=4)
+                .map(|ring| 20.0 * ring as f32)
+                .chain((1..=13).map(|ring| 80.0 + 6.0 * ring as f32))
+                .collect()
+        };
+        let spacing = spacing(&polar(&wood(bounds)));
+        assert!(spacing.at(0.25) > 10.0 && (4.0..9.0).contains(&spacing.at(0.8)));
+    }
+}

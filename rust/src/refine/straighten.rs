@@ -16,7 +16,7 @@ const POOLED_BLOCKS: f32 = 1.7;
 const POOLED_ARC: f32 = 4.0;
 
 /// Calls `visit` with the ray, the column and the slope wherever an arc crosses a row of the sheet.
-pub fn along_arc(sheet: &Sheet, arc: &Arc, mut visit: impl FnMut(usize, f32, f32)) {
+fn along_arc(sheet: &Sheet, arc: &Arc, mut visit: impl FnMut(usize, f32, f32)) {
     let rays = sheet.rays();
     // Rows count on past the last one.
     let place = |&[angle, radius]: &[f32; 2]| {
@@ -121,4 +121,32 @@ fn follow_slopes(sheet: &mut Sheet, mut slopes: Grid<f32>, mut doubts: Grid<f32>
         }
     }
     sheet.bend_gently(slopes);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::made::*;
+    use super::*;
+
+    fn wavy(angle: f32) -> Vec<f32> {
+        even(angle).iter().map(|radius| radius * (1.0 + 0.04 * (3.0 * angle).sin())).collect()
+    }
+
+    /// How many columns the fifth ring wanders over.
+    fn wander(sheet: &Sheet) -> f32 {
+        let columns: Vec<f32> =
+            curve(wavy, 4).iter().enumerate().map(|(ray, &radius)| sheet.column_at(ray, radius)).collect();
+        farthest(&columns, &circle(crate::numeric::filters::mean(&columns)))
+    }
+
+    #[test]
+    fn the_grain_and_the_chains_each_straighten_wavy_rings() {
+        let polar = polar(&wood(wavy));
+        let (mut by_grain, mut by_chains) = (sheet(&polar), sheet(&polar));
+        let before = wander(&by_grain);
+        follow_grain(&mut by_grain);
+        let arc = |ring: usize| (0..RAYS).map(|ray| [angle(ray), wavy(angle(ray))[ring]]).collect();
+        follow_chains(&mut by_chains, &(1..7).map(arc).collect::<Vec<Arc>>());
+        assert!(wander(&by_grain) < 0.3 * before && wander(&by_chains) < 0.5 * before);
+    }
 }

@@ -55,6 +55,10 @@ impl Candidate {
         mean(&self.path)
     }
 
+    pub fn radii(&self, sheet: &Sheet) -> Vec<f32> {
+        (0..sheet.rays()).map(|ray| lerp(sheet.radii.row(ray), self.column(ray, sheet.rays()))).collect()
+    }
+
     /// Its column on one of `rays` rays.
     fn column(&self, ray: usize, rays: usize) -> f32 {
         around_at(&self.path, (ray as f32 + 0.5) * SECTORS as f32 / rays as f32 - 0.5)
@@ -176,9 +180,21 @@ pub fn follow_consensus(sheet: &mut Sheet, curves: &[Candidate]) {
     sheet.bend_gently(shifts);
 }
 
-/// Bends the sheet so that each curve lies exactly on its mean column.
-pub fn follow_exactly(sheet: &mut Sheet, curves: &[Candidate]) {
-    if !curves.is_empty() {
-        sheet.bend(departures(curves, sheet.rays(), (0..sheet.columns()).map(|column| column as f32)));
+#[cfg(test)]
+mod tests {
+    use super::super::made::*;
+    use super::*;
+
+    #[test]
+    fn every_boundary_is_traced_in_order_and_nothing_in_blank_wood() {
+        let polar = polar(&wood(even));
+        let sheet = sheet(&polar);
+        let curves = trace(&sheet, GUIDES);
+        let traced =
+            |radius: f32| curves.iter().any(|curve| farthest(&curve.radii(&sheet), &circle(radius)) < 1.5);
+        assert!(even(0.0)[..7].iter().all(|&radius| traced(radius)));
+        assert!(curves.is_sorted_by_key(Candidate::mean_column));
+        let blank = super::super::made::polar(&Grid::filled(400, 400, 180));
+        assert!(trace(&super::super::made::sheet(&blank), GUIDES).is_empty());
     }
 }

@@ -1,0 +1,123 @@
+"""How many discs get the right year on every ring, and whether the confidence says which.
+
+python benchmarks/years.py [real] [regrown_discs] [synthetic_discs] [steady] [circles] [calibration]
+"""
+
+import functools
+from itertools import pairwise, product
+
+import cstrd
+import numpy as np
+from cstrd._base.parameters import SURE_DISC, Method
+from cstrd._image import read_image
+from known_discs import EXPERT_DISCS, KINDS, Known, on_all_cores, regrown, synthetic, traced
+from parts import run_parts
+from placement import Placement
+from real_discs import DISCS, dated_as_measured, measured_radii, real_discs
+
+TURNS = ((0, 1.0), (37, 0.8), (110, 1.3), (200, 1.0))
+# The weights were fitted on other seeds.
+FRESH_SEEDS = range(3000, 3060)
+
+# Whether a disc is dated right, its confidence, and its number of warnings.
+Verdict = tuple[bool, float, int]
+
+
+def judge(known: Known, method: Method = "refined") -> Verdict:
+    disc = cstrd.detect(known.pixels, method=method)
+    return known.dated_right(disc), disc.confidence, len(disc.warnings)
+
+
+def judge_real(case: tuple[str, tuple[int, float], Method]) -> Verdict:
+    name, (degrees, scale), method = case
+    if name in EXPERT_DISCS:
+        return judge(traced(name).turned(degrees, scale), method)
+    (disc_file,) = real_discs(f"white/{name}")
+    angles, radii = measured_radii()[name]
+    disc = cstrd.detect(
+        Placement("", degrees, scale).picture(read_image(disc_file.path).pixels), method=method
+    )
+    return dated_as_measured(disc, angles + degrees, radii), disc.confidence, len(disc.warnings)
+
+
+def judge_regrown(case: tuple[str, str, int]) -> Verdict:
+    return judge(regrown(*case))
+
+
+def judge_synthetic(seed: int) -> Verdict:
+    return judge(synthetic(seed))
+
+
+@functools.cache
+def verdicts(group: str) -> list[Verdict]:
+    if group == "synthetic":
+        return on_all_cores(judge_synthetic, FRESH_SEEDS)
+    if group in KINDS:
+        return on_all_cores(judge_regrown, list(product(EXPERT_DISCS, [group], range(5))))
+    names = EXPERT_DISCS if group == "expert" else tuple(measured_radii())
+    return on_all_cores(judge_real, [(name, turn, "refined") for turn in TURNS for name in names])
+
+
+def tally(group: list[Verdict]) -> str:
+    return f"{sum(right for right, *_ in group)} of {len(group)}"
+
+
+def real() -> None:
+    """Real discs dated right, with no options"""
+    for group in ("expert", "measured"):
+        count = len(verdicts(group)) // len(TURNS)
+        print(f"  {group}: {tally(verdicts(group)[:count])}; turned, {tally(verdicts(group)[count:])}")
+    names = (*EXPERT_DISCS, *measured_radii())
+    print(
+        "  the paper's method:",
+        tally(on_all_cores(judge_real, [(name, TURNS[0], "paper") for name in names])),
+    )
+
+
+def regrown_discs() -> None:
+    """Discs regrown from C11C and C14C, seeds 0 to 4, dated right"""
+    print("  " + ", ".join(f"{kind} {tally(verdicts(kind))}" for kind in KINDS))
+
+
+def synthetic_discs() -> None:
+    """Synthetic discs with hard years and other traits, dated right"""
+    print("  " + tally(verdicts("synthetic")))
+
+
+def steady() -> None:
+    """Discs with no known rings: as they are, and turned 37 degrees and scaled by 0.8"""
+    paths = [real.path for real in real_discs("white/douglas", "white/narrow")]
+    for path in [*paths, DISCS / "hard/dense.jpg", DISCS / "hard/dark_heart.jpg"]:
+        pixels, turn = read_image(path).pixels, Placement("", *TURNS[1])
+        plain, other = cstrd.detect(pixels), cstrd.detect(turn.picture(pixels))
+        score = cstrd.evaluate(other, turn.disc(plain, pixels))
+        runs = " and ".join(f"{len(disc.rings)} rings ({disc.confidence:.2f})" for disc in (plain, other))
+        print(f"  {path.stem}: {runs}, F {score.f:.3f}, same years {score.dated_right}")
+
+
+def circles() -> None:
+    """Clean circles 20 px apart"""
+    radius = np.hypot(*(np.indices((600, 600)) - 300.0))
+    disc = cstrd.detect((215 - 110 * (radius / 20 % 1) ** 3).round().astype(np.uint8))
+    print(f"  mean widths are at most {np.abs(disc.widths().mean(axis=1) - 20).max():.2f} px off")
+
+
+def calibration() -> None:
+    """The real, regrown and synthetic discs above, by confidence"""
+    right, confidence, warnings = np.array(
+        [one for group in ("expert", "measured", *KINDS, "synthetic") for one in verdicts(group)]
+    ).T
+    for low, high in pairwise((0, 0.5, 0.7, SURE_DISC, 1.01)):
+        within = (low <= confidence) & (confidence < high)
+        print(
+            f"  {low}: {right[within].sum():.0f} of {within.sum()}, foretold {confidence[within].sum():.1f}"
+        )
+    sure = confidence >= SURE_DISC
+    print(
+        f"  sure and right: {right[sure].mean():.1%} of the sure, {sure[right > 0].mean():.1%} of the right"
+    )
+    print(f"  sure but warned: {(warnings[sure] > 0).sum()}; most warnings: {warnings.max():.0f}")
+
+
+if __name__ == "__main__":
+    run_parts(real, regrown_discs, synthetic_discs, steady, circles, calibration)

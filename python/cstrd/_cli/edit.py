@@ -1,0 +1,98 @@
+"""`cstrd edit`: correcting discs in the browser."""
+
+import contextlib
+import dataclasses
+import threading
+import webbrowser
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._base.errors import Error, InputError
+from .._base.files import absolute, exists, is_folder, json_files, real, write_atomically
+from .._base.parameters import DEFAULT_OUTPUT
+from .._batch.inputs import find_inputs
+from .._batch.names import OVERLAY, assign_results, picture_path
+from .._batch.run import plan_batch
+from .._batch.summary import renew_row
+from .._disc.disc import Disc, photo_if_any
+from .._disc.wording import counted
+from .._drawing import overlay
+from .._editor.document import Document
+from .._editor.server import Editor, serve
+from .._image import encode
+from .progress import reporting
+from .terminal import complain, say
+
+
+def edit(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="PATH", help="Photos, ring files, or folders of either.", readable=False),
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder of the photos' results.")
+    ] = Path(DEFAULT_OUTPUT),
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="The port to listen on; 0 takes a free one.")
+    ] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
+) -> None:
+    """Check and correct discs in the browser.
+
+    Photos without a result are detected first. Each edit is saved at once; Ctrl-C stops.
+
+    Example: cstrd edit photos -o results
+    """
+    edited: dict[Path, Disc] = {}
+
+    def saved(path: Path, disc: Disc) -> None:
+        edited[path] = disc
+        try:
+            renew_row(disc, path)
+        except Error as error:
+            complain(str(error), "warning")
+
+    def opened(files: list[Path]) -> dict[Path, Document]:
+        documents = {}
+        for file in files:
+            try:
+                documents[real(file)] = Document(real(file), saved)
+            except InputError as error:
+                complain(str(error))
+        return documents
+
+    ring_files = [path for path in paths if path.suffix.lower() == ".json" and not is_folder(path)]
+    documents = opened(ring_files + [file for path in paths if is_folder(path) for file in json_files(path)])
+    known = {absolute(one.disc.image_path) for one in documents.values() if one.disc.image_path}
+    results = _results([path for path in paths if path not in ring_files], known, real(output))
+    documents |= opened([result for result in results if real(result) not in documents])
+    if not documents:
+        raise InputError(f"there is no photo or ring file to edit in {', '.join(map(str, paths)):.200}")
+
+    def ready(address: str) -> None:
+        say(f"Editing {counted(len(documents), 'disc')} at {address}")
+        say("Each edit is saved at once. Press Ctrl-C to stop.")
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+    with contextlib.suppress(KeyboardInterrupt):
+        serve(Editor(list(documents.values())), port, ready)
+    for path, disc in edited.items():
+        if exists(picture_path(path, OVERLAY)):
+            write_atomically(picture_path(path, OVERLAY), encode(overlay(disc, photo_if_any(disc)), ".jpg"))
+
+
+def _results(paths: list[Path], known: set[Path], output: Path) -> list[Path]:
+    """Return the ring file of each photo that is not `known`. One that exists is never made again."""
+    inputs = [
+        item for item in find_inputs(paths, output) if item.path not in known and not is_folder(item.path)
+    ]
+    results = assign_results([item for item in inputs if not item.error], output)
+    missing = [item for item in inputs if item.error or not exists(results[item.path])]
+    if missing:
+        batch = dataclasses.replace(plan_batch(paths, output), inputs=missing)
+        with reporting(batch) as progress:
+            results |= {one.image: one.result for one in batch.run(progress=progress) if one.result}
+    return [result for result in results.values() if exists(result)]

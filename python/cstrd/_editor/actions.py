@@ -1,0 +1,60 @@
+"""The edits. Each takes the disc and what the page sent, and returns a new disc."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from .._base.checks import check_number, check_point
+from .._disc.disc import Disc, amended, photo_of, rays_of, source_of
+from .._disc.scale import check_year, scale_between
+from .._image import Photo
+from .._pipeline import detect
+from .._rings.tracing import add_ring, move_ring
+
+Request = dict[str, Any]
+
+
+def _index(disc: Disc, request: Request) -> int:
+    return int(check_number("the ring", request.get("ring"), 1, len(disc.rings), whole=True)) - 1
+
+
+def _delete(disc: Disc, request: Request) -> Disc:
+    index = _index(disc, request)
+    return replace(disc, rings=disc.rings[:index] + disc.rings[index + 1 :])
+
+
+def _no_growth(disc: Disc, request: Request) -> Disc:
+    index = _index(disc, request)
+    return replace(disc, rings=disc.rings[: index + 1] + disc.rings[index:])
+
+
+def _detect_again(disc: Disc, request: Request) -> Disc:
+    """Keep the scale, the year, and whatever else the file held."""
+    source = source_of(disc)
+    photo = Photo(photo_of(disc), path=disc.image_path, labelme_readable=source.labelme_readable)
+    found = detect(
+        photo,
+        pith=check_point("point", request.get("point")),
+        mm_per_px=disc.mm_per_px,
+        last_year=disc.last_year,
+        rays=rays_of(disc),
+    )
+    found.name = disc.name
+    return amended(found, ring_file=source.ring_file, keys=source.keys, other_shapes=source.other_shapes)
+
+
+ACTIONS: dict[str, Callable[[Disc, Request], Disc]] = {
+    "add": lambda disc, request: add_ring(disc, request.get("point", ())),
+    "move": lambda disc, request: move_ring(disc, _index(disc, request) + 1, request.get("point", ())),
+    "delete": _delete,
+    "absent": _no_growth,
+    "pith": _detect_again,
+    "scale": lambda disc, request: replace(
+        disc,
+        mm_per_px=scale_between(request.get("start", ()), request.get("point", ()), request.get("mm", 0)),
+    ),
+    "year": lambda disc, request: replace(disc, last_year=check_year(request.get("year"))),
+    "check": lambda disc, request: amended(disc, checked=request.get("checked") is True),
+}
+# These look at the wood.
+NEED_PHOTO = ("add", "move", "pith")

@@ -1,0 +1,149 @@
+"""What the page is told about a disc, and the pictures that it asks for."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import InputError
+from .._base.types import Floats, Pixels
+from .._disc.disc import (
+    Disc,
+    amended,
+    canvas_size,
+    doubts_of,
+    photo_of,
+    place_of,
+    polygons_of,
+    rays_of,
+    source_of,
+    years_of,
+)
+from .._disc.wording import Kind, Subject, as_chance
+from .._drawing.rings import rating_of
+from .._drawing.unrolled import WIDTH, Unrolled
+from .._geometry.box import Box
+from .._geometry.rays import radii_at, ray_angles
+from .._image import encode
+from .._image.window import Window
+from .document import Document
+
+TILE = 512
+QUALITY = 92
+
+
+class Workbench:
+    """The photo of the disc that is being worked on. Its sheet stays as it was at first, so nothing jumps."""
+
+    def __init__(self, disc: Disc) -> None:
+        self._memo: dict[str, Any] = {}
+        self.fault: str | None = None
+        self.pixels: Pixels | None = None
+        try:
+            self.pixels = photo_of(disc)
+        except InputError as error:
+            self.fault = str(error)
+        self.photo_path, self.sheet = disc.image_path, Unrolled(disc)
+
+    def with_photo(self, disc: Disc) -> Disc:
+        return amended(disc, pixels=self.pixels, memo=self._memo)
+
+    def follow(self, disc: Disc) -> None:
+        if self.sheet.pith != disc.pith:
+            self.sheet = Unrolled(disc)
+            vars(self).pop("sheet_picture", None)
+
+    def _pixels(self) -> Pixels:
+        if self.pixels is None:
+            raise InputError(self.fault)
+        return self.pixels
+
+    def tile(self, level: int, column: int, row: int) -> bytes:
+        """Return a square of the photo, reduced by two to the power of `level`."""
+        whole, side = Box.of(self._pixels()), TILE << min(level, 16)
+        box = Box(
+            column * side,
+            row * side,
+            min((column + 1) * side, whole.right),
+            min((row + 1) * side, whole.bottom),
+        )
+        if min(box.sides) < 1:
+            raise InputError("the photo has no such part")
+        return encode(
+            Window.shrink(self._pixels(), box, max(box.sides) * TILE / side).pixels, ".jpg", QUALITY
+        )
+
+    @cached_property
+    def sheet_picture(self) -> bytes:
+        return encode(self.sheet.picture(self._pixels()), ".jpg", QUALITY)
+
+    def describe_sheet(self) -> dict[str, Any]:
+        sheet = self.sheet
+        return {"size": (WIDTH, sheet.height), "guides": _short(sheet.guides), "levels": _short(sheet.levels)}
+
+
+def entry(document: Document) -> dict[str, Any]:
+    """Return a disc's line in the list."""
+    disc = document.disc
+    sure = None if math.isnan(disc.confidence) else as_chance(disc.confidence)
+    return {
+        "name": disc.name,
+        "rings": len(disc.rings),
+        "confidence": sure,
+        "checked": source_of(disc).checked,
+    }
+
+
+def sureness(document: Document) -> float:
+    """A disc that was edited or drawn has no confidence, so what doubts it has left stand in for it."""
+    disc = document.disc
+    return (
+        math.prod(1 - doubt.weight for doubt in doubts_of(disc))
+        if math.isnan(disc.confidence)
+        else disc.confidence
+    )
+
+
+def radii_of(disc: Disc) -> Floats:
+    angles = ray_angles(min(max(rays_of(disc), 360), 1440))
+    return np.reshape(
+        [radii_at(polygon, disc.pith, angles) for polygon in polygons_of(disc)], (-1, len(angles))
+    )
+
+
+def describe(document: Document, bench: Workbench) -> dict[str, Any]:
+    disc, radii = document.disc, radii_of(document.disc)
+    widths = np.diff(np.maximum.accumulate(radii).mean(axis=1), prepend=0) * (disc.mm_per_px or 1)
+    doubts = [
+        {
+            "sentence": doubt.sentence,
+            "point": place_of(doubt, disc),
+            "rings": doubt.rings,
+            "remedy": "add"
+            if doubt.kind.subject is Subject.GAP and doubt.saved
+            else "delete"
+            if doubt.kind is Kind.FALSE_RING
+            else None,
+        }
+        for doubt in doubts_of(disc)
+    ]
+    return entry(document) | {
+        "version": document.version,
+        "size": canvas_size(disc if bench.pixels is None else bench.with_photo(disc)),
+        "fault": bench.fault,
+        "pith": disc.pith,
+        "radii": _short(radii),
+        "ratings": [rating_of(ring).replace(" ", "-") for ring in disc.rings],
+        "widths": widths.round(4).tolist(),
+        "first_year": years_of(disc).start,
+        "last_year": disc.last_year,
+        "mm_per_px": disc.mm_per_px,
+        "doubts": doubts,
+        "can_undo": bool(document.past),
+        "can_redo": bool(document.future),
+    }
+
+
+def _short(values: Floats) -> Any:
+    return values.round(1).tolist()

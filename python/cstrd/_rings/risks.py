@@ -1,0 +1,75 @@
+"""How likely each ring of the refinement is to be false, and each gap to hide one."""
+
+import functools
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base.types import Floats, Point
+from .._disc.doubts import Doubt
+from .._disc.wording import Kind, side_of
+
+# The first two rings shift no other's year, and experts differ on them.
+FIRST_THAT_MATTERS = 3
+# Where cues.rs has the cues that bear on a risk.
+_APART, _SPAN, _NARROW_BEFORE, _NARROW_AFTER, _NEIGHBOURS_STEADY, _LAST = 0, 18, 21, 22, 23, 26
+# A conifer's `sawtooth` is above this. The refinement exchanges light and dark below the second.
+_SAWTOOTH, _REVERSED = 0.04, -0.15
+# No conifer and no sure disc was measured under either of these doubts, so they keep a disc well below sure.
+_UNTESTED_WOOD = 0.4
+# Below this `credibility`, the rings are seen on less than half of their course.
+_BARELY_VISIBLE = 0.8
+# A crack is named from this share of its ring's width.
+_CRACKED = 0.05
+
+
+@functools.cache
+def fitted() -> dict[str, Any]:
+    """What benchmarks/fit.py wrote."""
+    return dict(json.loads(Path(__file__).with_name("weights.json").read_bytes()))
+
+
+def signs_of_risk(curves: list[_core.Judged], *, accepted: bool) -> Floats:
+    """Return a row for each curve: how close its verdict was, and how hard the wood around it is to read."""
+    cues = np.reshape([curve.cues for curve in curves], (len(curves), _LAST + 1))
+    margin = np.array([curve.log_odds for curve in curves]) * (1 if accepted else -1)
+    narrowest = np.minimum(cues[:, _NARROW_BEFORE], cues[:, _NARROW_AFTER])
+    own = [cues[:, _APART], narrowest] if accepted else [cues[:, _SPAN].clip(0), cues[:, _SPAN].clip(max=0)]
+    return np.column_stack(
+        [margin.clip(-2, 8), *own, cues[:, [_NEIGHBOURS_STEADY, _LAST]], np.ones(len(curves))]
+    )
+
+
+def doubts_about(refined: _core.Refined, radii: Floats, pith: Point) -> list[Doubt]:
+    doubts = []
+    for kind, curves in ((Kind.FALSE_RING, refined.accepted()), (Kind.MISSING_RING, refined.gaps())):
+        accepted = kind is Kind.FALSE_RING
+        log_odds = signs_of_risk(curves, accepted=accepted) @ fitted()[kind.name.lower()]
+        for number, (curve, risk) in enumerate(zip(curves, 1 / (1 + np.exp(-log_odds)), strict=True), 1):
+            if number >= FIRST_THAT_MATTERS + (not accepted):
+                place = (number,) if accepted else (number - 1, number)
+                doubts.append(Doubt(kind, place, _clearest_point(curve, pith), float(risk)))
+    if refined.sawtooth() < _SAWTOOTH:
+        doubts.append(
+            Doubt(Kind.REVERSED if refined.sawtooth() < _REVERSED else Kind.SYMMETRIC, weight=_UNTESTED_WOOD)
+        )
+    if refined.credibility() < _BARELY_VISIBLE:
+        doubts.append(Doubt(Kind.UNRELIABLE, weight=1 - 0.5 * refined.credibility()))
+    widths = np.diff(radii.mean(axis=1), prepend=0)
+    for number, (crack, width) in enumerate(zip(refined.cracks(), widths, strict=True), 1):
+        if crack > max(_CRACKED * width, 1):
+            doubts.append(Doubt(Kind.CRACK, (number,), {"width": round(crack)}))
+    return doubts
+
+
+def _clearest_point(curve: _core.Judged, pith: Point) -> dict[str, Any]:
+    radii, angle = curve.radii, 2 * np.pi * curve.clearest
+    x, y = (
+        (pith + radii[int(curve.clearest * len(radii))] * np.array([np.cos(angle), np.sin(angle)]))
+        .round(1)
+        .tolist()
+    )
+    return {"x": x, "y": y, "side": side_of(-360 * curve.clearest)}

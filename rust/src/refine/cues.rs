@@ -1,0 +1,261 @@
+//! What tells a year's boundary from a density band, a stain or noise: each curve, sector by sector, held
+//! against the rings on either side.
+
+use super::gap::RESOLVED;
+use super::polar::Polar;
+use crate::numeric::filters::{mean, quantile, smooth_curve};
+
+pub const SECTORS: usize = 36;
+pub const CUES: usize = 27;
+/// The places of some cues that are also asked for by name.
+pub const STEP_ALL_ROUND: usize = 4;
+pub const STEADINESS: usize = 5;
+pub const CLEAREST: usize = 6;
+pub const NEXT_FALL: usize = 14;
+pub const NARROWER_SIDE: usize = 16;
+pub const CORE: usize = 25;
+pub type Sectors = [f32; SECTORS];
+pub type Cues = [f32; CUES];
+
+/// The wood on both sides of a curve, in log brightness, where it is clear of its neighbours.
+#[derive(Clone)]
+pub struct Look {
+    /// The share of the rays on which it is.
+    apart: Sectors,
+    /// The widths of the rings that it ends and begins.
+    widths: [Sectors; 2],
+    /// The latewood before it, and how much lighter the earlywood after it is.
+    dark: Sectors,
+    rise: Sectors,
+    /// The rise within a pixel or so.
+    step: Sectors,
+    /// How much the wood darkens through the ring that it ends, and through the one that it begins.
+    falls: [Sectors; 2],
+    /// The mean rise against its root mean square: 1 for a line, 0 for noise.
+    steadiness: f32,
+    /// The rise on each ray.
+    pub rises: Vec<f32>,
+}
+
+impl Look {
+    pub fn new(polar: &Polar, [inner, radii, outer]: [&[f32]; 3], ring_width: f32) -> Self {
+        let (rays, zeros) = (radii.len(), [0.0; SECTORS]);
+        let (mut apart, mut widths, mut sums) = (zeros, [zeros; 2], [zeros; 5]);
+        let mut rises = vec![0.0; rays];
+        for (ray, &at) in radii.iter().enumerate() {
+            let (sector, before, after) = (ray * SECTORS / rays, at - inner[ray], outer[ray] - at);
+            widths[0][sector] += before * SECTORS as f32 / rays as f32;
+            widths[1][sector] += after * SECTORS as f32 / rays as f32;
+            if before.min(after) < RESOLVED {
+                continue;
+            }
+            // The next curve may be several years away.
+            let year = 1.3 * ring_width.max(before.min(after));
+            let (before, after) = (before.min(year), after.min(year));
+            let (late, early) = ((0.3 * before).max(1.0), (0.35 * after).max(1.0));
+            let close = (0.06 * ring_width).min(late).min(early).max(1.0);
+            let mut ends =
+                [-0.85 * before, -0.45 * before, -late, -close, 0.0, close, early, 0.6 * after, 0.9 * after];
+            let offsets = ends;
+            ends.iter_mut().for_each(|end| *end += at);
+            polar.ray(ray).integrals(&mut ends);
+            let level = |from: usize, to: usize| (ends[to] - ends[from]) / (offsets[to] - offsets[from]);
+            let (dark, light) = (level(2, 4), level(4, 6));
+            rises[ray] = light - dark;
+            let values =
+                [dark, light - dark, level(4, 5) - level(3, 4), level(0, 1) - dark, light - level(7, 8)];
+            sums.iter_mut().zip(values).for_each(|(sum, value)| sum[sector] += value);
+            apart[sector] += 1.0;
+        }
+        let [dark, rise, step, fall, next_fall] =
+            sums.map(|sum| std::array::from_fn(|s| sum[s] / apart[s].max(1.0)));
+        let pooled: Vec<f32> = rises.chunks(rays / 180).map(mean).filter(|&rise| rise != 0.0).collect();
+        let steadiness =
+            mean(&pooled) / (mean(&pooled.iter().map(|rise| rise * rise).collect::<Vec<_>>()) + 1e-8).sqrt();
+        let apart = apart.map(|count| count * SECTORS as f32 / rays as f32);
+        Self { apart, widths, dark, rise, step, falls: [fall, next_fall], steadiness, rises }
+    }
+
+    /// The mean of some values over the sectors in which the curve stands apart.
+    fn mean_of(&self, values: &Sectors) -> f32 {
+        values.iter().zip(&self.apart).map(|(v, apart)| v * apart).sum::<f32>()
+            / (self.apart.iter().sum::<f32>() + 0.1)
+    }
+
+    pub fn mean_rise(&self) -> f32 {
+        self.mean_of(&self.rise)
+    }
+}
+
+/// What the rings near a curve are like, in each sector.
+pub struct Standard {
+    pub rise: Sectors,
+    pub width: Sectors,
+    step: Sectors,
+    dark: Sectors,
+    steadiness: f32,
+    /// Their rise against that of the whole disc.
+    strength: f32,
+}
+
+impl Standard {
+    /// `inside` and `outside` run away from the curve; `overall` is the usual rise on the whole disc.
+    pub fn new(inside: &[&Look], outside: &[&Look], overall: f32) -> Self {
+        let all = || inside.iter().chain(outside);
+        // Clear curves set the standard, since the others may yet be dropped.
+        let weight = |look: &Look| look.steadiness.max(0.05).powi(2);
+        let pooled = |value: fn(&Look) -> &Sectors| -> Sectors {
+            let total = |of: &dyn Fn(&Look, usize) -> f32| {
+                let sum =
+                    |s: usize| all().map(|look| weight(look) * (look.apart[s] + 1e-3) * of(look, s)).sum();
+                let sums: Sectors = std::array::from_fn(sum);
+                std::array::from_fn::<f32, SECTORS, _>(|s| {
+                    2.0 * sums[s] + sums[(s + 1) % SECTORS] + sums[(s + SECTORS - 1) % SECTORS]
+                })
+            };
+            let (values, weights) = (total(&|look, s| value(look)[s]), total(&|_, _| 1.0));
+            std::array::from_fn(|s| values[s] / (weights[s] + 1e-9))
+        };
+        // The floor keeps noise in a blank sector from counting as a boundary.
+        let floored = |values: Sectors, least: f32| {
+            let usual = mean(&values).max(least);
+            values.map(|value| 0.7 * value.max(0.0) + 0.3 * usual)
+        };
+        let rise = pooled(|look| &look.rise);
+        let widths =
+            || inside.iter().map(|look| &look.widths[0]).chain(outside.iter().map(|look| &look.widths[1]));
+        let typical = quantile(widths().map(|widths| mean(widths)), 0.5).max(RESOLVED);
+        let pattern: Sectors =
+            std::array::from_fn(|s| widths().map(|widths| widths[s]).sum::<f32>() + 0.3 * typical);
+        Self {
+            strength: mean(&rise) / overall,
+            rise: floored(rise, 0.3 * overall),
+            width: pattern.map(|width| width * typical / mean(&pattern)),
+            step: floored(pooled(|look| &look.step), 0.15 * overall),
+            dark: pooled(|look| &look.dark),
+            steadiness: quantile(all().map(|look| look.steadiness), 0.6),
+        }
+    }
+
+    /// On each ray, whether the curve shows there.
+    pub fn shows(&self, look: &Look) -> Vec<f32> {
+        let rays = look.rises.len();
+        let marks = look
+            .rises
+            .iter()
+            .enumerate()
+            .map(|(ray, rise)| (rise / self.rise[ray * SECTORS / rays]).clamp(-1.0, 1.0));
+        smooth_curve(&marks.collect::<Vec<_>>(), 3.0)
+    }
+}
+
+/// The mean over the best run of so many sectors, and its first sector.
+fn best_arc(values: &Sectors, length: usize) -> (f32, usize) {
+    let arc = |first: usize| {
+        ((0..length).map(|i| values[(first + i) % SECTORS]).sum::<f32>() / length as f32, first)
+    };
+    (0..SECTORS).map(arc).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
+}
+
+/// Returns the cues, and the share of a turn at which the curve is clearest. `depth` is its share of the
+/// radius, and `last` whether the rim comes next.
+pub fn cues(look: &Look, usual: &Standard, depth: f32, last: bool) -> (Cues, f32) {
+    const ARC: usize = 6;
+    let against = |values: &Sectors, standard: &Sectors| -> Sectors {
+        std::array::from_fn(|s| (values[s] / standard[s]).clamp(-1.0, 1.5))
+    };
+    let counted = |values: &Sectors| -> Sectors { std::array::from_fn(|s| values[s] * look.apart[s]) };
+    let (rise, step) = (against(&look.rise, &usual.rise), against(&look.step, &usual.step));
+    let [fall, next_fall] = look.falls.each_ref().map(|fall| against(fall, &usual.rise));
+    let band: Sectors = std::array::from_fn(|s| {
+        (0.5 * (rise[s] + step[s]))
+            .min(2.0 * if last { fall[s] } else { fall[s].min(next_fall[s]) } + 0.25 * rise[s])
+    });
+    let paleness = against(&std::array::from_fn(|s| look.dark[s] - usual.dark[s]), &usual.rise);
+
+    let (clearest, first) = best_arc(&counted(&band), ARC);
+    let on_arc = |values: &Sectors| (0..ARC).map(|i| values[(first + i) % SECTORS]).sum::<f32>() / ARC as f32;
+    let [before, after] = look.widths.each_ref().map(|widths| on_arc(widths).max(0.5));
+    let both: Sectors =
+        std::array::from_fn(|s| (look.widths[0][s] + look.widths[1][s]).max(0.5) / usual.width[s]);
+    let share = |s: usize| look.widths[0][s] / (look.widths[0][s] + look.widths[1][s]).max(1.0);
+    let wander: Sectors = std::array::from_fn(|s| (share(s) - share((s + 1) % SECTORS)).abs());
+    let ratio = |value: f32| value.clamp(0.05, 5.0).ln();
+    let cues = [
+        // A boundary goes all the way round, and is as marked as its neighbours. A density band fades.
+        mean(&look.apart),
+        look.mean_of(&rise),
+        look.mean_of(&band),
+        best_arc(&counted(&band), SECTORS / 2).0,
+        quantile((0..SECTORS).filter(|&s| look.apart[s] > 0.5).map(|s| step[s]), 0.25),
+        look.steadiness,
+        // A starved year shows only where the tree grew best, but there it is a true boundary.
+        clearest,
+        on_arc(&step),
+        on_arc(&fall),
+        on_arc(&next_fall),
+        on_arc(&paleness),
+        ratio(on_arc(&both) / quantile(both, 0.3)),
+        // Growth restarts at once in spring, whereas a drought eases gently.
+        look.mean_of(&step),
+        // Each year darkens into latewood as dark as the others'. Heartwood and stain only make a step.
+        look.mean_of(&fall),
+        look.mean_of(&next_fall),
+        look.mean_of(&paleness),
+        // A false ring splits one ordinary year, late in its season, and a missed one leaves a gap of two.
+        ratio(before.min(after) / on_arc(&usual.width)),
+        ratio(on_arc(&both)),
+        ratio(mean(&both)),
+        before / (before + after),
+        // A boundary keeps the shape of its neighbours.
+        10.0 * look.mean_of(&wander),
+        // The camera flattens a ring of a few pixels, and rough or blank wood hides any.
+        ratio(before / 8.0).min(0.0),
+        ratio(after / 8.0).min(0.0),
+        usual.steadiness,
+        ratio(usual.strength),
+        // The first years have little latewood, and the last may be unfinished.
+        (-depth / 0.1).exp(),
+        f32::from(last),
+    ];
+    (cues, (first as f32 + 0.5 * ARC as f32) / SECTORS as f32 % 1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::made::*;
+    use super::*;
+
+    #[test]
+    fn a_boundary_is_like_its_neighbours_and_a_curve_within_a_year_is_not() {
+        let polar = polar(&wood(even));
+        let look = |radii: [f32; 3]| Look::new(&polar, radii.map(circle).each_ref().map(Vec::as_slice), 20.0);
+        let usual = Standard::new(&[&look([40.0, 60.0, 80.0])], &[&look([80.0, 100.0, 120.0])], 0.3);
+        let [boundary, band] =
+            [[60.0, 80.0, 100.0], [60.0, 70.0, 80.0]].map(|radii| cues(&look(radii), &usual, 0.5, false).0);
+        assert!(
+            (boundary[CLEAREST] - 1.0).abs() < 0.1
+                && boundary[STEADINESS] > 0.95
+                && boundary[NEXT_FALL] > 0.5
+        );
+        assert!(band[CLEAREST] < 0.0 && band[STEADINESS] < 0.0);
+    }
+
+    #[test]
+    fn a_wedging_ring_is_clearest_where_it_grew() {
+        let polar = polar(&wood(wedging));
+        let look = |ring: usize| {
+            Look::new(
+                &polar,
+                [ring - 1, ring, ring + 1].map(|i| curve(wedging, i)).each_ref().map(Vec::as_slice),
+                20.0,
+            )
+        };
+        let (cues, clearest) = cues(&look(4), &Standard::new(&[&look(2)], &[&look(6)], 0.3), 0.5, false);
+        assert!(
+            (0.3..0.5).contains(&cues[0])
+                && cues[CLEAREST] > 0.8
+                && (clearest * std::f32::consts::TAU).cos() > 0.5
+        );
+    }
+}

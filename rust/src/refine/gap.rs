@@ -1,0 +1,222 @@
+//! Searching the wood between two rings for one more, as a person does: find it where it is clearest, and
+//! carry it round. It may merge with either neighbour, since a ring can thin to nothing on one side.
+
+use std::f32::consts::TAU;
+
+use super::click::{AIM, Pin};
+use super::fit::Edge;
+use super::polar::Polar;
+use crate::numeric::closed_path::{Stiffness, best_closed_path};
+use crate::numeric::filters::{around_at, lerp, mean, resample_around, smooth_around, smooth_curve};
+use crate::numeric::grid::Grid;
+use crate::numeric::simd::{Level, larger};
+
+const SECTORS: usize = 180;
+/// Two boundaries that are closer than this, in pixels, look like one.
+pub const RESOLVED: f32 = 1.5;
+/// The cost of crossing the whole gap within one sector. It grows as the square, so a ring can taper away
+/// over some tens of degrees for the evidence of a few sectors.
+const CROSSING_COST: f32 = 130.0;
+/// What it is worth to be where the ring is expected, and the share of the gap over which that fades.
+const EXPECTED: f32 = 0.4;
+const LEEWAY: f32 = 0.12;
+/// The cost of each pixel by which a ring misses a pin: more than any evidence is worth.
+const PINNED: f32 = 200.0;
+/// The ring is first sought over about this many degrees.
+const CLEAREST_DEGREES: f32 = 15.0;
+
+/// How much each place between two rings looks like a boundary: a row a sector, from ring to ring.
+pub struct Gap<'a> {
+    inner: &'a [f32],
+    outer: &'a [f32],
+    evidence: Grid<f32>,
+    pattern: Vec<f32>,
+}
+
+impl<'a> Gap<'a> {
+    /// `contrast` and `pattern` are the rise and the width of the rings nearby, on any number of rays.
+    pub fn new(
+        polar: &Polar,
+        [inner, outer]: [&'a [f32]; 2],
+        contrast: &[f32],
+        pattern: &[f32],
+        edge: Edge,
+    ) -> Self {
+        let (rays, width) = (inner.len(), mean(outer) - mean(inner));
+        let cells = ((1.3 * width) as usize).clamp(32, 96);
+        let mut sums = Grid::filled(cells + 1, SECTORS, 0.0);
+        let mut line = vec![0.0; cells + 1];
+        Level::best().run(
+            #[inline(always)]
+            || {
+                for ray in 0..rays {
+                    let cell = (outer[ray] - inner[ray]).max(RESOLVED) / cells as f32;
+                    line.iter_mut().enumerate().for_each(|(i, at)| *at = inner[ray] + cell * i as i32 as f32);
+                    polar.ray(ray).integrals(&mut line);
+                    let (first, scale) = (line[0], SECTORS as f32 / (rays as f32 * cell));
+                    for (sum, value) in sums.row_mut(ray * SECTORS / rays).iter_mut().zip(&line) {
+                        *sum += (value - first) * scale;
+                    }
+                }
+            },
+        );
+        let sector_length = TAU * 0.5 * (mean(inner) + mean(outer)).max(1.0) / SECTORS as f32;
+        smooth_around(&mut sums, |_| 0.8f32.hypot(0.25 * width / sector_length).min(4.0));
+
+        // A gap may hold several rings, so no window reaches much further than one.
+        let pixel = cells as f32 / width.max(RESOLVED);
+        let ring = (mean(pattern) * pixel).clamp(0.2 * cells as f32, 0.6 * cells as f32);
+        let windows = |at: usize| {
+            let (room, before) = (at.min(cells - at), (at as f32).min(1.2 * ring));
+            let side = ((0.4 * room as f32).min(0.3 * ring).max(pixel).round() as usize).clamp(1, room);
+            let early = at - (0.85 * before).ceil() as usize;
+            let after = ((cells - at) as f32).min(1.2 * ring);
+            let late = at + (0.55 * after) as usize;
+            [
+                side,
+                early,
+                (at - (0.45 * before) as usize).max(early + 1),
+                late,
+                (at + (0.9 * after) as usize).max(late + 1),
+            ]
+        };
+        let windows: Vec<[usize; 5]> = (1..cells).map(windows).collect();
+        let (widths, contrast) = (widths(inner, outer), resample_around(contrast, SECTORS));
+        let mut evidence = Grid::filled(cells + 1, SECTORS, 0.0);
+        for sector in 0..SECTORS {
+            let (row, marks) = (sums.row(sector), evidence.row_mut(sector));
+            for (at, &[side, from, to, late, end]) in (1..cells).zip(&windows) {
+                let (dark, light) =
+                    ((row[at] - row[at - side]) / side as f32, (row[at + side] - row[at]) / side as f32);
+                let (rise, fall) = (light - dark, (row[to] - row[from]) / (to - from) as f32 - dark);
+                let next_fall = light - (row[end] - row[late]) / (end - late) as f32;
+                // Both years darken. On the flank of a neighbour's boundary, brightness only rises.
+                let year = -larger(-rise, 2.0 * larger(-fall, -next_fall) - 0.25 * rise);
+                marks[at] = match edge {
+                    Edge::Rise => year,
+                    Edge::Clicked => rise,
+                    Edge::Any => larger(rise, 0.0),
+                };
+            }
+            let (half, cell) = (0.5 * contrast[sector], widths[sector] / cells as f32);
+            for (at, mark) in marks.iter_mut().enumerate() {
+                let room = (at as i32).min(cells as i32 - at as i32) as f32 * cell;
+                let apart = -larger(-larger(room - 0.5 * RESOLVED, 0.0), -1.0);
+                *mark = apart * larger(*mark / (*mark * *mark + half * half).sqrt(), -0.35);
+            }
+        }
+        Self { inner, outer, evidence, pattern: resample_around(pattern, SECTORS) }
+    }
+
+    /// The likeliest ring.
+    pub fn search(&self) -> Vec<f32> {
+        let free = self.course(&[], &[]);
+        let along: Vec<f32> =
+            (0..SECTORS).map(|s| lerp(self.evidence.row(s), free[s] * self.last())).collect();
+        let along = smooth_curve(&along, CLEAREST_DEGREES);
+        let clearest = (0..SECTORS).max_by(|&a, &b| along[a].total_cmp(&along[b])).unwrap_or(0);
+        self.radii(&self.course(&self.expected(clearest, free[clearest]), &[]))
+    }
+
+    /// The ring through some points. Each sector expects it where the nearest of them suggests.
+    pub fn through(&self, pins: &[Pin]) -> Vec<f32> {
+        let sector_of = |ray: usize| ray * SECTORS / self.inner.len();
+        let share_of =
+            |(ray, radius): Pin| (radius - self.inner[ray]) / (self.outer[ray] - self.inner[ray]).max(1e-3);
+        let by_pin: Vec<_> = pins
+            .iter()
+            .map(|&pin| (sector_of(pin.0), self.expected(sector_of(pin.0), share_of(pin))))
+            .collect();
+        let nearest = |sector: usize| {
+            let apart = |other: usize| sector.abs_diff(other).min(SECTORS - sector.abs_diff(other));
+            by_pin
+                .iter()
+                .min_by_key(|(other, _)| apart(*other))
+                .map_or([0.5; 2], |(_, expected)| expected[sector])
+        };
+        self.radii(&self.course(&(0..SECTORS).map(nearest).collect::<Vec<_>>(), pins))
+    }
+
+    /// The ring that keeps to `radii` wherever the wood does not show a better way.
+    pub fn retrace(&self, radii: &[f32]) -> Vec<f32> {
+        let (before, whole) = (widths(self.inner, radii), widths(self.inner, self.outer));
+        self.radii(
+            &self.course(
+                &before.iter().zip(whole).map(|(a, b)| [a / b.max(1e-3); 2]).collect::<Vec<_>>(),
+                &[],
+            ),
+        )
+    }
+
+    /// Where the gap narrows against its neighbours, one of its two rings is wedging out, and the other keeps
+    /// its width. Which one is left to the evidence.
+    fn expected(&self, seen_at: usize, seen: f32) -> Vec<[f32; 2]> {
+        let whole = widths(self.inner, self.outer);
+        let ratios = smooth_curve(
+            &whole.iter().zip(&self.pattern).map(|(a, b)| a / b.max(1e-3)).collect::<Vec<_>>(),
+            5.0,
+        );
+        let squeezes = ratios.iter().map(|ratio| (ratios[seen_at] / ratio.max(1e-3)).max(1.0));
+        squeezes.map(|squeeze| [(seen * squeeze).min(1.0), 1.0 - ((1.0 - seen) * squeeze).min(1.0)]).collect()
+    }
+
+    fn last(&self) -> f32 {
+        (self.evidence.width - 1) as f32
+    }
+
+    /// The best closed curve, as a share of the gap in each sector, given two shares at which it is expected.
+    fn course(&self, expected: &[[f32; 2]], pins: &[Pin]) -> Vec<f32> {
+        let (last, mut gain) = (self.last(), self.evidence.clone());
+        for (row, [a, b]) in gain.data.chunks_exact_mut(self.evidence.width).zip(expected) {
+            for (index, gain) in row.iter_mut().enumerate() {
+                let share = index as i32 as f32 / last;
+                let off = -larger(-(share - a).abs(), -(share - b).abs()) / (2.0 * LEEWAY);
+                *gain += EXPECTED * larger(1.0 - off * off, 0.0).powi(2);
+            }
+        }
+        for &(ray, radius) in pins {
+            let cell = (self.outer[ray] - self.inner[ray]) / last;
+            for (index, gain) in gain.row_mut(ray * SECTORS / self.inner.len()).iter_mut().enumerate() {
+                let off = (self.inner[ray] + cell * index as f32 - radius).abs();
+                *gain -= PINNED * (off - AIM.max(cell)).max(0.0) + 0.1 * off;
+            }
+        }
+        let stiffness = Stiffness { max_step: 1 + gain.width / 16, cost: CROSSING_COST / (last * last) };
+        let path: Vec<f32> =
+            best_closed_path(gain.view(), stiffness).iter().map(|&i| i as f32 / last).collect();
+        smooth_curve(&path, 2.5)
+    }
+
+    fn radii(&self, shares: &[f32]) -> Vec<f32> {
+        let rays = self.inner.len();
+        let share = |ray: usize| around_at(shares, (ray as f32 + 0.5) * SECTORS as f32 / rays as f32 - 0.5);
+        (0..rays).map(|ray| self.inner[ray] + share(ray) * (self.outer[ray] - self.inner[ray])).collect()
+    }
+}
+
+fn widths(inner: &[f32], outer: &[f32]) -> Vec<f32> {
+    let size = inner.len() / SECTORS;
+    inner.chunks(size).zip(outer.chunks(size)).map(|(inner, outer)| mean(outer) - mean(inner)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::made::*;
+    use super::*;
+
+    #[test]
+    fn a_wedging_ring_is_found_and_merges_with_its_neighbour() {
+        let [inner, ring, outer] = [3, 4, 5].map(|ring| curve(wedging, ring));
+        let found = Gap::new(&polar(&wood(wedging)), [&inner, &outer], &[0.3], &[20.0], Edge::Rise).search();
+        assert!(farthest(&found[..60], &ring) < 1.0 && farthest(&found[240..480], &ring[240..]) < 1.5);
+    }
+
+    #[test]
+    fn a_ring_that_shows_in_one_sector_is_carried_round() {
+        let bounds =
+            |angle: f32| if angle < 1.2 { vec![60.0, 80.0, 100.0, 160.0] } else { vec![60.0, 100.0, 160.0] };
+        let (inner, outer) = (circle(60.0), circle(100.0));
+        let found = Gap::new(&polar(&wood(bounds)), [&inner, &outer], &[0.3], &[20.0], Edge::Rise).search();
+        assert!(farthest(&found[20..120], &circle(80.0)) < 1.0 && (mean(&found) - 80.0).abs() < 5.0);
+    }
+}

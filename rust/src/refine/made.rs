@@ -1,0 +1,80 @@
+//! Drawn discs for the tests of each stage.
+
+use std::f32::consts::TAU;
+
+use super::polar::{Channel, Polar};
+use super::sheet::{Sheet, column_depths};
+use super::spacing::Spacing;
+use super::{CUES, Weights};
+use crate::numeric::filters::position_of;
+use crate::numeric::grid::Grid;
+
+pub const PITH: [f32; 2] = [200.0, 200.0];
+pub const RAYS: usize = 720;
+
+/// Years that darken up to each of the radii that `bounds` gives for an angle, on white.
+pub fn wood(bounds: impl Fn(f32) -> Vec<f32>) -> Grid<u8> {
+    let on_rays: Vec<Vec<f32>> =
+        (0..4 * RAYS).map(|ray| [vec![0.0], bounds(angle(ray) / 4.0)].concat()).collect();
+    let grey = |x: f32, y: f32| {
+        let bounds = &on_rays[(y.atan2(x).rem_euclid(TAU) / angle(1) * 4.0).round() as usize % (4 * RAYS)];
+        let year = position_of(bounds, x.hypot(y));
+        if year < (bounds.len() - 1) as f32 { 200.0 - 90.0 * year.fract().powi(2) } else { 255.0 }
+    };
+    Grid::from_fn(400, 400, |x, y| {
+        let corners = [[-0.25, -0.25], [-0.25, 0.25], [0.25, -0.25], [0.25, 0.25]];
+        (corners.map(|[dx, dy]| grey(x as f32 + dx - PITH[0], y as f32 + dy - PITH[1])).iter().sum::<f32>()
+            / 4.0) as u8
+    })
+}
+
+/// Rings every 20 pixels up to 160.
+pub fn even(_: f32) -> Vec<f32> {
+    (1..=8).map(|ring| 20.0 * ring as f32).collect()
+}
+
+pub fn angle(ray: usize) -> f32 {
+    ray as f32 * TAU / RAYS as f32
+}
+
+pub fn circle(radius: f32) -> Vec<f32> {
+    vec![radius; RAYS]
+}
+
+pub fn curve(bounds: impl Fn(f32) -> Vec<f32>, ring: usize) -> Vec<f32> {
+    (0..RAYS).map(|ray| bounds(angle(ray))[ring]).collect()
+}
+
+pub fn channel(image: &Grid<u8>) -> Channel<'_> {
+    Channel::first_of(image.view(), 1).unwrap()
+}
+
+pub fn polar(image: &Grid<u8>) -> Polar {
+    Polar::sample(channel(image), PITH, &circle(190.0))
+}
+
+pub fn spacing(polar: &Polar) -> Spacing {
+    Spacing::estimate(polar, &circle(160.0), &circle(160.0))
+}
+
+/// A sheet of circles, up to a rim at 160.
+pub fn sheet(polar: &Polar) -> Sheet<'_> {
+    Sheet::new(polar, &circle(160.0), &circle(160.0), &column_depths(&spacing(polar), 160.0))
+}
+
+/// Accepts a curve that is, where it is clearest, half as marked as its neighbours.
+pub fn weights() -> Weights {
+    let mut row = [0.0; CUES + 2];
+    (row[super::cues::CLEAREST], row[CUES], row[CUES + 1]) = (2.0, -1.0, 8.0);
+    Weights { rows: vec![row], offset: 0.0 }
+}
+
+pub fn farthest(found: &[f32], truth: &[f32]) -> f32 {
+    found.iter().zip(truth).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max)
+}
+
+/// `even`, but for a fifth ring that grows only on a third of the way round.
+pub fn wedging(angle: f32) -> Vec<f32> {
+    let growth = 16.0 * (2.0 * angle.cos() - 0.4).clamp(0.0, 1.0);
+    [20.0, 40.0, 60.0, 80.0, 80.0 + growth, 100.0 + growth, 120.0 + growth, 140.0 + growth].to_vec()
+}
