@@ -19,6 +19,7 @@ ORDER = [
     "_pipeline",
     "_measure",
     "_formats",
+    "_dating",
     "_drawing",
     "_report",
     "_editor",

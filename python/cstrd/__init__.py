@@ -14,11 +14,14 @@ from ._core import __version__
 
 if TYPE_CHECKING:
     from ._batch.run import detect_batch
+    from ._dating.crossdating import crossdate
     from ._disc.disc import Disc, Ring
     from ._evaluation.metrics import evaluate
     from ._formats.exporting import export
     from ._formats.labelme import load
+    from ._formats.series_file import read_series
     from ._locate.search import find_pith, segment
+    from ._measure.series import Series
     from ._measure.table import measure
     from ._pipeline import detect
     from ._report import report
@@ -32,9 +35,11 @@ __all__ = [
     "OutputError",
     "ParameterError",
     "Ring",
+    "Series",
     "UnsureWarning",
     "__version__",
     "add_ring",
+    "crossdate",
     "detect",
     "detect_batch",
     "evaluate",
@@ -43,6 +48,7 @@ __all__ = [
     "load",
     "measure",
     "move_ring",
+    "read_series",
     "report",
     "segment",
     "synthetic_disc",
@@ -52,7 +58,9 @@ __all__ = [
 _HOMES = {
     "Disc": "._disc.disc",
     "Ring": "._disc.disc",
+    "Series": "._measure.series",
     "add_ring": "._rings.tracing",
+    "crossdate": "._dating.crossdating",
     "detect": "._pipeline",
     "detect_batch": "._batch.run",
     "evaluate": "._evaluation.metrics",
@@ -61,6 +69,7 @@ _HOMES = {
     "load": "._formats.labelme",
     "measure": "._measure.table",
     "move_ring": "._rings.tracing",
+    "read_series": "._formats.series_file",
     "report": "._report",
     "segment": "._locate.search",
     "synthetic_disc": "._synthetic",

@@ -14,6 +14,9 @@ FUNCTIONS = {
     "min_chain_length height width max_megapixels",
     "add_ring": "disc point",
     "move_ring": "disc number point",
+    "crossdate": "samples reference",
+    "read_series": "path",
+    "Series": "name widths last_year",
     "detect_batch": "paths output * table stages overwrite workers executor progress options",
     "evaluate": "detected truth * threshold",
     "export": f"discs path * angles {SCALE}",
@@ -31,7 +34,8 @@ FLAGS = {
     "detect": "-o --output --method --pith --mask --mask-model --mm-per-px --dpi --last-year --stages "
     "--overwrite --max-megapixels --table --workers --scheduler --sigma --th-low --th_low --th-high "
     "--th_high --alpha --rays --nr --min-chain-length --min_chain_length --height --width",
-    "edit": "-o --output --port --no-browser",
+    "edit": "-o --output --port --no-browser --reference",
+    "date": "-o --output --reference --mend",
     "measure": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --angle --radii --by-year",
     "report": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year",
     "evaluate": "-o --output --threshold --pith --dataset --method --json",
@@ -80,6 +84,12 @@ def test_attributes(tmp_path):
     assert attributes(disc.rings[0]) == {"points", "confidence", "interpolated"}
     scores = "tp fp fn precision recall f rmse mar arand right_years dated_right"
     assert attributes(cstrd.evaluate(disc, disc)) == set(scores.split())
+    series = cstrd.Series("a", [1, 2])
+    assert attributes(series) == {"name", "widths", "last_year"}
+    dating = (
+        "name last_year slips sentences best_year overlap r t_baillie_pilcher t_hollstein gleichlaeufigkeit"
+    )
+    assert attributes(cstrd.crossdate(series)[0]) == {*dating.split(), "runner_up_year", "runner_up_r"}
     (tmp_path / "empty.png").touch()
     (outcome,) = cstrd.detect_batch(tmp_path / "empty.png", tmp_path / "out")
     columns = "image result status rings doubtful_rings pith_x pith_y mm_per_px last_year warnings error"

@@ -7,8 +7,8 @@ from itertools import pairwise
 import cstrd
 import numpy as np
 import pytest
+from cstrd._formats.entries import entries_of
 from cstrd._formats.spreadsheet import csv_bytes
-from cstrd._measure.series import series_of
 from made_discs import PITH, SIZE, circles, lopsided
 from PIL import Image
 from pytest import approx
@@ -121,7 +121,7 @@ def test_any_names_give_distinct_plain_codes(radii):
     chance = random.Random(radii)
     names = ["".join(chance.choices("aAx2ñ木 #,-", k=chance.randrange(1, 14))) for _ in range(150)]
     discs = [circles((10,), name=name) for name in [*names, *["IMG_20240101_120000"] * 12]]
-    codes = [series.code for series in series_of(discs, list(range(radii)))]
+    codes = [series.code for series in entries_of(discs, list(range(radii)))]
     assert len({code.upper() for code in codes}) == len(discs) * max(radii, 1)
     assert all(re.fullmatch("[A-Za-z0-9]{1,8}", code) for code in codes)
 

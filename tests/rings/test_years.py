@@ -60,6 +60,12 @@ def test_clean_circles_are_measured_to_a_fraction_of_a_pixel(centre):
     assert widths == pytest.approx([20] * 14, abs=0.15)
 
 
+def test_uneven_circles_are_placed_as_well():
+    bounds = np.cumsum(np.random.default_rng(0).uniform(7, 16, 24))
+    found = cstrd.detect(drawn_circles(bounds.tolist()), pith=(300, 300))
+    assert radii(found).mean(axis=1) == pytest.approx(bounds, abs=0.5)
+
+
 def test_a_crack_that_runs_round_is_no_ring_and_is_named(disc):
     image, truth = disc
     middle = (truth.rings[5].points + truth.rings[6].points) / 2

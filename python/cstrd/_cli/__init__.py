@@ -16,7 +16,7 @@ from .._base.errors import Error, ParameterError
 from .terminal import complain
 
 # Each command is the function of that name in the module of that name.
-COMMANDS = ("demo", "detect", "edit", "measure", "report", "evaluate", "ipol")
+COMMANDS = ("demo", "detect", "edit", "date", "measure", "report", "evaluate", "ipol")
 FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130
 # The library names an argument as Python does. These differ from their flags, except in `ipol`.
 _PYTHON_NAMES = re.compile(r"(?<![^ ])(mm_per_px|last_year|th_low|th_high|min_chain_length)(?![^ ,])")

@@ -16,12 +16,14 @@ from .._batch.inputs import find_inputs
 from .._batch.names import OVERLAY, assign_results, picture_path
 from .._batch.run import plan_batch
 from .._batch.summary import renew_row
+from .._dating.crossdating import reference_pool
 from .._disc.disc import Disc, photo_if_any
 from .._disc.wording import counted
 from .._drawing import overlay
 from .._editor.document import Document
 from .._editor.server import Editor, serve
 from .._image import encode
+from .options import References
 from .progress import reporting
 from .terminal import complain, say
 
@@ -34,6 +36,7 @@ def edit(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder of the photos' results.")
     ] = Path(DEFAULT_OUTPUT),
+    reference: References = None,
     port: Annotated[
         int, typer.Option(metavar="N", min=0, max=65535, help="The port to listen on; 0 takes a free one.")
     ] = 0,
@@ -45,6 +48,7 @@ def edit(
 
     Example: cstrd edit photos -o results
     """
+    pool = reference_pool(reference or None)
     edited: dict[Path, Disc] = {}
 
     def saved(path: Path, disc: Disc) -> None:
@@ -78,7 +82,7 @@ def edit(
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     with contextlib.suppress(KeyboardInterrupt):
-        serve(Editor(list(documents.values())), port, ready)
+        serve(Editor(list(documents.values()), pool), port, ready)
     for path, disc in edited.items():
         if exists(picture_path(path, OVERLAY)):
             write_atomically(picture_path(path, OVERLAY), encode(overlay(disc, photo_if_any(disc)), ".jpg"))

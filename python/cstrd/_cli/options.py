@@ -27,3 +27,14 @@ def number_or_word(text: str | None) -> float | str | None:
     with contextlib.suppress(ValueError):
         return None if text is None else float(text)
     return text
+
+
+References = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--reference",
+        metavar="FILE",
+        help="Dated series to compare with; may be repeated. By default, the other samples.",
+        readable=False,
+    ),
+]

@@ -102,6 +102,8 @@ class Kind(Enum):
         "Check {rings}: it may be no year of its own. Look {side}, near x={x:.0f}, y={y:.0f}, "
         "and delete it if it is only a band or the edge of a stain.",
     )
+    SLIP_MISSING = Subject.GAP, "Check the gap {gap}: by the other trees' years, a ring is missing near it."
+    SLIP_EXTRA = Subject.RINGS, "Check {rings}: by the other trees' years, there is a ring too many near it."
     CRACK = (
         Subject.RINGS,
         "Check {rings}: a crack runs along it, and adds about {width:.0f} px to its mean width.",

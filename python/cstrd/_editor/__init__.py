@@ -1,5 +1,5 @@
 """The live page for correcting discs.
 
-`document` keeps a ring file and its history, `actions` are the edits, `view` is what the page is told, and
-`server` carries both to and from the page.
+`document` keeps a ring file and its history, `actions` are the edits, `matching` cross-dates,
+`view` is what the page is told, and `server` carries both to and from the page.
 """

@@ -20,6 +20,7 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from .._base.errors import Error, OutputError, ParameterError
+from .._dating.pool import Pool
 from .._drawing.rings import PENS
 from .._formats.exporting import encode
 from .._measure.table import prepare
@@ -28,6 +29,7 @@ from .._rings.tracing import add_ring
 from . import view
 from .actions import ACTIONS, NEED_PHOTO
 from .document import ChangedError, Document
+from .matching import Matcher
 
 LOOPBACK = "127.0.0.1"
 MAX_REQUEST_BYTES = 4096
@@ -54,8 +56,9 @@ Body = dict[str, Any]
 class Editor:
     """Answers the page. One request at a time reads or changes the discs."""
 
-    def __init__(self, documents: list[Document]) -> None:
+    def __init__(self, documents: list[Document], reference: Pool | None = None) -> None:
         self.documents = sorted(documents, key=view.sureness)
+        self._matcher = Matcher(self.documents, reference)
         self._benches: dict[int, view.Workbench] = {}
         self._lock = threading.RLock()
 
@@ -126,7 +129,8 @@ class Editor:
         return {"name": name, "base64": base64.b64encode(content).decode(), "notes": notes}
 
     def _state(self, number: int) -> Body:
-        return view.describe(self.documents[number], self.bench(number))
+        match, slips = self._matcher.match(self.documents[number])
+        return view.describe(self.documents[number], self.bench(number), slips) | match
 
 
 def _endpoint(answer: Callable[..., Body | bytes]) -> Callable[[Request], Any]:

@@ -1,13 +1,14 @@
 """What the page is told about a disc, and the pictures that it asks for."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._base.errors import InputError
-from .._base.types import Floats, Pixels
+from .._base.types import Floats, Pixels, Point
 from .._disc.disc import (
     Disc,
     amended,
@@ -20,13 +21,15 @@ from .._disc.disc import (
     source_of,
     years_of,
 )
+from .._disc.doubts import Doubt
 from .._disc.wording import Kind, Subject, as_chance
 from .._drawing.rings import rating_of
 from .._drawing.unrolled import WIDTH, Unrolled
 from .._geometry.box import Box
-from .._geometry.rays import radii_at, ray_angles
+from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._image import encode
 from .._image.window import Window
+from .._rings.tracing import with_likeliest_ring
 from .document import Document
 
 TILE = 512
@@ -112,21 +115,21 @@ def radii_of(disc: Disc) -> Floats:
     )
 
 
-def describe(document: Document, bench: Workbench) -> dict[str, Any]:
+def describe(document: Document, bench: Workbench, slips: list[Doubt]) -> dict[str, Any]:
     disc, radii = document.disc, radii_of(document.disc)
     widths = np.diff(np.maximum.accumulate(radii).mean(axis=1), prepend=0) * (disc.mm_per_px or 1)
     doubts = [
         {
             "sentence": doubt.sentence,
-            "point": place_of(doubt, disc),
+            "point": _likeliest_point(doubt, disc, bench) or place_of(doubt, disc),
             "rings": doubt.rings,
             "remedy": "add"
             if doubt.kind.subject is Subject.GAP and doubt.saved
             else "delete"
-            if doubt.kind is Kind.FALSE_RING
+            if doubt.kind in (Kind.FALSE_RING, Kind.SLIP_EXTRA)
             else None,
         }
-        for doubt in doubts_of(disc)
+        for doubt in slips + [doubt for doubt in doubts_of(disc) if doubt not in slips]
     ]
     return entry(document) | {
         "version": document.version,
@@ -143,6 +146,17 @@ def describe(document: Document, bench: Workbench) -> dict[str, Any]:
         "can_undo": bool(document.past),
         "can_redo": bool(document.future),
     }
+
+
+def _likeliest_point(doubt: Doubt, disc: Disc, bench: Workbench) -> Point | None:
+    """A slip names only a gap, so the photo is searched for the curve to offer."""
+    if doubt.kind is not Kind.SLIP_MISSING or bench.pixels is None or not doubt.rings[0]:
+        return None
+    number = doubt.rings[-1]
+    added, _ = with_likeliest_ring(bench.with_photo(disc), number)
+    inner, radii, outer = radii_of(replace(added, rings=added.rings[number - 2 : number + 1]))[[0, -2, -1]]
+    x, y = points_on_rays(radii, disc.pith)[np.minimum(radii - inner, outer - radii).argmax()].tolist()
+    return x, y
 
 
 def _short(values: Floats) -> Any:

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._disc.disc import Disc
 from .._disc.scale import MM_PER_INCH
-from .._measure.series import Series
 from .dos import dos_text
+from .entries import Entry
 from .photo import relative_name
 
 # modendro fails on a line that ends in ";" with no space after it.
@@ -19,13 +19,12 @@ VERSION_LINE = "#C CooRecorder=9.8.1 March 23 2022; "
 _KEYWORDS = re.compile("DPI|DATED|SCALE|DENDRO|CooRecorder|Pith|[;=]")
 
 
-def dumps(series: Series, path: Path) -> bytes:
-    disc = series.disc
+def dumps(disc: Disc, entry: Entry, path: Path) -> bytes:
     scale = disc.mm_per_px or 1.0
     pith_x, pith_y = disc.pith[0] * scale, disc.pith[1] * scale
-    angle = math.radians(series.angle or 0.0)
-    radii = [*np.cumsum(series.widths)[::-1], 0.0]
-    what = "mean widths laid along a line" if series.angle is None else f"radius at {series.angle:g} degrees"
+    angle = math.radians(entry.angle or 0.0)
+    radii = [*np.cumsum(entry.series.widths)[::-1], 0.0]
+    what = "mean widths laid along a line" if entry.angle is None else f"radius at {entry.angle:g} degrees"
     lines = [
         "#DENDRO (Cybis Dendro program compatible format) Coordinate file",
         *([f"#Imagefile {name}"] if (name := photo_name(disc, path)) else []),

@@ -1,4 +1,15 @@
-"""Text as the programs that read series expect it."""
+"""Text as the programs that read series expect it, and as they write it."""
+
+from pathlib import Path
+
+from .._base.errors import InputError
+
+# The lines that are not blank, each with its number.
+Lines = list[tuple[int, str]]
+
+
+def at_line(path: Path, line: int, cause: str) -> InputError:
+    return InputError(f"{path}, line {line}: {cause}")
 
 
 def dos_text(lines: list[str]) -> bytes:

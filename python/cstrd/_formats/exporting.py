@@ -1,7 +1,8 @@
 """Writing measurements in the format that a file's suffix names."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
@@ -14,18 +15,20 @@ from .._base.parameters import check_angles
 from .._base.types import Angles, PathLike
 from .._disc.disc import Disc, canvas_size, polygons_of
 from .._geometry.raster import labels_of
-from .._measure.series import Series, series_of
-from .._measure.table import Discs, degrees_name, prepare, require_scale, table_of
+from .._measure.series import Series
+from .._measure.table import degrees_name, prepare, require_scale, table_of
 from . import coorecorder, heidelberg, tucson
+from .entries import Entry, entries_of, has_rings
 from .photo import refuse_to_replace
 from .spreadsheet import by_year_bytes, table_bytes
 
+Sources = Sequence[Disc | Series]
 # The files to write, and what the user should know about them.
 Export = tuple[dict[Path, bytes], list[str]]
 
 
 def export(
-    discs: Discs,
+    discs: Disc | Series | Iterable[Disc | Series],
     path: PathLike,
     *,
     angles: Angles = (),
@@ -41,67 +44,77 @@ def export(
     images, in which a pixel's value is its ring's number, and 0 outside the last ring.
 
     Args:
-        discs: What `detect` or `load` gave; only one for `.pos` and for a label image.
+        discs: What `detect` or `load` gave; only one for `.pos` and for a label image. Series may
+            stand among them in `.rwl`, `.fh` and `.csv`, which then has a row a year and a column a series.
         path: The file to write or replace.
         angles, mm_per_px, dpi, last_year: As for `measure`.
 
     Returns:
         Plain sentences on what the format made necessary, such as shortened series names.
     """
-    prepared, doubts = prepare(discs, mm_per_px, dpi, last_year)
+    given = list(discs) if isinstance(discs, Iterable) and not isinstance(discs, str) else [discs]
+    measured = [one for one in given if not isinstance(one, Series)]
+    if given and not measured and (mm_per_px, dpi) != (None, None):
+        raise ParameterError("a series is in millimetres already, and takes no scale")
+    ready, doubts = prepare(measured, mm_per_px, dpi, last_year) if measured or not given else ([], [])
+    prepared = [
+        replace(one, last_year=one.last_year if last_year is None else last_year)
+        if isinstance(one, Series)
+        else ready.pop(0)
+        for one in given
+    ]
     files, notes = encode(prepared, check_file_path(path), check_angles(angles))
     for file, content in files.items():
         write_atomically(file, content)
     return doubts + notes
 
 
-def encode(discs: list[Disc], path: Path, angles: list[float], *, by_year: bool = False) -> Export:
+def encode(discs: Sources, path: Path, angles: list[float], *, by_year: bool = False) -> Export:
     """Return what `export` writes for prepared discs."""
     if path.suffix.lower() not in _ENCODERS:
         raise ParameterError(f"cannot tell a format from {path.name}; end it in {', '.join(_ENCODERS)}")
     if by_year and path.suffix.lower() != ".csv":
         raise ParameterError(f"--by-year lays out a .csv table, not a {path.suffix} file")
+    by_year |= path.suffix.lower() == ".csv" and len(_discs(discs)) < len(discs)
     files, notes = (_by_year if by_year else _ENCODERS[path.suffix.lower()])(
         discs, path, list(dict.fromkeys(angles))
     )
-    return files, [f"{disc.name} has no rings." for disc in discs if not disc.rings] + notes
+    return files, [f"{disc.name} has no rings." for disc in discs if not has_rings(disc)] + notes
 
 
-def _table(discs: list[Disc], path: Path, angles: list[float]) -> Export:
-    return {path: table_bytes(table_of(discs, angles))}, []
+def _table(discs: Sources, path: Path, angles: list[float]) -> Export:
+    return {path: table_bytes(table_of(_discs(discs), angles))}, []
 
 
-def _by_year(discs: list[Disc], path: Path, angles: list[float]) -> Export:
-    require_scale(discs, "a table by year")
-    return {path: by_year_bytes(series_of(discs, angles))}, _undated(discs)
+def _by_year(discs: Sources, path: Path, angles: list[float]) -> Export:
+    require_scale(_discs(discs), "a table by year")
+    return {path: by_year_bytes(entries_of(discs, angles))}, _undated(discs)
 
 
-def _undated(discs: list[Disc]) -> list[str]:
-    undated = (disc.name for disc in discs if disc.rings and disc.last_year is None)
+def _undated(discs: Sources) -> list[str]:
+    undated = (disc.name for disc in discs if has_rings(disc) and disc.last_year is None)
     return [f"{name} has no last year, so its rings are numbered from year 1." for name in undated]
 
 
-def _tucson(discs: list[Disc], path: Path, angles: list[float]) -> Export:
+def _tucson(discs: Sources, path: Path, angles: list[float]) -> Export:
     series, notes = _named_series(discs, path, angles)
     return {path: tucson.dumps(series)}, notes + tucson.notes(series)
 
 
-def _heidelberg(discs: list[Disc], path: Path, angles: list[float]) -> Export:
+def _heidelberg(discs: Sources, path: Path, angles: list[float]) -> Export:
     series, notes = _named_series(discs, path, angles)
     return {path: heidelberg.dumps(series)}, notes
 
 
-def _coorecorder(discs: list[Disc], path: Path, angles: list[float]) -> Export:
-    _require_one(discs, path)
-    require_scale(discs, "a .pos file")
-    series = series_of(discs, angles)
+def _coorecorder(discs: Sources, path: Path, angles: list[float]) -> Export:
+    disc = _require_one(discs, path)
+    require_scale([disc], "a .pos file")
+    series = entries_of(discs, angles)
     paths = [path.with_stem(f"{path.stem}_{degrees_name(a)}") for a in angles] if len(angles) > 1 else [path]
-    files = {file: coorecorder.dumps(one, file) for one, file in zip(series, paths, strict=True)}
+    files = {file: coorecorder.dumps(disc, one, file) for one, file in zip(series, paths, strict=True)}
     notes = []
-    if discs[0].image_path and coorecorder.photo_name(discs[0], path) is None:
-        notes.append(
-            f"The file does not name the photo, since its readers would misread {discs[0].image_path}."
-        )
+    if disc.image_path and coorecorder.photo_name(disc, path) is None:
+        notes.append(f"The file does not name the photo, since its readers would misread {disc.image_path}.")
     if not angles:
         notes.append("The points show mean widths, not places on the photo; give an angle for a real radius.")
     elif len(angles) > 1:
@@ -109,7 +122,7 @@ def _coorecorder(discs: list[Disc], path: Path, angles: list[float]) -> Export:
     return files, notes
 
 
-def _label_image(discs: list[Disc], path: Path, angles: list[float]) -> Export:
+def _label_image(discs: Sources, path: Path, angles: list[float]) -> Export:
     disc = _require_one(discs, path)
     if angles:
         raise ParameterError("a label image has no angles")
@@ -123,11 +136,11 @@ def _label_image(discs: list[Disc], path: Path, angles: list[float]) -> Export:
     return {path: content.getvalue()}, []
 
 
-def _named_series(discs: list[Disc], path: Path, angles: list[float]) -> tuple[list[Series], list[str]]:
-    require_scale(discs, f"a {path.suffix} file")
-    series = series_of(discs, angles)
+def _named_series(discs: Sources, path: Path, angles: list[float]) -> tuple[list[Entry], list[str]]:
+    require_scale(_discs(discs), f"a {path.suffix} file")
+    series = entries_of(discs, angles)
     notes = []
-    for disc, group in groupby(series, key=lambda one: one.disc):
+    for disc, group in groupby(series, key=lambda one: one.source):
         own = list(group)
         codes = [one.code + ("" if one.angle is None else f" ({one.angle:g} degrees)") for one in own]
         if codes != [disc.name]:
@@ -136,15 +149,21 @@ def _named_series(discs: list[Disc], path: Path, angles: list[float]) -> tuple[l
     return series, notes + _undated(discs)
 
 
-def _require_one(discs: list[Disc], path: Path) -> Disc:
+def _require_one(discs: Sources, path: Path) -> Disc:
     if len(discs) > 1:
         raise ParameterError(
             f"a {path.suffix} file holds one disc; write one for each, or use .csv, .rwl or .fh"
         )
+    if not isinstance(discs[0], Disc):
+        raise ParameterError(f"a {path.suffix} file needs a disc; write a series as .csv, .rwl or .fh")
     return discs[0]
 
 
-_ENCODERS: dict[str, Callable[[list[Disc], Path, list[float]], Export]] = {
+def _discs(sources: Sources) -> list[Disc]:
+    return [one for one in sources if isinstance(one, Disc)]
+
+
+_ENCODERS: dict[str, Callable[[Sources, Path, list[float]], Export]] = {
     ".csv": _table,
     ".rwl": _tucson,
     ".fh": _heidelberg,

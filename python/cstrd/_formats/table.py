@@ -12,6 +12,7 @@ from pathlib import Path
 
 from .._base.errors import InputError
 from .._base.types import PathLike
+from .dos import at_line
 
 SEPARATORS = ",;\t|"
 # A file does not say which code page it is in. It is read in the first; `Table.spellings` offers the rest.
@@ -87,13 +88,13 @@ class Table:
 
     def error(self, row: Row, cause: str) -> InputError:
         """Return an error that names the file and the line."""
-        return InputError(f"{self.path}, line {row.line}: {cause}")
+        return at_line(self.path, row.line, cause)
 
 
 def read_table(path: PathLike, *, known: Collection[str]) -> Table:
     """Read a table whose header is the first line with several cells and one of the `known` column names."""
     path = Path(path)
-    text, in_code_page = _read_text(path)
+    text, in_code_page = read_text(path)
     keys = {column_key(name) for name in known}
     readings = [(*found, mark) for mark in SEPARATORS if (found := _from_header(text, mark, keys))]
     if not readings:
@@ -121,14 +122,14 @@ def column_key(title: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", title).casefold()))
 
 
-def _read_text(path: Path) -> tuple[str, bool]:
+def read_text(path: Path) -> tuple[str, bool]:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from error
     if len(raw) > MAX_BYTES:
-        raise InputError(f"{path} is too large for a table")
+        raise InputError(f"{path} is larger than {MAX_BYTES >> 20} MB")
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a workbook; save it as CSV")
     encoding = _unicode_encoding(raw)

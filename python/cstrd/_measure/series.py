@@ -1,90 +1,84 @@
-"""Series of ring widths, with the short names that the exchange formats demand."""
+"""A series of ring widths, whether measured on a disc or read from a file."""
 
-import itertools
-import re
-import string
-import unicodedata
 from dataclasses import dataclass
 
-from .._base.errors import InputError
+import numpy as np
+
+from .._base.checks import brief
+from .._base.errors import ParameterError
 from .._base.types import Floats
-from .._disc.disc import Disc, years_of
+from .._disc.disc import Disc
+from .._disc.scale import check_year
+from .._disc.wording import counted
 from .table import ray_degrees
 
-CODE_LENGTH = 8
-# Tucson and Heidelberg give a value six characters.
-MAX_MICROMETRES = 999_999
+# Longer than the longest chronology.
+MAX_YEARS = 20_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Series:
-    """Widths in mm from the pith outwards, along one angle, or the mean if `angle` is None."""
+    """The ring widths of one radius, disc or chronology.
 
-    disc: Disc
-    angle: float | None
-    code: str
+    Attributes:
+        name: What files and sentences call it.
+        widths: In mm, oldest first. 0 is an absent ring, and NaN an unknown width.
+        last_year: The year of the last width, or None if it is undated. There is a year 0.
+    """
+
+    name: str
     widths: Floats
+    last_year: int | None = None
 
-    @property
-    def years(self) -> range:
-        return years_of(self.disc)
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise ParameterError(f"a series' name must be text, not {brief(self.name)}")
+        try:
+            widths = np.array(self.widths, np.float64)
+        except (TypeError, ValueError, OverflowError):
+            widths = np.array(-1.0)
+        if widths.ndim != 1 or len(widths) > MAX_YEARS or (widths < 0).any() or np.isinf(widths).any():
+            raise ParameterError(
+                f"the widths of {self.name:.40} must be a list of at most {MAX_YEARS} numbers, "
+                f"each 0 or more or NaN, not {brief(self.widths)}"
+            )
+        widths.flags.writeable = False
+        object.__setattr__(self, "widths", widths)
+        object.__setattr__(self, "last_year", check_year(self.last_year))
 
-    @property
-    def micrometres(self) -> list[int]:
-        values = [round(width * 1000) for width in self.widths.tolist()]
-        if max(values) > MAX_MICROMETRES:
-            raise InputError(f"{self.disc.name} has a ring {self.widths.max():.0f} mm wide; check its scale")
-        return values
-
-
-def series_of(discs: list[Disc], angles: list[float]) -> list[Series]:
-    """Return a series for each angle of each disc that has rings; with no angles, one of mean widths."""
-    measured = [disc for disc in discs if disc.rings]
-    if not measured:
-        raise InputError(f"there are no rings to export in {', '.join(disc.name for disc in discs):.200}")
-    endings = _endings(len(angles))
-    stems = _stems([disc.name for disc in measured], CODE_LENGTH - len(endings[0]))
-    series = []
-    for disc, stem in zip(measured, stems, strict=True):
-        if angles:
-            along = zip(angles, endings, disc.widths(angles).T, strict=True)
-            series += [Series(disc, angle, stem + ending, widths) for angle, ending, widths in along]
-        else:
-            series.append(Series(disc, None, stem, disc.widths(ray_degrees(disc)).mean(axis=1)))
-    return series
+    def __repr__(self) -> str:
+        years = "undated" if self.last_year is None else f"{span_of(self).start} to {self.last_year}"
+        return f"<Series {self.name!r}: {counted(len(self.widths), 'ring')}, {years}>"
 
 
-def _endings(radii: int) -> list[str]:
-    """Letter the radii as laboratories letter the cores of a tree: A, B, C, or AA, AB, AC if need be."""
-    letters = next(count for count in itertools.count(1) if 26**count >= radii) if radii else 0
-    endings = itertools.product(string.ascii_uppercase, repeat=letters)
-    return ["".join(ending) for ending in itertools.islice(endings, max(radii, 1))]
+def span_of(series: Series) -> range:
+    """Return the year of each width. An undated series starts at year 1."""
+    last = len(series.widths) if series.last_year is None else series.last_year
+    return range(last - len(series.widths) + 1, last + 1)
 
 
-def _stems(names: list[str], length: int) -> list[str]:
-    """Shorten each name. Those that come out alike, in either case, end in a count instead."""
-    wishes = [_shorten(name, length) for name in names]
-    reserved, used = {wish.upper() for wish in wishes}, set()
-    stems = []
-    for wish in wishes:
-        stem = wish
-        if wish.upper() in used:
-            counted = (f"{wish[: max(length - len(str(n)) - 1, 0)]}x{n}" for n in itertools.count(2))
-            stem = next(other for other in counted if other.upper() not in reserved)
-        reserved.add(stem.upper())
-        used.add(stem.upper())
-        stems.append(stem)
-    return stems
+def as_series(sample: Disc | Series) -> Series:
+    """A disc gives its mean widths."""
+    if isinstance(sample, Series):
+        return sample
+    return Series(str(sample.name), sample.widths(ray_degrees(sample)).mean(axis=1), sample.last_year)
 
 
-def _shorten(name: str, length: int) -> str:
-    """Trim the words of a name before its numbers, which are what tells samples apart."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name[-200:]) if not unicodedata.combining(c))
-    parts: list[str] = re.findall(r"[A-Za-z]+|[0-9]+", plain) or ["disc"]
-    while sum(map(len, parts)) > length:
-        longest = max(reversed(range(len(parts))), key=lambda i: len(parts[i]) * parts[i].isalpha())
-        if not parts[longest].isalpha() or len(parts[longest]) == 1:
-            # Of a long number, such as a date and a count, the end changes most.
-            return parts[0][0] + "".join(parts)[1 - length :]
-        parts[longest] = parts[longest][:-1]
-    return "".join(parts)
+def known_runs(series: Series) -> list[Series]:
+    """Split a series at its unknown widths."""
+    edges = np.flatnonzero(np.diff(~np.isnan(series.widths), prepend=False, append=False)).reshape(-1, 2)
+    return [
+        Series(series.name, series.widths[start:stop], span_of(series)[stop - 1]) for start, stop in edges
+    ]
+
+
+def trimmed(name: str, widths: Floats | list[float], last_year: int) -> list[Series]:
+    """Return the series without the unknown widths at its ends, or nothing if all are."""
+    known = np.flatnonzero(~np.isnan(widths))
+    if not len(known):
+        return []
+    return [
+        Series(
+            name, np.array(widths[known[0] : known[-1] + 1]), last_year - (len(widths) - 1 - int(known[-1]))
+        )
+    ]

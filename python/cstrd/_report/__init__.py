@@ -62,18 +62,24 @@ def render(prepared: list[Disc]) -> tuple[bytes, list[str]]:
             pixels = None
             notes.append(f"The rings of {disc.name} are drawn without a photo: {error}.")
         parts.append((Section(disc), Picture(disc, pixels, side), Charts(disc) if disc.rings else None))
-    pages = jinja2.Environment(
+    script = "".join(
+        resources.files(__name__).joinpath(name).read_text("utf-8") for name in ("viewer.js", "report.js")
+    )
+    digest = hashlib.sha256(script.encode()).digest()
+    page = (
+        pages()
+        .get_template("report.html")
+        .render(parts=parts, script=script, digest=digest, pens=PENS, version=__version__, doubtful=DOUBTFUL)
+    )
+    return page.encode("utf-8", errors="replace"), notes
+
+
+def pages() -> jinja2.Environment:
+    environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__, "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         finalize=lambda value: f"{value:.7g}" if isinstance(value, float) else value,
     )
-    pages.filters["base64"] = lambda content: base64.b64encode(content).decode()
-    script = "".join(
-        resources.files(__name__).joinpath(name).read_text("utf-8") for name in ("viewer.js", "report.js")
-    )
-    digest = hashlib.sha256(script.encode()).digest()
-    page = pages.get_template("report.html").render(
-        parts=parts, script=script, digest=digest, pens=PENS, version=__version__, doubtful=DOUBTFUL
-    )
-    return page.encode("utf-8", errors="replace"), notes
+    environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
+    return environment

@@ -95,11 +95,26 @@ def _from_pith(disc: Disc, point: Point) -> tuple[float, float]:
     return math.atan2(y, x), math.hypot(x, y)
 
 
+def with_likeliest_ring(disc: Disc, number: int) -> tuple[Disc, float]:
+    """Add the likeliest ring just inside one. Also return its mean rise, as a share of its neighbours'."""
+    inside, outside = disc.rings[: number - 1], disc.rings[number - 1 :]
+    ring, shows = _traced(disc, inside, outside, [])
+    return replace(disc, rings=[*inside, ring, *outside]), shows
+
+
 def _with_ring(
     disc: Disc, inside: list[Ring], outside: list[Ring], pins: list[Point], old: Ring | None = None
 ) -> Disc:
+    return replace(disc, rings=[*inside, _traced(disc, inside, outside, pins, old)[0], *outside])
+
+
+def _traced(
+    disc: Disc, inside: list[Ring], outside: list[Ring], pins: list[Point], old: Ring | None = None
+) -> tuple[Ring, float]:
     polar, frame = _polar_of(disc, at_rim=not outside)
-    if not all(-0.5 <= value <= side - 0.5 for value, side in zip(pins[-1], frame.sides, strict=True)):
+    if pins and not all(
+        -0.5 <= value <= side - 0.5 for value, side in zip(pins[-1], frame.sides, strict=True)
+    ):
         raise ParameterError("the point is outside the photo of {} x {} pixels".format(*frame.sides))
     placed = [
         (round(angle / math.tau * RAYS) % RAYS, radius)
@@ -127,7 +142,7 @@ def _with_ring(
         return np.interp(ray_angles(rays_of(disc)), ray_angles(RAYS), values, period=math.tau)
 
     points = points_on_rays(on_rays(radii) + LEAST_WIDTH / 5, disc.pith)
-    return replace(disc, rings=[*inside, pinned_ring(points, on_rays(shows) < SEEN, pins, old), *outside])
+    return pinned_ring(points, on_rays(shows) < SEEN, pins, old), float(np.mean(shows))
 
 
 def _polar_of(disc: Disc, *, at_rim: bool) -> tuple[_core.Polar, Box]:

@@ -162,7 +162,25 @@ impl<'a> Court<'a> {
         }
     }
 
-    fn verdict(self, gaps: Vec<Judged>) -> Verdict {
+    fn verdict(mut self, gaps: Vec<Judged>) -> Verdict {
+        // A curve that was dropped may have crowded its twin off their boundary.
+        let dropped: Vec<f32> = self
+            .changes
+            .iter()
+            .filter(|change| change.curve.log_odds <= 0.0)
+            .map(|change| mean(&change.curve.radii))
+            .collect();
+        let freed = |i: usize| {
+            let ([inner, outer], radii) = (self.bounds(i, i + 1), &self.rings[i].radii);
+            let own = mean(radii);
+            let crowded = dropped.iter().any(|other| (other - own).abs() < 1.5 * RESOLVED);
+            // A fit is drawn to where it starts, so it is made twice.
+            crowded.then(|| self.place([inner, &self.place([inner, radii, outer]), outer]))
+        };
+        let freed: Vec<_> = (0..self.rings.len()).into_par_iter().map(freed).collect();
+        for (ring, radii) in self.rings.iter_mut().zip(freed) {
+            radii.into_iter().for_each(|radii| ring.radii = radii);
+        }
         let shown = |(i, ring): (usize, &Judged)| (ring.clone(), self.standard(i, i + 1).shows(&ring.look));
         Verdict { rings: self.rings.iter().enumerate().map(shown).collect(), gaps, changes: self.changes }
     }
@@ -226,17 +244,13 @@ impl<'a> Court<'a> {
                 return;
             }
             let curve = self.rings.remove(worst);
-            let touches = |other: &&[f32]| (mean(other) - mean(&curve.radii)).abs() < RESOLVED;
-            let shared = (curve.cues[CLEAREST] < LEAST_BAND && curve.cues[STEADINESS] > 0.7)
-                || self.bounds(worst, worst).iter().any(touches);
+            let shared = curve.cues[CLEAREST] < LEAST_BAND && curve.cues[STEADINESS] > 0.7;
             self.changes.push(Change { curve, between: self.bounds(worst, worst).map(<[f32]>::to_vec) });
             self.found.splice(worst..worst + 2, [None]);
             // A neighbour that shared its rise has been kept off the middle of it.
             for i in (worst.saturating_sub(1)..self.rings.len().min(worst + 1)).filter(|_| shared) {
                 let [inner, outer] = self.bounds(i, i + 1);
-                // A fit is drawn to where it starts, which here is well off.
-                let nearer = self.place([inner, &self.rings[i].radii, outer]);
-                self.rings[i].radii = self.place([inner, &nearer, outer]);
+                self.rings[i].radii = self.place([inner, &self.rings[i].radii, outer]);
                 self.found[i..=i + 1].fill(None);
             }
             self.review(worst.saturating_sub(1), worst + 1);

@@ -1,0 +1,75 @@
+"""Going back to the photo for the ring that cross-dating says is missing or extra."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from .._base.errors import InputError
+from .._base.parameters import DOUBTFUL
+from .._disc.disc import Disc, doubts_of, pins_of
+from .._disc.wording import Kind
+from .._measure.series import as_series
+from .._rings.tracing import with_likeliest_ring
+from . import signals
+from .pool import Master, Sample
+from .slips import Slip, corrected
+from .verdict import Dating, judge, match_at
+
+# A pattern places a slip only to within a few rings.
+REACH = 3
+# A curve counts if its rise, all round, is this share of its neighbours'.
+SHOWS = 0.3
+# In standard scores: how much better the match must get.
+CLEARLY = 1.0
+
+
+def mend(disc: Disc, dating: Dating, master: Master) -> tuple[Disc, Dating, list[str], list[str]]:
+    """Return the mended disc, its dating, a sentence on each change, and one on each slip that is left."""
+    changes: list[str] = []
+    left: list[str] = []
+    if dating.last_year is None:
+        return disc, dating, changes, left
+    disc = replace(disc, last_year=dating.last_year)
+    # From the bark inward, so that the numbers of the slips still to come stay as they are.
+    for count, slip in reversed(list(enumerate(dating.slips))):
+        # A slip right beside this one is left out, as a change here may move it.
+        unmended = [older for older in dating.slips[:count] if older.ring < slip.ring - REACH - 1]
+        try:
+            options = list(_options(disc, slip))
+        except InputError as error:
+            left.append(f"nothing was mended near ring {slip.ring}: {error}.")
+            continue
+        before = _score(disc, unmended, master)
+        best = max(options, key=lambda option: _score(option[0], unmended, master), default=None)
+        if best and _score(best[0], unmended, master) > before + CLEARLY:
+            disc = best[0]
+            changes.append(best[1])
+        elif slip.kind == "missing":
+            left.append(
+                f"the photo shows no ring near ring {slip.ring} that mends the match. "
+                "If you see none either, insert a year of no growth there with cstrd edit."
+            )
+        else:
+            left.append(
+                f"no ring near ring {slip.ring} is doubtful enough to remove; check it with cstrd edit."
+            )
+    return disc, judge(Sample(as_series(disc), ""), master) if changes else dating, changes, left
+
+
+def _score(disc: Disc, slips: list[Slip], master: Master) -> float:
+    widths = corrected(as_series(disc).widths, slips)
+    return match_at(signals.index_of(widths), master, disc.last_year or 0).score
+
+
+def _options(disc: Disc, slip: Slip) -> Iterator[tuple[Disc, str]]:
+    suspects = {ring for doubt in doubts_of(disc) if doubt.kind is Kind.FALSE_RING for ring in doubt.rings}
+    for number in range(max(slip.ring - REACH, 2), min(slip.ring + REACH, len(disc.rings)) + 1):
+        ring = disc.rings[number - 1]
+        if slip.kind == "missing":
+            added, shows = with_likeliest_ring(disc, number)
+            if shows >= SHOWS:
+                yield added, f"added a ring between rings {number - 1} and {number}."
+        elif (ring.confidence < DOUBTFUL or number in suspects) and not pins_of(ring):
+            yield (
+                replace(disc, rings=disc.rings[: number - 1] + disc.rings[number:]),
+                f"removed ring {number}.",
+            )

@@ -1,0 +1,107 @@
+"""The mean of several trees, from which any of them can be left out."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._base.types import Floats
+from .._measure.series import Series, span_of
+from . import signals
+
+INDEX, SWINGS, BAILLIE_PILCHER, HOLLSTEIN = range(4)
+MARGIN = 20
+# How cstrd and most laboratories name radii: `x_90deg`, or a letter after a name with a number in it.
+_RADIUS = re.compile(r"(.+?)(?:_-?[\d.]+deg| \(\w+\))|(.*\d.*)[A-Za-z]")
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    series: Series
+    tree: str
+
+    @classmethod
+    def named_by_radius(cls, series: Series) -> "Sample":
+        match = _RADIUS.fullmatch(series.name[:200])
+        return cls(series, match[1] or match[2] if match else series.name)
+
+    @cached_property
+    def signals(self) -> Floats:
+        widths = self.series.widths
+        if not len(widths):
+            return np.empty((4, 0))
+        swings = signals.swings_of(widths)
+        spread = np.sqrt(signals.smoothed(swings**2, 2 * signals.SENSITIVITY) + 1e-12)
+        classical = signals.baillie_pilcher(widths), signals.hollstein(widths)
+        return np.array([signals.index_of(widths), (swings / spread).clip(-3, 3), *classical])
+
+
+@dataclass(frozen=True)
+class Master:
+    """The mean signals of the trees that cover each year, from `start` on. NaN where none does."""
+
+    start: int
+    signals: Floats
+    depth: Floats
+
+    def between(self, first: int, last: int) -> Floats:
+        years = np.arange(first, last + 1) - self.start
+        inside = (years >= 0) & (years < len(self.depth))
+        return np.where(inside, self.signals[:, years * inside], np.nan)
+
+    def around(self, years: range) -> "Master":
+        """Return a copy of those years and a margin for slips, so that the rest need not be kept."""
+        first = min(max(years.start - MARGIN - self.start, 0), len(self.depth) - 1)
+        part = slice(first, max(years.stop + MARGIN - self.start, first + 1))
+        return Master(self.start + first, self.signals[:, part].copy(), self.depth[part].copy())
+
+    @cached_property
+    def weighted(self) -> Floats:
+        """The index, fainter where few trees stand behind it, and 0 where none does."""
+        return np.asarray(np.nan_to_num(self.signals[INDEX]) * np.sqrt(self.depth / (self.depth + 1)))
+
+
+class Pool:
+    """Each tree counts once, however many radii it has."""
+
+    def __init__(self, samples: Sequence[Sample]) -> None:
+        self._trees = defaultdict(list)
+        self._tree_of = {}
+        dated = [one for one in samples if one.series.last_year is not None and len(one.series.widths)]
+        for sample in dated:
+            self._trees[sample.tree].append(sample)
+            self._tree_of[sample.series.name] = sample.tree
+        self._start = min((span_of(one.series).start for one in dated), default=0)
+        self._years = max((span_of(one.series).stop for one in dated), default=1) - self._start
+        self._total = np.zeros((2, 4, self._years))
+        for tree in self._trees:
+            self._add(self._total, tree, 1)
+
+    def __len__(self) -> int:
+        return len(self._trees)
+
+    def _add(self, total: Floats, tree: str, sign: int) -> None:
+        spans = [span_of(sample.series) for sample in self._trees[tree]]
+        first, stop = min(span.start for span in spans), max(span.stop for span in spans)
+        sums, counts = np.zeros((2, 4, stop - first))
+        for sample, span in zip(self._trees[tree], spans, strict=True):
+            years = slice(span.start - first, span.stop - first)
+            sums[:, years] += np.nan_to_num(sample.signals)
+            counts[:, years] += ~np.isnan(sample.signals)
+        total[..., first - self._start : stop - self._start] += sign * np.array(
+            [sums / counts.clip(1), counts > 0]
+        )
+
+    def own_trees(self, sample: Sample) -> set[str]:
+        return {sample.tree, self._tree_of.get(sample.series.name, sample.tree)} & self._trees.keys()
+
+    def without(self, trees: set[str]) -> Master:
+        sums, counts = total = self._total.copy()
+        for tree in trees:
+            self._add(total, tree, -1)
+        return Master(
+            self._start, np.where(counts > 0, (sums / counts.clip(1)).round(12), np.nan), counts[INDEX]
+        )

@@ -1,0 +1,104 @@
+"""From widths to the year-to-year signal that trees share. Unknown widths stay NaN throughout."""
+
+import functools
+from statistics import NormalDist
+
+import numpy as np
+
+from .._base.types import Floats
+
+# In years. Slower change is a tree's own: its age, and its neighbours' shade.
+TREND = 4.5
+# The same for how strongly it responds to the weather.
+SENSITIVITY = 10
+# The same for the rings against which one is too wide or too narrow.
+NEIGHBOURS = 3
+# A year is extreme from this many times the mean swing.
+EXTREME = 2.5
+# This share of the usual width is added before the logarithm, or an absent ring would outweigh all others.
+FLOOR = 0.2
+
+
+def smoothed(values: Floats, years: float) -> Floats:
+    reach, known = int(3 * years), ~np.isnan(values)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / years) ** 2)
+    sums, weights = (np.convolve(part, kernel)[reach:-reach] for part in (np.where(known, values, 0), known))
+    return np.asarray(sums / np.maximum(weights, 1e-12))
+
+
+def log_widths(widths: Floats) -> Floats:
+    return np.asarray(np.log(widths + FLOOR * smoothed(widths, SENSITIVITY) + 1e-12))
+
+
+def index_of(widths: Floats) -> Floats:
+    """Return values like independent standard normal ones, so that a chance match has known odds."""
+    known, index = ~np.isnan(widths), np.full(len(widths), np.nan)
+    if known.sum() < 3:
+        return index
+    logs = log_widths(widths)
+    swings = logs - smoothed(logs, TREND)
+    # An extreme year must not bend the trend, or its neighbours would all look wide.
+    extreme = EXTREME * np.abs(swings[known]).mean()
+    swings = (logs - smoothed(logs - swings + swings.clip(-extreme, extreme), TREND)).round(9)
+    if not swings[known].any():
+        return index
+    scores = _normal_scores(
+        (swings / np.sqrt(smoothed(swings.clip(-extreme, extreme) ** 2, SENSITIVITY) + 1e-12))[known]
+    )
+    # A tree's reserves carry part of each year into the next.
+    scores[1:] -= scores[:-1] * (scores[1:] @ scores[:-1]) / (scores @ scores + 1e-12)
+    index[known] = scores / (scores.std() + 1e-12)
+    return index
+
+
+def _normal_scores(values: Floats) -> Floats:
+    """Only ranks count, so one extreme year makes no match."""
+    ordered = np.sort(values)
+    shares = (ordered.searchsorted(values) + ordered.searchsorted(values, "right")) / (2 * len(values))
+    return np.asarray(_quantiles()[(shares * len(_quantiles())).astype(int)])
+
+
+@functools.cache
+def _quantiles() -> Floats:
+    return np.array([NormalDist().inv_cdf((i + 0.5) / 2001) for i in range(2001)])
+
+
+def swings_of(widths: Floats) -> Floats:
+    """Return each log width less its neighbours'. Unlike the index, it shows a doubled ring."""
+    logs = log_widths(widths)
+    return logs - smoothed(logs, NEIGHBOURS)
+
+
+def baillie_pilcher(widths: Floats) -> Floats:
+    """The logarithm of each width against the mean of the five years around it."""
+    means = np.convolve(np.pad(_positive(widths), 2, constant_values=np.nan), np.full(5, 0.2), "valid")
+    return np.asarray(np.log(_positive(widths) / means))
+
+
+def hollstein(widths: Floats) -> Floats:
+    """The logarithm of each width against the one before."""
+    return np.diff(np.log(_positive(widths)), prepend=np.nan)
+
+
+def _positive(widths: Floats) -> Floats:
+    """An absent ring counts as half the narrowest other."""
+    return np.where(widths == 0, 0.5 * widths[widths > 0].min(initial=1.0), widths)
+
+
+def correlation(first: Floats, second: Floats) -> tuple[float, int]:
+    """Return Pearson's r, and the number of years that both have."""
+    both = ~np.isnan(first + second)
+    if both.sum() < 3:
+        return np.nan, int(both.sum())
+    a, b = (values[both] - values[both].mean() for values in (first, second))
+    return float(a @ b / np.sqrt((a @ a) * (b @ b) + 1e-24)), int(both.sum())
+
+
+def t_value(r: float, years: int) -> float:
+    return float(r * np.sqrt(max(years - 2, 0) / max(1 - r * r, 1e-4)))
+
+
+def gleichlaeufigkeit(first: Floats, second: Floats) -> float:
+    """Return the share of year-to-year changes that go the same way. No change counts half against one."""
+    apart = np.abs(np.sign(first) - np.sign(second))
+    return float(1 - np.nanmean(apart) / 2) if np.isfinite(apart).any() else np.nan

@@ -1,0 +1,101 @@
+"""Series as they are written, with the short names that the exchange formats demand."""
+
+import itertools
+import re
+import string
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.errors import InputError, ParameterError
+from .._disc.disc import Disc
+from .._measure.series import Series, as_series, known_runs, span_of
+
+CODE_LENGTH = 8
+# Tucson and Heidelberg give a value six characters.
+MAX_MICROMETRES = 999_999
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A series under its code. A disc's runs along one angle, or is its mean if `angle` is None."""
+
+    source: Disc | Series
+    angle: float | None
+    code: str
+    series: Series
+
+    def runs(self) -> list[tuple[range, list[int]]]:
+        """Return the years, and the widths in micrometres, of each stretch between unknown widths."""
+        if (widest := np.nanmax(self.series.widths)) * 1000 > MAX_MICROMETRES + 0.5:
+            raise InputError(f"{self.source.name} has a ring {widest:.0f} mm wide; check its scale")
+        return [
+            (span_of(run), [round(width * 1000) for width in run.widths.tolist()])
+            for run in known_runs(self.series)
+        ]
+
+
+def has_rings(source: Disc | Series) -> bool:
+    return bool(source.rings if isinstance(source, Disc) else np.isfinite(source.widths).any())
+
+
+def entries_of(sources: Sequence[Disc | Series], angles: list[float]) -> list[Entry]:
+    """Return an entry for each angle of each source that has rings; with no angles, one of mean widths."""
+    measured = list(filter(has_rings, sources))
+    if not measured:
+        raise InputError(f"there are no rings to export in {', '.join(one.name for one in sources):.200}")
+    endings = _endings(len(angles))
+    stems = _stems(measured, CODE_LENGTH - len(endings[0]))
+    entries = []
+    for source, stem in zip(measured, stems, strict=True):
+        if not angles:
+            entries.append(Entry(source, None, stem, as_series(source)))
+        elif isinstance(source, Disc):
+            entries += [
+                Entry(source, angle, stem + ending, Series(source.name, widths, source.last_year))
+                for angle, ending, widths in zip(angles, endings, source.widths(angles).T, strict=True)
+            ]
+        else:
+            raise ParameterError(f"{source.name} is a series, which has no angles")
+    return entries
+
+
+def _endings(radii: int) -> list[str]:
+    """Letter the radii as laboratories letter the cores of a tree: A, B, C, or AA, AB, AC if need be."""
+    letters = next(count for count in itertools.count(1) if 26**count >= radii) if radii else 0
+    endings = itertools.product(string.ascii_uppercase, repeat=letters)
+    return ["".join(ending) for ending in itertools.islice(endings, max(radii, 1))]
+
+
+def _stems(sources: list[Disc | Series], length: int) -> list[str]:
+    """Shorten each name. Those that come out alike, in either case, end in a count instead."""
+    # A series from a file keeps a name such as HNG03-1.
+    wishes = [_shorten(one.name, length, isinstance(one, Series)) for one in sources]
+    reserved, used = {wish.upper() for wish in wishes}, set()
+    stems = []
+    for wish in wishes:
+        stem = wish
+        if wish.upper() in used:
+            counted = (f"{wish[: max(length - len(str(n)) - 1, 0)]}x{n}" for n in itertools.count(2))
+            stem = next(other for other in counted if other.upper() not in reserved)
+        reserved.add(stem.upper())
+        used.add(stem.upper())
+        stems.append(stem)
+    return stems
+
+
+def _shorten(name: str, length: int, keep: bool) -> str:
+    """Trim the words of a name before its numbers, which are what tells samples apart."""
+    if len(name) <= length and re.fullmatch(r"[A-Za-z0-9]+([-_][A-Za-z0-9]+)*", name) and keep:
+        return name
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name[-200:]) if not unicodedata.combining(c))
+    parts: list[str] = re.findall(r"[A-Za-z]+|[0-9]+", plain) or ["disc"]
+    while sum(map(len, parts)) > length:
+        longest = max(reversed(range(len(parts))), key=lambda i: len(parts[i]) * parts[i].isalpha())
+        if not parts[longest].isalpha() or len(parts[longest]) == 1:
+            # Of a long number, such as a date and a count, the end changes most.
+            return parts[0][0] + "".join(parts)[1 - length :]
+        parts[longest] = parts[longest][:-1]
+    return "".join(parts)

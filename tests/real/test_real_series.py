@@ -1,0 +1,58 @@
+"""Real collections. They are other people's data, read in place."""
+
+import contextlib
+import warnings
+
+import cstrd
+import dating
+import numpy as np
+import pytest
+from dating import SERIES
+
+pytestmark = pytest.mark.skipif(not SERIES.is_dir(), reason="the real series are not in ../shared/series")
+
+
+@contextlib.contextmanager
+def dplpy():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield pytest.importorskip("dplpy")
+
+
+def test_every_file_opens_and_agrees_with_dplpy():
+    files = [path for path in SERIES.iterdir() if path.suffix.lower() in (".rwl", ".csv", ".crn", ".fh")]
+    assert len(files) > 20
+    for path in files:
+        series = cstrd.read_series(path)
+        assert all(0.2 < np.nanmean(one.widths) < 30 for one in series), path
+        if path.suffix.lower() == ".fh":
+            continue
+        with dplpy() as dpl:
+            theirs = dpl.read_crn(str(path))[["std"]] if path.suffix == ".crn" else dpl.readers(str(path))
+        assert len(series) == theirs.shape[1]
+        for one in series:
+            column = theirs["std" if path.suffix == ".crn" else one.name].dropna()
+            assert one.last_year == column.index[-1]
+            np.testing.assert_allclose(one.widths[~np.isnan(one.widths)], column)
+
+
+def test_gleichlaeufigkeit_is_dplpys():
+    first, *others = cstrd.read_series(SERIES / "wa082.rwl")[:6]
+    with dplpy() as dpl:
+        theirs = dpl.glk(dpl.readers(str(SERIES / "wa082.rwl")), prob=False)["glk_mat"][first.name]
+    plain = [(one, found) for one in others if not (found := cstrd.crossdate(one, first)[0]).slips]
+    assert len(plain) >= 3
+    assert [found.gleichlaeufigkeit for _, found in plain] == pytest.approx(
+        [theirs[one.name] for one, _ in plain]
+    )
+
+
+def test_correlations_are_close_to_cofechas():
+    theirs, ours = dating.cofecha_correlations()
+    assert len(ours) == 81 and np.median(np.abs(np.subtract(theirs, ours))) < 0.08
+
+
+def test_pieces_of_oak_are_dated_and_their_slips_found():
+    tally = dating.trial("ca646", 30)
+    assert min(tally[outcome] for outcome in ("dated right", "missing", "extra")) >= 26
+    assert tally["dated wrongly"] + tally["dated from elsewhere"] + tally["slip claimed"] <= 3
