@@ -15,7 +15,9 @@ from typing import Any
 import cstrd
 import numpy as np
 from cstrd import _core
+from cstrd._base.parameters import SURE_DISC
 from cstrd._base.types import Floats
+from cstrd._disc.disc import doubts_of
 from cstrd._evaluation.metrics import radii_of
 from cstrd._geometry.rays import points_on_rays, ray_angles
 from cstrd._rings import risks
@@ -42,6 +44,8 @@ DECAY = 3e-4
 SIGNS = np.array([0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0, 1, 1, 1, 0, -1, -1, -1, -1, 0, 0, 0])
 # A false ring is easier to delete than a missing one is to find.
 LENIENCY = 0.3
+# At least this share of the sound discs is to be sure, or users check them all.
+SURE_SHARE = 0.83
 RECIPES: list[tuple[Any, ...]] = [
     *((synthetic, (seed,), (0, 1)) for seed in range(1000, 1120)),
     *(
@@ -87,7 +91,7 @@ class Lesson:
     gaps: Floats
     dated_right: bool
     # Not the discs regrown from model-labelled rings, nor the bare ones: with those in the fit, too few
-    # sound real discs come out sure.
+    # sound real discs come out sure. Nor those with a doubt of fixed weight, which explains their errors.
     rates_risks: bool
 
 
@@ -101,6 +105,8 @@ def study(number: int) -> Lesson | None:
     refined, found = stages.results["refined"], radii_of(disc, known.pith)
     if not len(found) or np.abs(found[-1] - known.radii[-1]).mean() > 0.06 * known.radii[-1].mean():
         return None
+    if len(found) < len(refined.gaps()):
+        return None  # Some rings were dropped as bark.
     years = np.abs(found[:, None] - known.radii).mean(axis=2).argmin(axis=1)
     steps = np.diff(years, prepend=-1)
     rings, gaps = (
@@ -112,6 +118,7 @@ def study(number: int) -> Lesson | None:
     first = risks.FIRST_THAT_MATTERS
     rings, gaps = np.c_[rings[: len(doubled)], doubled][first - 1 :], np.c_[gaps, steps > 1][first:]
     odd = make is bare_and_grey or (make is regrown and arguments[0] not in EXPERT_DISCS)
+    odd |= any(doubt.weight and not doubt.rings for doubt in doubts_of(disc)) or bool(risks.joins(refined))
     return Lesson(examples(known, disc, refined), rings, gaps, known.dated_right(disc), not odd)
 
 
@@ -193,6 +200,8 @@ def fit_risks(lessons: list[Lesson]) -> dict[str, Any]:
 
     def surprise(setting: tuple[float, float]) -> float:
         chances = np.exp([-np.logaddexp(0, setting[0] * odds + setting[1]).sum() for odds in log_odds])
+        if (chances[right] >= SURE_DISC).mean() < SURE_SHARE:
+            return np.inf
         return float(-np.log(np.where(right, chances, 1 - chances) + 1e-3).sum())
 
     slope, shift = min(((a, b) for a in np.arange(0.7, 2, 0.1) for b in np.arange(-2, 2, 0.2)), key=surprise)

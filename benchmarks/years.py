@@ -17,7 +17,7 @@ from real_discs import DISCS, dated_as_measured, measured_radii, real_discs
 
 TURNS = ((0, 1.0), (37, 0.8), (110, 1.3), (200, 1.0))
 # The weights were fitted on other seeds.
-FRESH_SEEDS = range(3000, 3060)
+FRESH_SEEDS = range(4000, 4060)
 
 # Whether a disc is dated right, its confidence, and its number of warnings.
 Verdict = tuple[bool, float, int]

@@ -146,6 +146,10 @@ impl Refined {
         self.0.credibility
     }
 
+    fn joined(&self) -> Vec<[f32; 2]> {
+        self.0.joined.clone()
+    }
+
     fn sawtooth(&self) -> f32 {
         self.0.sawtooth
     }

@@ -102,6 +102,11 @@ class Kind(Enum):
         "Check {rings}: it may be no year of its own. Look {side}, near x={x:.0f}, y={y:.0f}, "
         "and delete it if it is only a band or the edge of a stain.",
     )
+    JOINED = (
+        Subject.RINGS,
+        "Check {rings}: near it, two parts of a ring on opposite sides were taken for one year. "
+        "Follow the rings round, and add one if they are two.",
+    )
     SLIP_MISSING = Subject.GAP, "Check the gap {gap}: by the other trees' years, a ring is missing near it."
     SLIP_EXTRA = Subject.RINGS, "Check {rings}: by the other trees' years, there is a ring too many near it."
     CRACK = (

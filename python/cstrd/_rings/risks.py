@@ -22,6 +22,9 @@ _SAWTOOTH, _REVERSED = 0.04, -0.15
 _UNTESTED_WOOD = 0.4
 # Below this `credibility`, the rings are seen on less than half of their course.
 _BARELY_VISIBLE = 0.8
+# Two parts of a year on opposite sides may be two wedging years. When each spans this share of the way round,
+# about one such disc in three is misdated.
+_LARGE_PART, _JOINED = 0.25, 0.3
 # A crack is named from this share of its ring's width.
 _CRACKED = 0.05
 
@@ -43,6 +46,11 @@ def signs_of_risk(curves: list[_core.Judged], *, accepted: bool) -> Floats:
     )
 
 
+def joins(refined: _core.Refined) -> list[float]:
+    """Return the mean radius of each year that was joined from two large parts."""
+    return [radius for radius, part in refined.joined() if part >= _LARGE_PART]
+
+
 def doubts_about(refined: _core.Refined, radii: Floats, pith: Point) -> list[Doubt]:
     doubts = []
     for kind, curves in ((Kind.FALSE_RING, refined.accepted()), (Kind.MISSING_RING, refined.gaps())):
@@ -52,6 +60,9 @@ def doubts_about(refined: _core.Refined, radii: Floats, pith: Point) -> list[Dou
             if number >= FIRST_THAT_MATTERS + (not accepted):
                 place = (number,) if accepted else (number - 1, number)
                 doubts.append(Doubt(kind, place, _clearest_point(curve, pith), float(risk)))
+    for radius in joins(refined):
+        number = min(int(np.searchsorted(radii.mean(axis=1), radius)) + 1, len(radii))
+        doubts.append(Doubt(Kind.JOINED, (number,), weight=_JOINED))
     if refined.sawtooth() < _SAWTOOTH:
         doubts.append(
             Doubt(Kind.REVERSED if refined.sawtooth() < _REVERSED else Kind.SYMMETRIC, weight=_UNTESTED_WOOD)

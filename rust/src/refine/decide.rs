@@ -83,6 +83,8 @@ pub struct Verdict {
     pub gaps: Vec<Judged>,
     /// The curves that were dropped or let in on the way.
     pub changes: Vec<Change>,
+    /// For each two part years that were taken for one: a mean radius, and the lesser's share of the rays.
+    pub joined: Vec<[f32; 2]>,
 }
 
 pub struct Change {
@@ -101,6 +103,7 @@ pub struct Court<'a> {
     found: Vec<Option<Vec<f32>>>,
     overall: f32,
     changes: Vec<Change>,
+    joined: Vec<[f32; 2]>,
 }
 
 impl<'a> Court<'a> {
@@ -123,6 +126,7 @@ impl<'a> Court<'a> {
             found,
             overall: 0.0,
             changes: Vec::new(),
+            joined: Vec::new(),
         };
         let trio = |curves: &'_ [Vec<f32>], i: usize| -> [Vec<f32>; 3] {
             [
@@ -182,7 +186,12 @@ impl<'a> Court<'a> {
             radii.into_iter().for_each(|radii| ring.radii = radii);
         }
         let shown = |(i, ring): (usize, &Judged)| (ring.clone(), self.standard(i, i + 1).shows(&ring.look));
-        Verdict { rings: self.rings.iter().enumerate().map(shown).collect(), gaps, changes: self.changes }
+        Verdict {
+            rings: self.rings.iter().enumerate().map(shown).collect(),
+            gaps,
+            changes: self.changes,
+            joined: self.joined,
+        }
     }
 
     /// The curves just inside ring `from` and at ring `to`, which may be the pith and the rim.
@@ -298,6 +307,8 @@ impl<'a> Court<'a> {
                 |year: usize, ray: usize| self.bounds(year, year)[1][ray] - self.bounds(year, year)[0][ray];
             let first_is_thinner: Vec<bool> =
                 (0..self.rim.len()).map(|ray| width(first, ray) < width(second, ray)).collect();
+            let part = share(first_is_thinner.iter().copied());
+            self.joined.push([mean(&self.rings[second - 1].radii), part.min(1.0 - part)]);
             for ray in (0..self.rim.len()).filter(|&ray| first_is_thinner[ray]) {
                 (first..second - 1).for_each(|i| self.rings[i].radii[ray] = self.rings[i + 1].radii[ray]);
             }

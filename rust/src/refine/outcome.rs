@@ -36,6 +36,7 @@ pub struct Refined {
     /// For each ring, the likeliest curve between it and the one before.
     pub gaps: Vec<Judged>,
     pub changes: Vec<Change>,
+    pub joined: Vec<[f32; 2]>,
     /// For each ring, the mean width of the cracks that run along it, in pixels.
     pub cracks: Vec<f32>,
     /// See [`super::sheet::Sheet::sawtooth`].
@@ -46,7 +47,7 @@ pub struct Refined {
 
 /// `frame` is where each ray leaves the picture.
 pub fn assemble(verdict: Verdict, rim: &Rim, frame: &[f32], cracks: &[Vec<Crack>], rays: usize) -> Refined {
-    let Verdict { rings: all, mut gaps, changes } = verdict;
+    let Verdict { rings: all, mut gaps, changes, joined } = verdict;
     let steadiness = mean(&all.iter().map(|(ring, _)| ring.cues[STEADINESS]).collect::<Vec<_>>());
     let credibility = ((steadiness - STEADY[0]) / (STEADY[1] - STEADY[0])).clamp(0.1, 1.0);
     let (count, sheet_rays) = (all.len(), rim.radii.len());
@@ -85,7 +86,7 @@ pub fn assemble(verdict: Verdict, rim: &Rim, frame: &[f32], cracks: &[Vec<Crack>
         .zip(&bounds)
         .map(|(inner, outer)| width_between(cracks, inner, outer))
         .collect();
-    Refined { rings, gaps, changes, cracks, sawtooth: 0.0, credibility }
+    Refined { rings, gaps, changes, joined, cracks, sawtooth: 0.0, credibility }
 }
 
 fn seen(evidence: &[f32], rays: usize) -> Vec<bool> {
