@@ -117,6 +117,8 @@ def delay() -> None:
                 times: dict[str, list[float]] = {"delete": [], "add": []}
                 for number, ring in enumerate(cstrd.load(f"{folder}/F02c.json").rings[:15], 1):
                     for action, taken in times.items():
+                        # Nobody clicks before the last edit is on the screen.
+                        page.wait_for_timeout(300)
                         taken.append(
                             page.evaluate(
                                 TIMED_EDIT, [action, {"ring": number, "point": ring.points[50].tolist()}]

@@ -89,7 +89,7 @@ def test_heidelberg(read, text, last_year):
 @pytest.mark.parametrize(
     "text",
     [
-        "Year,A\n1990,1.204\n1992,2",
+        "Year,A,Remarks\n1990,1.204,checked\n1992,2",
         "Widths\nyear;A\n1992;2\n1991;NA\n1990;1,204",
         '"","A","B"\n"1990",1.204,NA\n"1992",2,NA',
     ],

@@ -41,9 +41,15 @@ class Picture {
     return "M" + points.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
   }
 
+  // An edit leaves all rings but one as they were, so their paths are kept.
   draw(disc) {
-    this.disc = disc;
-    this.rings.replaceChildren(...disc.radii.map((radii, i) => svgElement("path", { d: this.path(radii), class: disc.ratings[i] })));
+    const before = this.disc === disc ? new Map() : this.paths;
+    Object.assign(this, { disc, paths: new Map() });
+    this.rings.replaceChildren(...disc.radii.map((radii, i) => {
+      const key = String(radii);
+      this.paths.set(key, before.get(key) ?? this.path(radii));
+      return svgElement("path", { d: this.paths.get(key), class: disc.ratings[i] });
+    }));
   }
 
   // Sets the one mark of a kind to a curve, to a line through some places, or to nothing.

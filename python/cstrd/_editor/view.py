@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,12 @@ from .._base.errors import InputError
 from .._base.types import Floats, Pixels, Point
 from .._disc.disc import (
     Disc,
+    Ring,
     amended,
     canvas_size,
     doubts_of,
     photo_of,
     place_of,
-    polygons_of,
     rays_of,
     source_of,
     years_of,
@@ -109,10 +109,14 @@ def sureness(document: Document) -> float:
 
 
 def radii_of(disc: Disc) -> Floats:
-    angles = ray_angles(min(max(rays_of(disc), 360), 1440))
-    return np.reshape(
-        [radii_at(polygon, disc.pith, angles) for polygon in polygons_of(disc)], (-1, len(angles))
-    )
+    rays = min(max(rays_of(disc), 360), 1440)
+    return np.reshape([_radii(ring, disc.pith, rays) for ring in disc.rings], (-1, rays))
+
+
+# An edit leaves all rings but one as they were.
+@lru_cache(maxsize=1024)
+def _radii(ring: Ring, pith: Point, rays: int) -> Floats:
+    return radii_at(ring.points, pith, ray_angles(rays))
 
 
 def describe(document: Document, bench: Workbench, slips: list[Doubt]) -> dict[str, Any]:

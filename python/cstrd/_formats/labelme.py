@@ -120,10 +120,10 @@ def _write_ring(disc: Disc, number: int) -> tuple[str, dict[str, Any]]:
     flags.pop(shapes.NO_GROWTH, None)
     absent = number > 1 and shapes.is_copy(points, np.asarray(disc.rings[number - 2].points), disc.pith)
     shape["flags"] = flags | ({shapes.NO_GROWTH: True} if absent else {})
-    drawn = shapes.as_points(shape.pop("points", None))
-    as_drawn = drawn is not None and np.array_equal(drawn[shapes.distinct(drawn)], points)
     # Other people's finer points are not ours to round.
-    if as_drawn and (points != points.round(3)).any():
+    stored = shape.pop("points", None)
+    drawn = shapes.as_points(stored) if (points != points.round(3)).any() else None
+    if drawn is not None and np.array_equal(drawn[shapes.distinct(drawn)], points):
         keep, text = shapes.distinct(points), json.dumps(shape_of(ring)["points"])[1:-1]
     else:
         points = points.round(3)

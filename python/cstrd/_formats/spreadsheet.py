@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -90,7 +91,9 @@ def _wide(table: Sheet) -> Iterator[Series]:
     years_at = table.column(*YEAR_TITLES) or 0
     rows = _by_number(table, table.rows, years_at)
     for column, title in enumerate(table.header):
-        if column != years_at and (title or column) and rows:
+        # A column of remarks has no cell that starts like a number.
+        numeric = any(re.match(r"\W*\d", row.cells[column]) for row in rows.values())
+        if column != years_at and (title or column) and numeric:
             widths = _widths(table, rows, column)
             yield from trimmed(_unescaped(title) or f"column {column + 1}", widths, max(rows))
 
