@@ -15,6 +15,8 @@ SENSITIVITY = 10
 NEIGHBOURS = 3
 # A year is extreme from this many times the mean swing.
 EXTREME = 2.5
+# A short series shows its carry-over badly, so that is reckoned as if this many more years had none.
+CAUTION = 10
 # This share of the usual width is added before the logarithm, or an absent ring would outweigh all others.
 FLOOR = 0.2
 
@@ -46,7 +48,7 @@ def index_of(widths: Floats) -> Floats:
         (swings / np.sqrt(smoothed(swings.clip(-extreme, extreme) ** 2, SENSITIVITY) + 1e-12))[known]
     )
     # A tree's reserves carry part of each year into the next.
-    scores[1:] -= scores[:-1] * (scores[1:] @ scores[:-1]) / (scores @ scores + 1e-12)
+    scores[1:] -= scores[:-1] * (scores[1:] @ scores[:-1]) / (scores @ scores + CAUTION)
     index[known] = scores / (scores.std() + 1e-12)
     return index
 

@@ -21,6 +21,8 @@ AGREEMENTS = np.array([0.4, 0.6, 0.75, 0.88])
 SLIP_COST = 2.0
 # Without a known last year, a false slip would change the date.
 UNANCHORED_COST = 1.0
+# This much is taken off the cost where a series does not match without a slip.
+EAGERNESS = 3.0
 # Degrees of freedom: single years stray far more often than a normal curve allows.
 TAILS = 6
 # What is left of log 2, for a doubled ring, after the floor and the trend.
@@ -63,14 +65,16 @@ def corrected(widths: Floats, slips: list[Slip]) -> Floats:
     return np.array(values)
 
 
-def align(widths: Floats, master: Master, last_year: int, *, anchored: bool) -> tuple[list[Slip], int, float]:
+def align(
+    widths: Floats, master: Master, last_year: int, *, anchored: bool, eager: bool = False
+) -> tuple[list[Slip], int, float]:
     """Return the slips, the last ring's year, and the log odds of that alignment against no match at all.
 
     Unless `anchored`, the last ring's year may lie a few years off `last_year`.
     """
     rings, shifts = len(widths), 2 * MOST_SHIFT + 1
     stay, missing, extra = _evidence(widths, master, last_year)
-    cost = SLIP_COST + np.log(rings) + (0 if anchored else UNANCHORED_COST)
+    cost = SLIP_COST + np.log(rings) + (0 if anchored else UNANCHORED_COST) - eager * EAGERNESS
     # Rings count from the newest here. `best[a, s, i]` is the best score of the first i, ending in shift s.
     totals = np.concatenate([np.zeros((len(AGREEMENTS), shifts, 1)), stay.cumsum(axis=2)], axis=2)
     best = totals + np.where(anchored & (np.arange(shifts) != MOST_SHIFT), -np.inf, 0)[:, None]

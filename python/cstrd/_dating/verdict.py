@@ -121,8 +121,12 @@ def _nothing(series: Series, reason: str) -> Dating:
 
 def _checked(series: Series, master: Master, given: Match) -> Alignment | None:
     """Return the alignment at the stated year, if that is secure."""
-    options: list[Alignment] = [_with_slips(series, master, [given], anchored=True), (given, [])]
-    return next(((match, slips) for match, slips in options if _chance(match, slips, 1) < FALSE_CHECK), None)
+    for match, slips in (_with_slips(series, master, [given], anchored=True), (given, list[Slip]())):
+        if _chance(match, slips, 1) < FALSE_CHECK:
+            return match, slips
+    # The year is known and yet does not fit, which itself speaks for a slip.
+    match, slips = _with_slips(series, master, [given], anchored=True, eager=True)
+    return (match, slips) if _chance(match, slips, 1) < FALSE_CHECK / 2 else None
 
 
 def _found(series: Series, master: Master, ranked: list[Match], positions: int) -> Alignment | None:
@@ -169,8 +173,12 @@ def _slide(index: Floats, master: Master) -> tuple[list[Match], int]:
     return [Match(master.start + int(i), int(overlaps[i]), float(r[i])) for i in best], len(tried)
 
 
-def _with_slips(series: Series, master: Master, starts: list[Match], *, anchored: bool) -> Alignment:
-    alignments = (align(series.widths, master, start.last_year, anchored=anchored) for start in starts)
+def _with_slips(
+    series: Series, master: Master, starts: list[Match], *, anchored: bool, eager: bool = False
+) -> Alignment:
+    alignments = (
+        align(series.widths, master, start.last_year, anchored=anchored, eager=eager) for start in starts
+    )
     slips, last_year, _ = max(alignments, key=lambda alignment: alignment[2])
     return match_at(signals.index_of(corrected(series.widths, slips)), master, last_year), slips
 

@@ -83,7 +83,8 @@ mod tests {
         }
         let mut polar = polar(&image);
         let cracks = find(&polar, &circle(160.0), 20.0);
-        assert!((width_between(&cracks, &circle(80.0), &circle(100.0)) - 6.0).abs() < 1.5);
+        let width = width_between(&cracks, &circle(80.0), &circle(100.0));
+        assert!((width - 6.0).abs() < 1.5, "{width}");
         assert_eq!(width_between(&cracks, &circle(100.0), &circle(120.0)), 0.0);
         let beyond = polar.ray(0).mean(120, 130);
         polar.bridge(0, cracks[0][0]);
