@@ -99,7 +99,7 @@ def circles() -> None:
     """Clean circles 20 px apart"""
     radius = np.hypot(*(np.indices((600, 600)) - 300.0))
     disc = cstrd.detect((215 - 110 * (radius / 20 % 1) ** 3).round().astype(np.uint8))
-    print(f"  mean widths are at most {np.abs(disc.widths().mean(axis=1) - 20).max():.2f} px off")
+    print(f"  mean widths are at most {np.abs(cstrd.measure(disc)['width_px'] - 20).max():.2f} px off")
 
 
 def calibration() -> None:

@@ -57,7 +57,13 @@ class Refined:
 @final
 class Survey:
     def __new__(
-        cls, grey: Pixels, colour: Pixels, pith: Point, outline: Sequence[float], dark_sapwood: bool
+        cls,
+        grey: Pixels,
+        colour: Pixels,
+        pith: Point,
+        outline: Sequence[float],
+        wood: list[list[float]],
+        dark_sapwood: bool,
     ) -> Survey: ...
     def ring_width(self) -> float: ...
     def refine(
@@ -71,7 +77,7 @@ class Survey:
 
 @final
 class Polar:
-    def __new__(cls, grey: Pixels, pith: Point, reach: Sequence[float]) -> Polar: ...
+    def __new__(cls, grey: Pixels, pith: Point, reach: Sequence[float], wood: list[list[float]]) -> Polar: ...
     def trace_through(
         self, curves: Sequence[Sequence[float]], gap: int, pins: Sequence[tuple[int, float]], outermost: bool
     ) -> tuple[list[float], list[float]]: ...

@@ -8,10 +8,11 @@ from ._base.types import PathLike, Point
 from ._disc.disc import Disc, Ring, amended
 from ._disc.scale import check_year, given_scale, scale_for
 from ._geometry.box import Box
-from ._geometry.rays import kept_apart, points_on_rays
+from ._geometry.rays import completed, kept_apart, points_on_rays
 from ._image import ImageSource, read_image
 from ._locate.search import locate
 from ._rings.paper import Paper
+from ._rings.pieces import doubts_about_piece
 from ._rings.preprocessing import preprocess
 from ._rings.refinement import Refinement
 from ._rings.review import review
@@ -90,11 +91,17 @@ def detect(
     found = finder.rings(web)
     record("rings")
 
-    confidence, doubts = review(found, scale_doubts + location.doubts)
-    points = points_on_rays(kept_apart(found.radii), location.pith)
+    on_wood = location.wood.holds(found.radii)
+    radii = kept_apart(completed(found.radii, on_wood))
+    doubts = doubts_about_piece(radii, on_wood, location.pith_on_wood, scale)
+    confidence, doubts = review(found, scale_doubts + location.doubts + doubts, whole=location.wood.is_whole)
+    points = points_on_rays(radii, location.pith)
     disc = Disc(
         pith=location.pith,
-        rings=[Ring(*ring) for ring in zip(points, found.confidences, ~found.seen, strict=True)],
+        rings=[
+            Ring(*ring)
+            for ring in zip(points, found.confidences, ~(found.seen & on_wood), on_wood, strict=True)
+        ],
         mm_per_px=scale,
         last_year=last_year,
         image_path=photo.path,
@@ -107,6 +114,8 @@ def detect(
         confidence=confidence,
         rated=tuple(disc.rings),
         outline=location.outline if found.outline is None else found.outline,
+        stretches=None if location.wood.is_whole else location.wood.stretches,
+        pith_on_wood=location.pith_on_wood,
         pixels=photo.pixels,
         labelme_readable=photo.labelme_readable,
     )

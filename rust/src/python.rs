@@ -12,7 +12,7 @@ use crate::locate::{alignment, tensor};
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
 use crate::numeric::grid::View;
 use crate::numeric::pool;
-use crate::refine::Channel;
+use crate::refine::{Channel, Stretch};
 use crate::{paper, refine};
 
 type Matrix<'py, T> = Bound<'py, PyArray2<T>>;
@@ -180,15 +180,17 @@ impl Survey {
         colour: PyReadonlyArray2<u8>,
         pith: [f32; 2],
         outline: Vec<f32>,
+        wood: Vec<Stretch>,
         dark_sapwood: bool,
     ) -> PyResult<Self> {
         require_radii(pith, &outline)?;
+        require(!wood.is_empty(), "there must be a stretch of wood")?;
         let (grey, colour) = (view(&grey)?, view(&colour)?);
         let channels =
             Channel::first_of(grey, 1).zip(Channel::first_of(colour, colour.width / grey.width.max(1)));
         let (grey, red) =
             channels.ok_or_else(|| PyValueError::new_err("the image is too small or too large"))?;
-        run(py, || Self(refine::Survey::new(grey, red, pith, &outline, dark_sapwood)))
+        run(py, || Self(refine::Survey::new(grey, red, pith, &outline, &wood, dark_sapwood)))
     }
 
     fn ring_width(&self) -> f32 {
@@ -218,12 +220,19 @@ struct Polar(refine::Polar);
 #[pymethods]
 impl Polar {
     #[new]
-    fn new(py: Python, grey: PyReadonlyArray2<u8>, pith: [f32; 2], reach: Vec<f32>) -> PyResult<Self> {
+    fn new(
+        py: Python,
+        grey: PyReadonlyArray2<u8>,
+        pith: [f32; 2],
+        reach: Vec<f32>,
+        wood: Vec<Stretch>,
+    ) -> PyResult<Self> {
+        require(!wood.is_empty(), "there must be a stretch of wood")?;
         require_radii(pith, &reach)?;
         require(reach.len().is_multiple_of(720), "the rays must be a multiple of 720")?;
         let grey = Channel::first_of(view(&grey)?, 1);
         let grey = grey.ok_or_else(|| PyValueError::new_err("the image is too small or too large"))?;
-        run(py, || Self(refine::Polar::sample(grey, pith, &reach)))
+        run(py, || Self(refine::Polar::sample(grey, pith, &reach).within(&wood)))
     }
 
     fn trace_through(

@@ -81,7 +81,7 @@ def test_attributes(tmp_path):
     _, disc = cstrd.synthetic_disc(rings=3, size=100)
     fields = "pith rings warnings mask mm_per_px last_year image_path image_size parameters name confidence"
     assert attributes(disc) == {*fields.split(), *METHODS}
-    assert attributes(disc.rings[0]) == {"points", "confidence", "interpolated"}
+    assert attributes(disc.rings[0]) == {"points", "confidence", "interpolated", "on_wood"}
     scores = "tp fp fn precision recall f rmse mar arand right_years dated_right"
     assert attributes(cstrd.evaluate(disc, disc)) == set(scores.split())
     series = cstrd.Series("a", [1, 2])

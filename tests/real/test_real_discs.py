@@ -6,6 +6,7 @@ import accuracy
 import clicks
 import cstrd
 import numpy as np
+import pieces
 import pytest
 import widths
 from cstrd._evaluation.metrics import pooled
@@ -86,3 +87,15 @@ def test_one_click_brings_back_an_experts_ring():
     assert np.median(errors) <= 1.2
     assert np.quantile(errors[:, 1:-1], 0.9) <= 2.3
     assert np.quantile(errors, 0.9) <= 3.2
+
+
+def test_a_quarter_that_the_frame_cuts_has_every_ring_up_to_its_edge():
+    disc = cstrd.detect(DISCS / "hard/quarter.jpg")
+    assert 86 <= len(disc.rings) <= 91
+    assert disc.widths(340).sum() == pytest.approx(1225, abs=25)
+    assert not any("felling year" in warning for warning in disc.warnings)
+
+
+def test_the_oaks_outlines_and_piths():
+    for name, (overlap, error, confidence) in pieces.oak_scores().items():
+        assert overlap >= 0.95 and error <= 0.03 and confidence < 0.5, name

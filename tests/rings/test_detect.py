@@ -52,23 +52,25 @@ class TestGeometry:
         assert len(disc.rings) == 12
         assert any("cut off" in warning for warning in disc.warnings)
 
-    def test_wood_that_fills_the_frame_gives_the_whole_rings_and_no_rim(self):
+    def test_wood_that_fills_the_frame_gives_the_rings_in_its_corners_too_and_no_rim(self):
         disc = cstrd.detect(drawn_circles(range(30, 500, 30), size=(400, 330), pith=(200, 165)))
-        assert radii(disc).mean(axis=1) == pytest.approx([30, 60, 90, 120, 150], abs=1)
-        assert any("cut off" in warning for warning in disc.warnings)
+        assert radii(disc).mean(axis=1) == pytest.approx(range(30, 241, 30), abs=1)
+        assert [ring.on_wood.all() for ring in disc.rings] == [True] * 5 + [False] * 3
+        assert "cut off" in disc.warnings[0] and "not the felling year" in disc.warnings[0]
 
     @pytest.mark.parametrize("kept", [0.5, 0.7, 0.9])
-    def test_rings_lost_to_the_frame_always_get_a_warning(self, kept):
+    def test_a_frame_that_cuts_one_side_loses_no_ring_and_gets_a_warning(self, kept):
         image, truth = cstrd.synthetic_disc(2, rings=15, background="table")
         right = truth.pith[0] + kept * (truth.rings[-1].points[:, 0].max() - truth.pith[0])
         disc = cstrd.detect(image[:, : int(right)])
-        assert any("cut off" in warning and "years" in warning for warning in disc.warnings)
+        assert cstrd.evaluate(disc, truth).dated_right
+        assert any("cut off" in warning for warning in disc.warnings)
 
     def test_thin_lines_on_flat_wood_are_not_taken_for_a_backdrop(self):
         image = np.full((700, 700, 3), (225, 185, 135), np.uint8)
         for radius in range(40, 500, 40):
             cv2.circle(image, (350, 350), radius, (120, 90, 60), 2, cv2.LINE_AA)
-        assert radii(cstrd.detect(image)).mean(axis=1) == pytest.approx(range(42, 323, 40), abs=1)
+        assert radii(cstrd.detect(image)).mean(axis=1) == pytest.approx(range(42, 443, 40), abs=1)
 
     def test_a_disc_seen_at_a_slant(self):
         image, truth = cstrd.synthetic_disc(2, rings=15, size=1200)
@@ -76,9 +78,9 @@ class TestGeometry:
         assert disc.pith == pytest.approx((truth.pith[0], truth.pith[1] / 2), abs=4)
         assert len(disc.rings) == 15
 
-    def test_a_side_sawn_off_names_the_rings_that_it_narrows(self):
+    def test_a_side_broken_off_names_the_rings_that_it_narrows(self):
         image = drawn_circles(range(30, 271, 30))
-        image[:, 495:] = 255
+        image[drawn_circles([345], pith=(160, 300)) == 255] = 255
         disc = cstrd.detect(image, pith=(300, 300))
         assert len(disc.rings) == 9
         assert any(text.startswith("Check rings 8 and 9: the wood is broken") for text in disc.warnings)
@@ -87,10 +89,9 @@ class TestGeometry:
     def test_a_pith_beside_the_frame(self, sample, method):
         image, truth = sample
         disc = cstrd.detect(image[:, round(truth.pith[0]) - 5 :], pith=(5, truth.pith[1]), method=method)
-        # No ring lies whole in the picture. The paper's method closes halves, and must doubt them.
-        assert bool(disc.rings) == (method == "paper")
+        assert len(disc.rings) == 12 if method == "refined" else disc.confidence < DOUBTFUL
         assert_closed_and_ordered(disc)
-        assert all(ring.confidence < DOUBTFUL for ring in disc.rings)
+        assert all(ring.on_wood[0] and not ring.on_wood[180] for ring in disc.rings[1:])
         assert any("cut off" in warning for warning in disc.warnings)
 
     @pytest.mark.parametrize(

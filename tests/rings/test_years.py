@@ -56,8 +56,10 @@ def test_ring_porous_wood_is_right_or_unsure(seed):
 def test_clean_circles_are_measured_to_a_fraction_of_a_pixel(centre):
     y, x = np.indices((600, 600))
     image = 215 - 110 * (np.hypot(x - centre[0], y - centre[1]) / 20 % 1) ** 3
-    widths = cstrd.detect(image.round().astype(np.uint8)).widths().mean(axis=1)
-    assert widths == pytest.approx([20] * 14, abs=0.15)
+    widths = cstrd.measure(cstrd.detect(image.round().astype(np.uint8)))["width_px"]
+    assert widths[:14] == pytest.approx([20] * 14, abs=0.15)
+    # These show only in the corners.
+    assert widths[14:] == pytest.approx([20] * 6, abs=0.4)
 
 
 def test_uneven_circles_are_placed_as_well():

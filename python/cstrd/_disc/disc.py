@@ -13,7 +13,7 @@ from .._base.errors import InputError
 from .._base.parameters import MAX_RAYS, Parameters, check_angles
 from .._base.types import Bools, Floats, PathLike, Pixels, Point
 from .._geometry.raster import mask_of
-from .._geometry.rays import radii_along
+from .._geometry.rays import radii_along, ray_angles
 from .._image import encode
 from .doubts import Doubt, State, follow
 from .scale import check_scale, scale_between
@@ -31,15 +31,21 @@ class Ring:
         points: (n, 2) array of x, y in the upright image; one point per ray in a detected ring.
         confidence: From 0 to 1; NaN for a ring that cstrd did not place, or that was edited since.
         interpolated: (n,) bool array, true where the boundary was inferred and not seen.
+        on_wood: (n,) bool array, false where a piece has no wood and the point is only a guess.
     """
 
     points: Floats
     confidence: float
     interpolated: Bools
+    on_wood: Bools = field(default_factory=lambda: np.ones(0, np.bool_))
     # The Labelme shape that this ring was read from, so that other people's keys are written back.
     _shape: dict[str, Any] = field(default_factory=dict)
     # The points that a person said it passes through.
     _pins: tuple[Point, ...] = ()
+
+    def __post_init__(self) -> None:
+        if np.all(self.on_wood):
+            object.__setattr__(self, "on_wood", np.ones(len(self.points), np.bool_))
 
     def __repr__(self) -> str:
         confidence = "" if math.isnan(self.confidence) else f", confidence {self.confidence:.2f}"
@@ -106,17 +112,20 @@ class Disc:
     def mask(self) -> Bools:
         """(height, width) bool array, true on the disc: with its bark if known, else to the last ring."""
         outline = [] if self._source.outline is None else [self._source.outline]
-        return mask_of(polygons_of(self)[-1:] + outline, canvas_size(self))
+        return mask_of(
+            outline if outline and is_piece(self) else polygons_of(self)[-1:] + outline, canvas_size(self)
+        )
 
     def widths(self, angles: float | Iterable[float] = range(360)) -> Floats:
         """Return the (rings, angles) matrix of ring widths, in mm, or in pixels if there is no scale.
+
+        A width is NaN where the ring, or the one before it, is not on the wood.
 
         Args:
             angles: Degrees anticlockwise from the right of the picture, so 90 is up. By default every
                 whole degree, which makes a column's index its angle.
         """
-        radii = radii_along(polygons_of(self), self.pith, check_angles(angles))
-        return np.diff(radii, axis=0, prepend=0.0) * (check_scale(self.mm_per_px) or 1.0)
+        return widths_between(self, radii_on_wood(self, check_angles(angles)))
 
     def set_scale(self, start: Point, end: Point, mm: float) -> None:
         """Set `mm_per_px` from two x, y points in the photo, such as marks on a ruler, `mm` apart."""
@@ -185,7 +194,8 @@ def place_of(doubt: Doubt, disc: Disc) -> Point | None:
     in_gap = doubt.kind.subject is Subject.GAP
     number = doubt.rings[-1 if in_gap else 0]
     radii = np.vstack([np.zeros(360), radii_along(polygons_of(disc)[:number], disc.pith, range(360))])[-2:]
-    angle = int(np.ptp(radii, axis=0).argmax())
+    on_wood = wood_along(disc.rings[max(number, 1) - 1], disc.pith, -ray_angles(360)) if disc.rings else True
+    angle = int((np.ptp(radii, axis=0) * on_wood).argmax())
     radius = radii[:, angle].mean() if in_gap else radii[-1, angle]
     return disc.pith[0] + radius * math.cos(math.radians(angle)), disc.pith[1] - radius * math.sin(
         math.radians(angle)
@@ -204,6 +214,33 @@ def polygons_of(disc: Disc) -> list[Floats]:
     return [ring.points for ring in disc.rings]
 
 
+def is_piece(disc: Disc) -> bool:
+    return disc._source.stretches is not None
+
+
+def wood_along(ring: Ring, pith: Point, angles: Floats) -> Bools:
+    """Return whether a ring is on the wood at each of these angles, in radians as `ray_angles` has them."""
+    if np.all(ring.on_wood):
+        return np.ones(len(angles), np.bool_)
+    x, y = (ring.points - pith).T
+    return np.interp(angles, np.arctan2(y, x), np.asarray(ring.on_wood, np.float64), period=math.tau) > 0.5
+
+
+def radii_on_wood(disc: Disc, degrees: Iterable[float]) -> Floats:
+    """Return (rings, angles) distances from the pith in pixels, which are NaN off the wood."""
+    degrees = list(degrees)
+    radii = radii_along(polygons_of(disc), disc.pith, degrees)
+    for row, ring in zip(radii, disc.rings, strict=True):
+        row[~wood_along(ring, disc.pith, -np.radians(degrees))] = math.nan
+    return radii
+
+
+def widths_between(disc: Disc, radii: Floats) -> Floats:
+    """Turn (rings, rays) radii in pixels into widths in the disc's unit."""
+    start = 0.0 if disc._source.pith_on_wood else math.nan
+    return np.diff(radii, axis=0, prepend=start) * (check_scale(disc.mm_per_px) or 1.0)
+
+
 def years_of(disc: Disc) -> range:
     """Return the year of each ring, innermost first. An undated disc starts at year 1."""
     last = len(disc.rings) if disc.last_year is None else disc.last_year
@@ -218,14 +255,16 @@ def pins_of(ring: Ring) -> tuple[Point, ...]:
     return ring._pins
 
 
-def pinned_ring(points: Floats, interpolated: Bools, pins: Sequence[Point], old: Ring | None) -> Ring:
+def pinned_ring(
+    points: Floats, interpolated: Bools, on_wood: Bools, pins: Sequence[Point], old: Ring | None
+) -> Ring:
     """Return a ring that a person placed. One that replaces an `old` one keeps its label and notes."""
     shape = {
         key: value
         for key, value in (old._shape if old else {}).items()
         if key not in ("points", "shape_type")
     }
-    return Ring(points, math.nan, interpolated, shape, tuple(pins))
+    return Ring(points, math.nan, interpolated, on_wood, shape, tuple(pins))
 
 
 def rays_of(disc: Disc) -> int:

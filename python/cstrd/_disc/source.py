@@ -18,6 +18,9 @@ from .._image import read_image
 class Source:
     outline: Floats | None = None
     """A polygon around the disc with its bark."""
+    stretches: Floats | None = None
+    """Where each ray has wood, as in `Wood`, if this is only a piece."""
+    pith_on_wood: bool = True
     pixels: Pixels | None = None
     labelme_readable: bool = True
     ring_file: Path | None = None

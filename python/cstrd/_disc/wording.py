@@ -51,7 +51,7 @@ class Kind(Enum):
     )
     ESTIMATED_PITH = (
         Subject.PITH,
-        "The pith is an estimate, the centre of the rings, since knots or rot hide it. "
+        "The pith is an estimate, the centre of the rings, since it is hidden or cut away. "
         f"The first rings may be wrong or missing. {_GIVE_PITH}",
     )
     UNSURE_OUTLINE = (
@@ -61,8 +61,28 @@ class Kind(Enum):
     )
     CUT_OFF = (
         Subject.DISC,
-        "The disc is cut off by the edge of the picture, so its outer rings may be missing and the years "
-        f"too late. If it is whole, give its outline {_GIVE_MASK}",
+        "The disc is cut off by the edge of the picture, so rings are measured only where they show.",
+    )
+    NO_BARK = (
+        Subject.DISC,
+        "No bark edge is in view: the wood is sawn, or cut off by the picture. So the last ring is not "
+        f"the felling year. Cross-date it or, if the disc is whole, give its outline {_GIVE_MASK}",
+    )
+    PIECE = (
+        Subject.DISC,
+        "Only {degrees:.0f} degrees of the outer rings are in view, so a year that grew only elsewhere "
+        "would be missing. Cross-date the piece to be sure.",
+    )
+    PITH_OFF_WOOD = (
+        Subject.PITH,
+        "The pith does not show, so its place is an estimate and the first ring has no width. "
+        "That ring lies about {distance} from the pith, with about {years} missing before it.",
+    )
+    STRAIGHT = (
+        Subject.NO_RINGS,
+        "No rings were found: the lines barely curve, as on an increment core or the face of a plank. "
+        "Only a cross-section, or a piece of one that spans some 30 degrees, can be measured. "
+        f"If this is one, give its pith with --pith X Y and its outline {_GIVE_MASK}",
     )
     MODEL_FAILED = (
         Subject.DISC,

@@ -1,17 +1,16 @@
 """The overlay: numbered rings and the pith on the photo, coloured by confidence."""
 
-import itertools
 import math
 from dataclasses import replace
 
 import numpy as np
 
 from .._base.parameters import DOUBTFUL
-from .._base.types import Floats, Pixels, Point
-from .._disc.disc import Disc, Ring, doubts_of, place_of, polygons_of, source_of
+from .._base.types import Bools, Floats, Pixels, Point
+from .._disc.disc import Disc, Ring, doubts_of, is_piece, place_of, polygons_of, source_of, wood_along
 from .._disc.wording import Subject, as_chance, counted
 from .._geometry.polygons import area
-from .._geometry.rays import points_on_rays, radii_at
+from .._geometry.rays import points_on_rays, radii_at, ray_angles, runs_of
 from .canvas import BLACK, Canvas, Colour, Pen, closed
 
 # A ring with at least this confidence is shown as sure.
@@ -34,9 +33,8 @@ DETOURS = np.radians([0] + [side * turn for turn in range(2, 180, 2) for side in
 
 def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
     """Return an RGB picture of the rings on the photo, or on white, cropped to the disc and with a legend."""
-    polygons, outline = polygons_of(disc), source_of(disc).outline
-    width = typical_width(polygons)
-    canvas = Canvas(pixels, polygons if outline is None else [*polygons, outline], width)
+    width = typical_width(polygons_of(disc))
+    canvas = Canvas(pixels, shown_curves(disc), width)
     room = width * canvas.scale
     every = next((step for step in (1, 5, 10, 20) if step * room >= 0.8 * canvas.text_height), 50)
 
@@ -46,7 +44,7 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
         pen = PENS[rating]
         numbered = number % every == 0 or number in (1, len(disc.rings)) or rating == "check"
         if numbered:
-            numbers.append((str(number), ring.points, pen.colour))
+            numbers.append((str(number), ring, pen.colour))
         # As on a map's contours, the numbered lines are the heavier ones.
         if room < CROWDED and (every == 1 or not numbered) and rating != "check":
             pen = replace(pen, width=1)
@@ -57,7 +55,8 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
     for centre in gaps:
         canvas.lines([closed(points_on_rays(np.full(24, MARK / canvas.scale), centre))], MISSING)
     canvas.cross(disc.pith)
-    number_rings(canvas, numbers, disc.pith)
+    if numbers:
+        number_rings(canvas, numbers, disc.pith, number_angle(disc))
 
     canvas.legend(counted(len(disc.rings), "ring") if disc.rings else "No rings")
     if not math.isnan(disc.confidence):
@@ -70,6 +69,22 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
     if gaps:
         canvas.legend("ring missing?", MISSING)
     return canvas.pixels
+
+
+def shown_curves(disc: Disc) -> list[Floats]:
+    """Return the curves that a picture of the disc must hold."""
+    outline = source_of(disc).outline
+    curves = [ring.points[ring.on_wood] for ring in disc.rings if np.any(ring.on_wood)]
+    return curves + ([] if outline is None else [outline])
+
+
+def number_angle(disc: Disc) -> float:
+    """Return the direction, in radians, in which the numbers stand: upright, or along a piece."""
+    if not is_piece(disc):
+        heights = disc.rings[-1].points[:, 1] - disc.pith[1]
+        return np.pi / 2 if heights.max() > -heights.min() else -np.pi / 2
+    counts = sum(wood_along(ring, disc.pith, ray_angles(360)) * 1.0 for ring in disc.rings)
+    return math.radians(np.argmax(sum(np.roll(counts, turn) * (21 - abs(turn)) for turn in range(-20, 21))))
 
 
 def doubtful_gaps(disc: Disc) -> list[Point]:
@@ -85,18 +100,15 @@ def typical_width(polygons: list[Floats]) -> float:
     return float(np.sort(np.diff(radii, prepend=0))[len(radii) // 2]) if polygons else math.inf
 
 
-def number_rings(canvas: Canvas, numbers: list[tuple[str, Floats, Colour]], pith: Point) -> None:
-    """Tag each (text, polygon, colour), in a column from the pith where there is room, else beside it."""
-    if not numbers:
-        return
-    heights = numbers[-1][1][:, 1] - pith[1]
-    angles = DETOURS + (np.pi / 2 if heights.max() > -heights.min() else -np.pi / 2)
+def number_rings(canvas: Canvas, numbers: list[tuple[str, Ring, Colour]], pith: Point, angle: float) -> None:
+    """Tag each (text, ring, colour), in a column from the pith where there is room, else beside it."""
+    angles = DETOURS + angle
     directions = np.stack([np.cos(angles), np.sin(angles)], axis=1)
     # Centres and half sizes of what is already there, beginning with the pith's cross.
     centres, halves = canvas.place(np.array([pith])), np.array([[8.0, 8.0]])
-    for text, polygon, colour in numbers:
+    for text, ring, colour in numbers:
         half = np.array(canvas.tag_size(text)) / 2 + 1
-        radii = radii_at(polygon, pith, angles)
+        radii = radii_at(ring.points, pith, angles) * wood_along(ring, pith, angles)
         spots = canvas.place(pith + radii[:, None] * directions)
         visible = (radii > 0) & ((spots >= half) & (spots <= (canvas.width, canvas.height) - half)).all(
             axis=1
@@ -116,9 +128,12 @@ def rating_of(ring: Ring) -> str:
 
 
 def arcs_of(ring: Ring) -> tuple[list[Floats], list[Floats]]:
-    """Split a ring into the arcs that were seen and those that were interpolated."""
+    """Split a ring into the arcs that were seen and those that were interpolated, on the wood alone."""
     points = closed(ring.points)
     inferred = ring.interpolated | np.roll(ring.interpolated, -1)
-    cuts = [0, *(np.flatnonzero(np.diff(inferred)) + 1), len(inferred)]
-    arcs = [points[start : stop + 1] for start, stop in itertools.pairwise(cuts)]
-    return (arcs[1::2], arcs[::2]) if inferred[0] else (arcs[::2], arcs[1::2])
+    on_wood = ring.on_wood & np.roll(ring.on_wood, -1)
+
+    def arcs(sides: Bools) -> list[Floats]:
+        return [points[start : stop + 1] for start, stop in runs_of(sides)]
+
+    return arcs(on_wood & ~inferred), arcs(on_wood & inferred)

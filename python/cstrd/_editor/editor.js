@@ -115,7 +115,9 @@ function highlight(number) {
   pictures.forEach((picture) => picture.highlight(number));
   for (const column of $("#curve").querySelectorAll("rect")) column.classList.toggle("active", Number(column.dataset.ring) === number);
   const year = disc.last_year === null ? "" : ` · ${disc.first_year + number - 1}`;
-  $("#readout").textContent = number ? `Ring ${number}${year} · ${disc.widths[number - 1].toFixed(2)} ${disc.mm_per_px ? "mm" : "px"}` : "";
+  const width = disc.widths[number - 1] ?? null;
+  const size = width === null ? "" : ` · ${width.toFixed(2)} ${disc.mm_per_px ? "mm" : "px"}`;
+  $("#readout").textContent = number ? `Ring ${number}${year}${size}` : "";
 }
 
 // Of rings that coincide it is the outer one, so that a year of no growth can be deleted again.
@@ -271,7 +273,8 @@ for (const picture of pictures) {
 $("#curve").addEventListener("pointermove", (event) => disc && highlight(Number(event.target.dataset.ring ?? picked)));
 $("#curve").addEventListener("click", (event) => {
   if (!(picked = Number(event.target.dataset.ring ?? 0))) return;
-  const [turn] = photo.viewer.zoom > 2 ? photo.placeOf(photo.viewer.centre) : [0.75];
+  const [from, to] = disc.on_wood[picked - 1]?.[0] ?? [], rays = disc.radii[picked - 1].length;
+  const [turn] = photo.viewer.zoom > 2 ? photo.placeOf(photo.viewer.centre) : [to ? (from + to) / 2 / rays : 0.75];
   lookAt([turn, around(disc.radii[picked - 1], turn)], picked);
 });
 addEventListener("resize", () => disc && drawCurve($("#curve"), disc));

@@ -36,9 +36,11 @@ class Picture {
 
   moved() {}
 
-  path(radii) {
+  // `arcs` are the runs of rays on which there is wood.
+  path(radii, arcs) {
     const points = [...radii, radii[0]].map((radius, ray) => this.pointAt([ray / radii.length, radius]));
-    return "M" + points.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
+    const texts = points.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`);
+    return (arcs ?? [[0, radii.length]]).map(([from, to]) => "M" + texts.slice(from, to + 1).join(" ")).join("");
   }
 
   // An edit leaves all rings but one as they were, so their paths are kept.
@@ -47,16 +49,16 @@ class Picture {
     Object.assign(this, { disc, paths: new Map() });
     this.rings.replaceChildren(...disc.radii.map((radii, i) => {
       const key = String(radii);
-      this.paths.set(key, before.get(key) ?? this.path(radii));
+      this.paths.set(key, before.get(key) ?? this.path(radii, disc.on_wood[i]));
       return svgElement("path", { d: this.paths.get(key), class: disc.ratings[i] });
     }));
   }
 
   // Sets the one mark of a kind to a curve, to a line through some places, or to nothing.
-  mark(kind, { radii, places }) {
+  mark(kind, { radii, arcs, places }) {
     const mark = this.marks.querySelector(`.${kind}`) ?? this.marks.appendChild(svgElement("path", { class: kind }));
     const line = places?.length ? `M${places.map((place) => this.pointAt(place)).join(" ")}h0` : "";
-    mark.setAttribute("d", radii ? this.path(radii) : line);
+    mark.setAttribute("d", radii ? this.path(radii, arcs) : line);
   }
 
   highlight(number) {
@@ -74,9 +76,10 @@ class PhotoPicture extends Picture {
 
   // The disc fills the pane, however small it is in the photo.
   whole() {
-    const last = this.disc.radii.at(-1);
-    if (!last) return this.viewer.zoomBy(0);
-    const points = last.map((radius, ray) => this.pointAt([ray / last.length, radius]));
+    const shown = (radii, i) => (this.disc.on_wood[i] ?? [[0, radii.length]]).flatMap(([from, to]) =>
+      radii.slice(from, to).flatMap((radius, step) => step % 4 ? [] : [this.pointAt([(from + step) / radii.length, radius])]));
+    const points = this.disc.radii.flatMap(shown);
+    if (points.length < 2) return this.viewer.zoomBy(0);
     const [[left, right], [top, bottom]] = [0, 1].map((axis) => [Math.min, Math.max].map((end) => end(...points.map((point) => point[axis]))));
     const room = Math.min(this.viewer.width / (right - left), this.viewer.height / (bottom - top));
     this.viewer.moveTo([(left + right) / 2, (top + bottom) / 2], this.viewer.zoom * room / 1.14);
@@ -162,7 +165,7 @@ function drawCurve(svg, disc) {
     svgElement("polyline", { class: "reference", points: line(disc.reference ?? []) }),
     svgElement("polyline", { points: line(disc.widths) }),
     ...disc.widths.flatMap((width, i) => [
-      svgElement("circle", { cx: x(i), cy: y(width), r: Math.min(3, 0.45 * column), class: disc.ratings[i] }),
+      ...width === null ? [] : [svgElement("circle", { cx: x(i), cy: y(width), r: Math.min(3, 0.45 * column), class: disc.ratings[i] })],
       svgElement("rect", { x: x(i) - column / 2, y: TOP, width: column, height, "data-ring": i + 1 }),
       ...(disc.first_year + i) % step ? [] : [svgElement("text", { x: x(i), y: TOP + height + 14, "text-anchor": "middle" }, disc.first_year + i)],
     ]),

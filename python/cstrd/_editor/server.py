@@ -109,7 +109,7 @@ class Editor:
             disc = self.bench(number).with_photo(self.documents[number].disc)
             added = add_ring(disc, body.get("point", ()))
             added.rings = [ring for ring in added.rings if ring not in disc.rings]
-            return {"radii": view.radii_of(added)[0].round(1).tolist()}
+            return view.offer(added)
 
     def download(self, body: Body) -> Body:
         name = f"rings.{body.get('format')}"

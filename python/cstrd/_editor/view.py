@@ -19,6 +19,8 @@ from .._disc.disc import (
     place_of,
     rays_of,
     source_of,
+    widths_between,
+    wood_along,
     years_of,
 )
 from .._disc.doubts import Doubt
@@ -26,7 +28,8 @@ from .._disc.wording import Kind, Subject, as_chance
 from .._drawing.rings import rating_of
 from .._drawing.unrolled import WIDTH, Unrolled
 from .._geometry.box import Box
-from .._geometry.rays import points_on_rays, radii_at, ray_angles
+from .._geometry.rays import points_on_rays, radii_at, ray_angles, runs_of
+from .._geometry.widths import mean_widths
 from .._image import encode
 from .._image.window import Window
 from .._rings.tracing import with_likeliest_ring
@@ -121,7 +124,9 @@ def _radii(ring: Ring, pith: Point, rays: int) -> Floats:
 
 def describe(document: Document, bench: Workbench, slips: list[Doubt]) -> dict[str, Any]:
     disc, radii = document.disc, radii_of(document.disc)
-    widths = np.diff(np.maximum.accumulate(radii).mean(axis=1), prepend=0) * (disc.mm_per_px or 1)
+    angles = ray_angles(radii.shape[1])
+    on_wood = np.reshape([wood_along(ring, disc.pith, angles) for ring in disc.rings], radii.shape) > 0
+    widths = mean_widths(widths_between(disc, np.where(on_wood, np.maximum.accumulate(radii), np.nan)))
     doubts = [
         {
             "sentence": doubt.sentence,
@@ -142,13 +147,23 @@ def describe(document: Document, bench: Workbench, slips: list[Doubt]) -> dict[s
         "pith": disc.pith,
         "radii": _short(radii),
         "ratings": [rating_of(ring).replace(" ", "-") for ring in disc.rings],
-        "widths": widths.round(4).tolist(),
+        "on_wood": [None if flags.all() else runs_of(flags).tolist() for flags in on_wood],
+        "widths": [None if math.isnan(width) else round(width, 4) for width in widths.tolist()],
         "first_year": years_of(disc).start,
         "last_year": disc.last_year,
         "mm_per_px": disc.mm_per_px,
         "doubts": doubts,
         "can_undo": bool(document.past),
         "can_redo": bool(document.future),
+    }
+
+
+def offer(disc: Disc) -> dict[str, Any]:
+    """Describe the first ring alone, as one that is offered."""
+    radii = radii_of(disc)[0]
+    return {
+        "radii": _short(radii),
+        "arcs": runs_of(wood_along(disc.rings[0], disc.pith, ray_angles(len(radii)))).tolist(),
     }
 
 
@@ -159,7 +174,10 @@ def _likeliest_point(doubt: Doubt, disc: Disc, bench: Workbench) -> Point | None
     number = doubt.rings[-1]
     added, _ = with_likeliest_ring(bench.with_photo(disc), number)
     inner, radii, outer = radii_of(replace(added, rings=added.rings[number - 2 : number + 1]))[[0, -2, -1]]
-    x, y = points_on_rays(radii, disc.pith)[np.minimum(radii - inner, outer - radii).argmax()].tolist()
+    on_wood = wood_along(added.rings[number - 1], disc.pith, ray_angles(len(radii)))
+    x, y = points_on_rays(radii, disc.pith)[
+        (np.minimum(radii - inner, outer - radii) * on_wood).argmax()
+    ].tolist()
     return x, y
 
 

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from .._base.types import Floats, Pixels
+from .._disc.disc import Ring
 from .._drawing.canvas import Canvas, Pen, closed
 from .._drawing.rings import number_rings, typical_width
 from .._geometry.rays import points_on_rays
@@ -39,9 +40,12 @@ def _draw_comparison(canvas: Canvas, matching: Matching, true: Floats, found: Fl
         canvas.lines([closed(ring) for ring in rings], pen)
         canvas.legend(text, pen)
     canvas.cross(matching.pith)
-    numbers = [(str(index + 1), true[index], MISSED.colour) for index in matching.missed]
-    numbers += [(str(index + 1), found[index], FALSE.colour) for index in matching.false]
-    number_rings(canvas, numbers, matching.pith)
+    numbers = [
+        (str(index + 1), Ring(rings[index], 1, np.zeros(len(rings[index]), np.bool_)), pen.colour)
+        for rings, indices, pen in ((true, matching.missed, MISSED), (found, matching.false, FALSE))
+        for index in indices
+    ]
+    number_rings(canvas, numbers, matching.pith, -np.pi / 2)
 
 
 def _draw_error(canvas: Canvas, matching: Matching, true: Floats, found: Floats) -> None:

@@ -6,8 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from .._disc.disc import Disc
+from .._disc.disc import Disc, radii_on_wood
 from .._disc.scale import MM_PER_INCH
+from .._geometry.widths import known_means
+from .._measure.series import known_runs, span_of
+from .._measure.table import ray_degrees
 from .dos import dos_text
 from .entries import Entry
 from .photo import relative_name
@@ -23,7 +26,12 @@ def dumps(disc: Disc, entry: Entry, path: Path) -> bytes:
     scale = disc.mm_per_px or 1.0
     pith_x, pith_y = disc.pith[0] * scale, disc.pith[1] * scale
     angle = math.radians(entry.angle or 0.0)
-    radii = [*np.cumsum(entry.series.widths)[::-1], 0.0]
+    # The points of a file follow one another, so a piece gives its outermost unbroken run of years.
+    run = known_runs(entry.series)[-1]
+    before = span_of(run).start - span_of(entry.series).start
+    degrees = ray_degrees(disc) if entry.angle is None else [entry.angle]
+    start = float(known_means(radii_on_wood(disc, degrees)[before - 1])) * scale if before else 0.0
+    radii = [*(start + np.cumsum(run.widths))[::-1], start]
     what = "mean widths laid along a line" if entry.angle is None else f"radius at {entry.angle:g} degrees"
     lines = [
         "#DENDRO (Cybis Dendro program compatible format) Coordinate file",
@@ -31,7 +39,7 @@ def dumps(disc: Disc, entry: Entry, path: Path) -> bytes:
         f"#DPI {MM_PER_INCH / scale:.4f}",
         "#All coordinates in millimeters (mm)",
         "SCALE 1",
-        *([] if disc.last_year is None else [f"#C DATED {disc.last_year}"]),
+        *([] if disc.last_year is None else [f"#C DATED {run.last_year}"]),
         f"#C PithCoordinates={pith_x:.3f},{pith_y:.3f}; ",
         VERSION_LINE,
         f"#C Written by cstrd - {what}",

@@ -38,7 +38,7 @@ class Entry:
 
 
 def has_rings(source: Disc | Series) -> bool:
-    return bool(source.rings if isinstance(source, Disc) else np.isfinite(source.widths).any())
+    return bool(np.isfinite(as_series(source).widths).any())
 
 
 def entries_of(sources: Sequence[Disc | Series], angles: list[float]) -> list[Entry]:
@@ -56,9 +56,12 @@ def entries_of(sources: Sequence[Disc | Series], angles: list[float]) -> list[En
             entries += [
                 Entry(source, angle, stem + ending, Series(source.name, widths, source.last_year))
                 for angle, ending, widths in zip(angles, endings, source.widths(angles).T, strict=True)
+                if np.isfinite(widths).any()
             ]
         else:
             raise ParameterError(f"{source.name} is a series, which has no angles")
+    if not entries:
+        raise InputError("there is no wood along those angles")
     return entries
 
 

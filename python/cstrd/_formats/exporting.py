@@ -13,7 +13,7 @@ from .._base.errors import ParameterError
 from .._base.files import write_atomically
 from .._base.parameters import check_angles
 from .._base.types import Angles, PathLike
-from .._disc.disc import Disc, canvas_size, polygons_of
+from .._disc.disc import Disc, canvas_size, is_piece, polygons_of
 from .._geometry.raster import labels_of
 from .._measure.series import Series
 from .._measure.table import degrees_name, prepare, require_scale, table_of
@@ -110,7 +110,10 @@ def _coorecorder(discs: Sources, path: Path, angles: list[float]) -> Export:
     disc = _require_one(discs, path)
     require_scale([disc], "a .pos file")
     series = entries_of(discs, angles)
-    paths = [path.with_stem(f"{path.stem}_{degrees_name(a)}") for a in angles] if len(angles) > 1 else [path]
+    paths = [
+        path.with_stem(f"{path.stem}_{degrees_name(one.angle or 0)}") if len(angles) > 1 else path
+        for one in series
+    ]
     files = {file: coorecorder.dumps(disc, one, file) for one, file in zip(series, paths, strict=True)}
     notes = []
     if disc.image_path and coorecorder.photo_name(disc, path) is None:
@@ -128,6 +131,8 @@ def _label_image(discs: Sources, path: Path, angles: list[float]) -> Export:
         raise ParameterError("a label image has no angles")
     refuse_to_replace(disc, path)
     labels = labels_of(polygons_of(disc), canvas_size(disc))
+    if is_piece(disc):
+        labels *= disc.mask
     content = io.BytesIO()
     if path.suffix.lower() == ".png":
         Image.fromarray(labels).save(content, "PNG")

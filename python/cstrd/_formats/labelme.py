@@ -20,6 +20,8 @@ from .._disc.doubts import Doubt, State, follow
 from .._disc.scale import check_scale, check_year
 from .._disc.wording import Kind
 from .._geometry.polygons import surrounds
+from .._geometry.rays import runs_of
+from .._geometry.wood import holds_points, recentred
 from . import photo, shapes
 from .json_file import read_json
 
@@ -95,6 +97,11 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
             "doubts": [_write_doubt(doubt) for doubt in doubts],
             "rings": [record for _, record in written],
             "outline": None if source.outline is None else source.outline.round(3).tolist(),
+            **(
+                {}
+                if source.stretches is None
+                else {"piece": _write_piece(source.stretches, source.pith_on_wood)}
+            ),
         },
     }
     others = [
@@ -114,8 +121,12 @@ def _write_ring(disc: Disc, number: int) -> tuple[str, dict[str, Any]]:
     shape = {"label": str(number), "group_id": None, "description": "", "flags": {}, **shape_of(ring)}
     shape |= {"label": str(shape["label"]), "shape_type": shape.get("shape_type") or "polygon"}
     points = np.asarray(ring.points, dtype=np.float64)
-    if points.shape[1:] != (2,) or not np.isfinite(points).all() or len(ring.interpolated) != len(points):
-        raise ParameterError(f"ring {number} needs finite (n, 2) points and n interpolated flags")
+    if (
+        points.shape[1:] != (2,)
+        or not np.isfinite(points).all()
+        or {len(ring.interpolated), len(ring.on_wood)} != {len(points)}
+    ):
+        raise ParameterError(f"ring {number} needs finite (n, 2) points and n interpolated and on_wood flags")
     flags = dict(shape["flags"]) if isinstance(shape["flags"], dict) else {}
     flags.pop(shapes.NO_GROWTH, None)
     absent = number > 1 and shapes.is_copy(points, np.asarray(disc.rings[number - 2].points), disc.pith)
@@ -130,16 +141,33 @@ def _write_ring(disc: Disc, number: int) -> tuple[str, dict[str, Any]]:
         keep = shapes.distinct(points)
         # One format string is several times quicker than the JSON encoder.
         text = ("[%.3f,%.3f]," * int(keep.sum()) % tuple(points[keep].ravel().tolist()))[:-1]
-    edges = np.flatnonzero(
-        np.diff(np.asarray(ring.interpolated, np.bool_)[keep], prepend=False, append=False)
-    )
     record = {
         "checksum": _checksum(points[keep]),
         "confidence": None if math.isnan(ring.confidence) else _confidence(ring.confidence),
-        "interpolated": edges.reshape(-1, 2).tolist(),
+        "interpolated": runs_of(np.asarray(ring.interpolated, np.bool_)[keep]).tolist(),
+        **(
+            {}
+            if np.all(ring.on_wood)
+            else {"off_wood": runs_of(~np.asarray(ring.on_wood, np.bool_)[keep]).tolist()}
+        ),
         **({"pins": pins_of(ring)} if pins_of(ring) else {}),
     }
     return f'{json.dumps(shape)[:-1]}, "points": [{text}]}}', record
+
+
+def _write_piece(stretches: Floats, pith_on_wood: bool) -> dict[str, Any]:
+    wood = [[near, None if math.isinf(far) else far] for near, far in stretches.round(1).tolist()]
+    return {"pith_on_wood": pith_on_wood, "wood": wood}
+
+
+def _read_stretches(piece: dict[str, Any]) -> Floats | None:
+    if not piece:
+        return None
+    wood = _field(piece, "wood", list, of=list)
+    stretches = shapes.as_points([[-1 if end is None else end for end in pair] for pair in wood])
+    if stretches is None or not len(stretches):
+        raise InputError("cstrd.piece.wood is not a list of pairs of radii")
+    return np.column_stack([stretches[:, 0].clip(0), np.where(stretches[:, 1] < 0, np.inf, stretches[:, 1])])
 
 
 def _write_doubt(doubt: Doubt) -> dict[str, Any]:
@@ -187,10 +215,21 @@ def _read(file: Path, given: Point | None) -> Disc:
     new = [_checksum(outline.points) for outline in chosen]
     by_checksum = dict(zip(old, records, strict=True))
     our_labels = {str(number) for number in range(1, len(records) + 1)}
+    piece = _field(ours, "piece", dict)
+    stretches = _read_stretches(piece)
     rings = [
         _read_ring(outline.points, drawn[outline.index], by_checksum.get(checksum, {}), our_labels)
         for outline, checksum in zip(chosen, new, strict=True)
     ]
+    if stretches is not None:
+        # A ring that was drawn or changed elsewhere has no record of where it is on the wood.
+        rings = [
+            ring
+            if checksum in by_checksum
+            else replace(ring, on_wood=holds_points(stretches, stored or pith, ring.points))
+            for ring, checksum in zip(rings, new, strict=True)
+        ]
+        stretches = recentred(stretches, stored or pith, pith)
     doubts = follow(_read_doubts(ours), State(tuple(old), stored or (), None), State(tuple(new), pith, None))
 
     used = {outline.index for outline in chosen}
@@ -215,6 +254,8 @@ def _read(file: Path, given: Point | None) -> Disc:
         disc,
         doubts=doubts + remarks + unusable + flaws,
         outline=_stored_outline(ours),
+        stretches=stretches,
+        pith_on_wood=piece.get("pith_on_wood") is not False,
         labelme_readable=not has_original,
         ring_file=file,
         keys=document,
@@ -320,13 +361,14 @@ def _read_ring(points: Floats, shape: dict[str, Any], record: dict[str, Any], ou
     renumber = shape.get("label") is None or str(shape["label"]) in our_labels
     kept = {key: value for key, value in shape.items() if key != "label" or not renumber}
     pins = tuple(check_point("a ring's pin", pin) for pin in _field(record, "pins", list))
-    return Ring(points, confidence, _interpolated(record, len(points)), kept, pins)
+    interpolated, off_wood = (_flags(record, key, len(points)) for key in ("interpolated", "off_wood"))
+    return Ring(points, confidence, interpolated, ~off_wood, kept, pins)
 
 
-def _interpolated(record: dict[str, Any], count: int) -> Bools:
-    arcs = shapes.as_points(record.get("interpolated", []))
+def _flags(record: dict[str, Any], key: str, count: int) -> Bools:
+    arcs = shapes.as_points(record.get(key, []))
     if arcs is None:
-        raise InputError("a ring's interpolated arcs are not pairs of vertex numbers")
+        raise InputError(f"a ring's {key} arcs are not pairs of vertex numbers")
     flags = np.zeros(count, dtype=np.bool_)
     for start, stop in arcs.clip(0, count).astype(int):
         flags[start:stop] = True

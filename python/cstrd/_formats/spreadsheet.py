@@ -56,7 +56,7 @@ def by_year_bytes(entries: list[Entry]) -> bytes:
 def _rounded(column: str, value: object) -> object:
     if not isinstance(value, float) or math.isnan(value):
         return value
-    return int(value) if column == "year" else round(value, DECIMALS)
+    return int(value) if column in ("year", "years_to_pith") else round(value, DECIMALS)
 
 
 def _cell(value: object) -> object:

@@ -27,6 +27,11 @@ def grain_and_roughness(grey: Pixels, cell: int, blur: float) -> tuple[Singles, 
     return np.asarray(cv2.merge([cos / weight, sin / weight]), np.float32), np.asarray(weight / cell**2)
 
 
+def lines_of(grey: Pixels, width: int) -> Pixels:
+    """Keep only what is finer than `width`. A blot or a lamp's glow has concentric contours, but no rings."""
+    return np.asarray(cv2.addWeighted(grey, 1, cv2.blur(grey, (width, width)), -1, 128), np.uint8)
+
+
 def grain_of_all_widths(grey: Pixels, cell: int) -> Singles:
     """Like `grain`, but averaged over three octaves, since rings come in any width. `cell` is 4 or 8."""
     octaves = [grain(grey, cell)]

@@ -6,12 +6,16 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.parameters import MAX_MEGAPIXELS
 from .._base.types import Point
+from .._geometry.box import Box
 from .._image import ImageSource, read_image
-from .outline import Outline, main_contour, span_cracks
+from .cuts import is_piece
+from .outline import Outline, main_contour, span_cracks, with_hollow
+from .plain import Scene
 
 
-def outline_of_mask(source: ImageSource, size: tuple[int, int], pith: Point | None) -> Outline:
-    """Outline the bright, true or opaque part of a mask for a photo of this width and height."""
+def scene_of_mask(source: ImageSource, whole: Box, pith: Point | None) -> Scene:
+    """Outline the bright, true or opaque part of a mask for a photo of this size."""
+    size = whole.sides
     mask = read_image(source, max_megapixels=max(MAX_MEGAPIXELS, size[0] * size[1] / 1e6 + 1))
     name = "the mask" if mask.path is None else f"the mask {mask.path}"
     height, width = mask.pixels.shape[:2]
@@ -27,4 +31,6 @@ def outline_of_mask(source: ImageSource, size: tuple[int, int], pith: Point | No
     contour = main_contour(region, pith)
     if contour is None:
         raise InputError(f"{name} marks no area; it must be white on the disc and black around it")
-    return Outline(span_cracks(contour))
+    patch = with_hollow(region, pith)
+    is_cut = patch is not None and is_piece(patch, whole.corners, 1)
+    return Scene(whole, whole.corners, Outline(span_cracks(contour)), patch if is_cut else None)

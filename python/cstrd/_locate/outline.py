@@ -1,5 +1,6 @@
 """The disc's outline, and what is done with such polygons."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,15 +8,18 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.types import Floats, Point
-from .._geometry.polygons import contains, hull_centre
+from .._base.types import Bools, Floats, Pixels, Point
+from .._geometry.polygons import area, contains, hull_centre
 from .._geometry.rays import radii_at, ray_angles
+from .._geometry.wood import around_circle
 
 # An outline within this share of the radius from the frame runs along it. A round disc does so for a
 # thirtieth of the way round at each side that it touches, and may touch two.
 _BESIDE = 0.005
 _CUT_OFF_SHARE = 0.09
 _RAYS = 720
+# A smaller hole, as a share of the area, is a highlight, a label or a borer's.
+_LEAST_HOLLOW = 0.01
 _WIDEST_CRACK_DEGREES = 25
 # A dent that is shallower, as a share of the radius, is a furrow in the bark and not a crack.
 _SHALLOWEST_CRACK = 0.04
@@ -56,12 +60,38 @@ def main_contour(region: NDArray[Any], pith: Point | None) -> Floats | None:
     return np.asarray((held or large)[0][:, 0], np.float64)
 
 
-def around_circle(values: Floats, operation: int, degrees: float) -> Floats:
-    """Apply one of OpenCV's morphological operations to one value per ray."""
-    width = round(degrees / 360 * len(values)) | 1
-    wrapped = np.concatenate([values[-width:], values, values[:width]])[None]
-    result = cv2.morphologyEx(wrapped, operation, np.ones((1, width), np.uint8))
-    return np.asarray(result[0, width:-width], np.float64)
+def tidied(region: Bools) -> Pixels:
+    """Close hairline cracks, and drop specks and threads."""
+    disk = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (max(region.shape) // 120 | 1,) * 2)
+    return np.asarray(
+        cv2.morphologyEx(
+            cv2.morphologyEx(region.view(np.uint8), cv2.MORPH_CLOSE, disk), cv2.MORPH_OPEN, disk
+        ),
+        np.uint8,
+    )
+
+
+def with_hollow(region: NDArray[Any], pith: Point | None) -> Floats | None:
+    """Like `main_contour`, but a hollow is left out, by a slit of no width that leads to it."""
+    outer = main_contour(region, pith)
+    if outer is None:
+        return None
+    filled = cv2.fillPoly(np.zeros(region.shape, np.uint8), [outer.astype(np.int32)], (1,))
+    holes = cv2.morphologyEx(
+        ((filled > 0) & (region == 0)).view(np.uint8), cv2.MORPH_OPEN, np.ones((5, 5), np.uint8)
+    )
+    hole = main_contour(cv2.dilate(holes, np.ones((3, 3), np.uint8)), None)
+    if hole is None or area(hole) < _LEAST_HOLLOW * area(outer):
+        return outer
+    # Rot starts at the pith.
+    if math.dist(hull_centre(hole), hull_centre(outer)) > 1.5 * Outline(hole).radius:
+        return outer
+    return np.vstack([outer, outer[:1], hole[:1], hole[::-1]])
+
+
+def outer_of(outline: Floats) -> Floats:
+    """Leave out the hollow, whose slit starts where the outline comes back to its first point."""
+    return outline[: 1 + np.append((outline[1:] == outline[0]).all(axis=1), True).argmax()]
 
 
 def span_cracks(polygon: Floats) -> Floats:

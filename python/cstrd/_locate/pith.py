@@ -12,7 +12,7 @@ from .._base.types import Floats, Pixels, Point, Singles
 from .._geometry.box import Box
 from .._geometry.raster import mask_of
 from .._image.window import Window
-from .grain import grain, grain_of_all_widths
+from .grain import grain, grain_of_all_widths, lines_of
 
 _CELL = 8
 # How far the coarse search listens, as shares of the picture's long side: for a disc that fills it, for a
@@ -34,6 +34,8 @@ _CLEAR_FIT = 0.25
 _ASTRAY = 0.09
 _NEAR_RINGS = 0.2
 _CLOSING = 0.5
+# Crossing cracks and the rays of a knot stay below this score.
+_STAR = 0.5
 # Noise, cloth and boards stay below this support, except that a few pixels can agree by luck.
 _SURE = 0.035
 _LUCK = 250
@@ -77,6 +79,15 @@ def likely_piths(window: Window, region: Floats) -> Iterator[tuple[Point, float]
             score *= np.where(np.hypot(x - column, y - row) < reach / 2, 1e-9, 1)
 
 
+def star_of_rays(window: Window) -> Floats | None:
+    """Return the point from which a hardwood's rays spread, if they do so from any."""
+    score = _concentricity(
+        -grain(lines_of(window.grey, 15), 4, blur=0.7), max(2, max(window.grey.shape) // 32)
+    )
+    row, column = np.unravel_index(np.argmax(score), score.shape)
+    return window.to_photo((column, row), 4) if score[row, column] > _STAR else None
+
+
 def _concentricity(directions: Singles, reach: int) -> Floats:
     """Score every cell as the centre of those within `reach`, all at once, as a convolution.
 
@@ -103,10 +114,7 @@ class _Zoom:
     def __init__(self, pixels: Pixels, centre: Floats, reach: float, *, lines_only: bool = False) -> None:
         self._window = Window.shrink(pixels, Box.of(pixels).around(centre, reach), _ZOOM_SIDE)
         self._cell = 2 if max(self._window.grey.shape) > _ZOOM_SIDE / 2 else 1
-        grey = self._window.grey
-        if lines_only:
-            # A blot or a lamp's glow has concentric contours too, but no rings.
-            grey = np.asarray(cv2.addWeighted(grey, 1, cv2.blur(grey, (9, 9)), -1, 128))
+        grey = lines_of(self._window.grey, 9) if lines_only else self._window.grey
         directions = grain(grey, self._cell, blur=1.2 / self._cell)
         self._directions = directions.reshape(len(directions), -1)
         self._reach = 0.85 * reach / (self._window.factor * self._cell)
@@ -136,7 +144,7 @@ class _Zoom:
         )
 
 
-def _stencil(radius: int) -> Floats:
+def stencil(radius: int) -> Floats:
     """Return the whole x, y steps within about `radius`, nearest first, so that a tie means no move."""
     steps = np.mgrid[-radius : radius + 1, -radius : radius + 1].reshape(2, -1).T.astype(np.float64)
     lengths = np.hypot(*steps.T)
@@ -158,7 +166,7 @@ def refine_pith(pixels: Pixels, start: Point, radius: float) -> Pith:
     if astray:
         point = centre
     searches = _SPOT_AMONG_KNOTS if astray else _SPOT_SEARCHES[: None if blank else 1]
-    spots = (_dark_spot(pixels, point, radius, *search) for search in searches)
+    spots = (dark_spot(pixels, point, radius, *search) for search in searches)
     spot = next((spot for spot in spots if spot is not None), None)
     x, y = (round(float(value), 1) for value in (point if spot is None else spot))
     return replace(judge_pith(pixels, (x, y), radius), estimated=astray and spot is None)
@@ -174,13 +182,13 @@ def _zoom_in(pixels: Pixels, point: Floats, radius: float) -> tuple[Floats, bool
     for share in _ZOOMS:
         reach = max(share * radius, 8)
         zooms.append(_Zoom(pixels, point, reach))
-        for steps in (_stencil(3) / 12, _stencil(1) / 24, _stencil(1) / 48):
+        for steps in (stencil(3) / 12, stencil(1) / 24, stencil(1) / 48):
             points = (point + steps * reach).clip(0, last)
             point = points[np.argmax(sum(zoom.scores(points) for zoom in zooms))]
     return point, bool(np.mean([zoom.scores(point[None])[0] for zoom in zooms[-2:]]) < _BLANK)
 
 
-def _dark_spot(pixels: Pixels, near: Floats, radius: float, share: float, lead: float) -> Floats | None:
+def dark_spot(pixels: Pixels, near: Floats, radius: float, share: float, lead: float) -> Floats | None:
     """Return the centre of the pith's own tissue, a round dark spot, if one stands out within a share."""
     radius = max(radius, 80)
     reach = share + 0.06

@@ -15,11 +15,16 @@ from .._geometry.box import Box
 from .._geometry.polygons import hull_centre
 from .._geometry.raster import mask_of
 from .._geometry.rays import points_on_rays, radii_at, ray_angles
+from .._geometry.wood import around_circle
 from .._image import Photo
-from .outline import Outline, around_circle, main_contour, span_cracks
+from .cuts import is_piece
+from .outline import Outline, main_contour, span_cracks, tidied, with_hollow
 
 _SAMPLES = 300
+_FINE_SAMPLES = 850
 _RAYS = 1024
+# A patch may be hollow if this share of it has the background's colour.
+_HOLLOW = 0.01
 # In grey levels: what JPEG or a scanner adds to a flat colour, and what JPEG adds beside a strong edge.
 _NOISE = 10
 _RINGING = 30
@@ -34,6 +39,8 @@ class Scene:
     """The convex polygon beyond which nothing was photographed."""
     disc: Outline | None = None
     """The outline, if the background gives it away."""
+    patch: Floats | None = None
+    """What stands on a plain background, if it is shaped like a piece of a disc."""
 
 
 def survey(photo: Photo, pith: Point | None) -> Scene:
@@ -45,12 +52,15 @@ def survey(photo: Photo, pith: Point | None) -> Scene:
         patch = _Patch.find(background, patch.content, pith)
     if patch is None:
         return Scene(whole, whole.corners)
+    piece = None
+    if patch.hidden > _HOLLOW or is_piece(patch.contour, whole.corners, patch.step):
+        piece = _piece_on(background, patch.content)
     frame = patch.straight_frame(whole)
     if frame is not None:
-        return Scene(patch.content, frame)
+        return Scene(patch.content, frame, patch=piece)
     if photo.opaque is None and not patch.is_lone_disc(background):
-        return Scene(patch.content, whole.corners)
-    return Scene(patch.content, whole.corners, Outline(span_cracks(_exact_edge(background, patch))))
+        return Scene(patch.content, whole.corners, patch=piece)
+    return Scene(patch.content, whole.corners, Outline(span_cracks(_exact_edge(background, patch))), piece)
 
 
 class _Background:
@@ -149,6 +159,18 @@ class _Patch:
         radii = radii_at(self.contour, hull_centre(self.contour), ray_angles(360))
         body = around_circle(around_circle(radii, cv2.MORPH_CLOSE, 25), cv2.MORPH_OPEN, 40)
         return bool((radii - body).max() < 0.12 * np.median(radii) and body.min() > 0.4 * body.max())
+
+
+def _piece_on(background: _Background, box: Box) -> Floats | None:
+    """Return the outline of what stands out, which need not be convex, if it is that of a piece."""
+    step = max(1, round(max(box.sides) / _FINE_SAMPLES))
+    contrast = background.contrast(np.s_[box.top : box.bottom : step, box.left : box.right : step])
+    distinct = contrast > np.clip(contrast[contrast > _NOISE].mean() / 4, _NOISE, _RINGING)
+    outline = with_hollow(tidied(distinct), None)
+    if outline is None:
+        return None
+    outline = outline * step + box[:2]
+    return outline if is_piece(outline, Box.of(background.photo.pixels).corners, step) else None
 
 
 def _exact_edge(background: _Background, patch: _Patch) -> Floats:

@@ -16,23 +16,32 @@ from .._disc.wording import Kind
 from .._geometry.box import Box
 from .._geometry.polygons import contains, point_within
 from .._geometry.raster import mask_of
+from .._geometry.wood import Wood
 from .._image import ImageSource, Photo, read_image
 from .._image.window import Window
-from .masks import outline_of_mask
+from .cuts import bark_rays
+from .fit import pith_of_piece
+from .masks import scene_of_mask
 from .outline import Outline
+from .piece import Piece, find_piece
 from .pith import Pith, judge_pith, likely_piths, refine_pith
 from .plain import Scene, survey
 from .trace import trace_outline
 from .u2net import outline_by_model
 
-# The chance that each of these misdates the disc. A disc that is cut off mostly loses its last ring.
+# The chance that each of these misdates the disc.
 _WEIGHTS = {
     Kind.UNSURE_PITH: 0.7,
     Kind.ESTIMATED_PITH: 0.3,
-    Kind.MODEL_FAILED: 0.0,
     Kind.UNSURE_OUTLINE: 0.3,
-    Kind.CUT_OFF: 0.8,
+    Kind.NO_BARK: 0.95,
 }
+# At this share of its radius, a core shows less than this share of the way round.
+_OUTER_WOOD, _CORE_SHARE = 0.8, 12 / 360
+# A saw that aims at the pith misses it by up to this share of the radius.
+_ON_THE_CUT = 0.015
+# A given pith fits if it has this share of the best one's support.
+_FITS = 0.85
 _SMALLEST_SIDE = 16
 _LONGEST_ASPECT = 50
 # The search runs on a copy with about this long side, whatever the size of the photo.
@@ -50,7 +59,11 @@ class Location:
     pith: Point
     outline: Floats
     """(n, 2) polygon around the disc with its bark."""
+    wood: Wood
     doubts: list[Doubt]
+    pith_on_wood: bool = True
+    ringed: bool | None = None
+    """Whether the grain curves around the pith, if that is known already."""
 
     def warn_of(self, *kinds: Kind) -> None:
         for doubt in self.doubts:
@@ -75,7 +88,9 @@ def find_pith(
         UnsureWarning: If no clear rings circle the point, or it is only the centre of the rings.
     """
     location = locate(read_image(image, max_megapixels=max_megapixels), mask=mask)
-    location.warn_of(Kind.UNSURE_PITH, Kind.ESTIMATED_PITH)
+    location.warn_of(Kind.UNSURE_PITH, Kind.ESTIMATED_PITH, Kind.STRAIGHT)
+    if not location.pith_on_wood and location.ringed:
+        warnings.warn(Doubt(Kind.ESTIMATED_PITH).sentence, UnsureWarning, stacklevel=2)
     return location.pith
 
 
@@ -102,7 +117,7 @@ def segment(
     """
     photo = read_image(image, max_megapixels=max_megapixels)
     location = locate(photo, pith=pith, mask_model=mask_model)
-    location.warn_of(Kind.UNSURE_OUTLINE, Kind.MODEL_FAILED)
+    location.warn_of(Kind.UNSURE_OUTLINE, Kind.MODEL_FAILED, Kind.STRAIGHT)
     return mask_of([location.outline], Box.of(photo.pixels).sides)
 
 
@@ -118,39 +133,87 @@ def locate(
         raise ParameterError("give either mask or mask_model, not both")
     pixels, whole = photo.pixels, Box.of(photo.pixels)
     _check_room(photo)
-    if pith is not None:
-        pith = check_point("pith", pith)
-        _check_on(whole.corners, pith, f"outside the image of {whole.right}x{whole.bottom} px")
-
-    if mask is None:
-        scene = survey(photo, pith)
-    else:
-        scene = Scene(whole, whole.corners, outline_of_mask(mask, whole.sides, pith))
+    pith = None if pith is None else check_point("pith", pith)
+    scene = survey(photo, pith) if mask is None else scene_of_mask(mask, whole, pith)
     modelled = None if mask_model is None else outline_by_model(pixels, scene.box, mask_model, pith)
-    if scene.disc is not None:
-        outline = scene.disc
-        centre = _pith_within(pixels, outline) if pith is None else Pith(pith, math.inf, outline.radius)
-    else:
-        outline, centre = _search(pixels, scene) if pith is None else _search_around(pixels, scene, pith)
-    model_fits = modelled is not None and _model_fits(modelled, outline, centre)
-    if modelled is not None and model_fits:
-        outline = modelled
-        if pith is None and not (centre.sure and contains(outline.polygon, centre.point)):
-            centre = _pith_within(pixels, outline)
+    found = _whole_disc(pixels, scene, pith)
+    model_fits = modelled is not None and found is not None and _model_fits(modelled, *found)
+    doubts = [Doubt(Kind.MODEL_FAILED)] * (mask_model is not None and not model_fits)
+    if modelled is not None and found is not None and model_fits:
+        keep = pith is not None or (found[1].sure and contains(modelled.polygon, found[1].point))
+        found = modelled, found[1] if keep else _pith_within(pixels, modelled)
+    elif (piece := find_piece(pixels, scene, found, pith)) and _can_have(pixels, piece, pith):
+        return _locate_piece(piece, whole, pith, doubts)
+
+    if pith is not None:
+        _check_on(whole.corners, pith, f"outside the image of {whole.right}x{whole.bottom} px")
+        _check_on(scene.frame, pith, "not on the disc")
+    assert found is not None
+    outline, centre = found
     if pith is not None:
         _check_on(outline.polygon, pith, "not on the disc")
     elif outline.sure and not outline.is_cut_off(scene.frame):
         centre = _allowing_for_ovals(pixels, outline, centre)
+    doubts += _doubts(
+        {
+            Kind.UNSURE_PITH: pith is None and not centre.sure,
+            Kind.ESTIMATED_PITH: pith is None and centre.sure and centre.estimated,
+            Kind.UNSURE_OUTLINE: not outline.sure,
+            Kind.NO_BARK: outline.is_cut_off(scene.frame),
+        }
+    )
+    pith = pith or centre.point
+    return Location(pith, outline.polygon, Wood.whole(outline.polygon, pith), doubts)
 
-    applies = {
-        Kind.UNSURE_PITH: pith is None and not centre.sure,
-        Kind.ESTIMATED_PITH: pith is None and centre.sure and centre.estimated,
-        Kind.MODEL_FAILED: mask_model is not None and not model_fits,
-        Kind.UNSURE_OUTLINE: not outline.sure,
-        Kind.CUT_OFF: outline.is_cut_off(scene.frame),
-    }
-    doubts = [Doubt(kind, weight=_WEIGHTS[kind]) for kind in applies if applies[kind]]
-    return Location(centre.point if pith is None else pith, outline.polygon, doubts)
+
+def _doubts(applies: dict[Kind, bool]) -> list[Doubt]:
+    return [Doubt(kind, weight=_WEIGHTS.get(kind, 0)) for kind in applies if applies[kind]]
+
+
+def _whole_disc(pixels: Pixels, scene: Scene, pith: Point | None) -> tuple[Outline, Pith] | None:
+    """Return the likeliest whole disc. There is none around a pith outside the picture."""
+    if pith is not None and not contains(scene.frame, pith):
+        return None
+    if scene.disc is None:
+        return _search(pixels, scene) if pith is None else _search_around(pixels, scene, pith)
+    return scene.disc, _pith_within(pixels, scene.disc) if pith is None else Pith(
+        pith, math.inf, scene.disc.radius
+    )
+
+
+def _can_have(pixels: Pixels, piece: Piece, pith: Point | None) -> bool:
+    """A given pith that is off the wood is more often a slip than not, so the rings must curve around it."""
+    if pith is None or contains(piece.outline, pith):
+        return True
+    best = pith_of_piece(pixels, piece.outline, None)
+    return (
+        piece.pith is not None
+        and piece.pith.sure
+        and (best is None or piece.pith.support > _FITS * best.support)
+    )
+
+
+def _locate_piece(piece: Piece, whole: Box, given: Point | None, doubts: list[Doubt]) -> Location:
+    outline = piece.outline
+    sure = piece.pith is not None and piece.pith.sure
+    keep = piece.pith is not None and (sure or contains(outline, piece.pith.point))
+    pith = given or (piece.pith.point if piece.pith and keep else point_within(outline))
+    wood = Wood.piece(outline, pith, bark_rays(outline, pith, whole.corners, piece.step))
+    in_view = float(np.mean(wood.holds(_OUTER_WOOD * wood.reach)))
+    if piece.pith is None or (sure and in_view < _CORE_SHARE):
+        doubts.append(Doubt(Kind.STRAIGHT, weight=1))
+        wood = Wood(wood.reach, np.zeros((1, 2)))
+    else:
+        doubts += _doubts(
+            {
+                Kind.UNSURE_PITH: given is None and not sure,
+                Kind.NO_BARK: not wood.has_bark,
+                Kind.CUT_OFF: wood.has_bark and Outline(outline, leeway=0.01).is_cut_off(whole.corners),
+            }
+        )
+    off_by = -cv2.pointPolygonTest(outline.astype(np.float32), pith, True)
+    shown = off_by < _ON_THE_CUT * wood.reach.max() and not (piece.pith and piece.pith.estimated)
+    return Location(pith, outline, wood, doubts, pith_on_wood=bool(shown), ringed=sure)
 
 
 def _pith_within(pixels: Pixels, outline: Outline) -> Pith:
@@ -221,7 +284,6 @@ def _disc_at(pixels: Pixels, scene: Scene, window: Window, rough: Point) -> tupl
 
 def _search_around(pixels: Pixels, scene: Scene, pith: Point) -> tuple[Outline, Pith]:
     """Outline the disc around a given pith or, if no rings circle that, the disc that the photo does show."""
-    _check_on(scene.frame, pith, "not on the disc")
     if not contains(scene.box.corners, pith):
         return _search(pixels, scene)
     outline = _trace(pixels, scene, Window.shrink(pixels, scene.box, _SIDE), pith)

@@ -10,6 +10,8 @@ from .._base.types import Floats
 from .._disc.disc import Disc
 from .._disc.scale import check_year
 from .._disc.wording import counted
+from .._geometry.rays import runs_of
+from .._geometry.widths import mean_widths
 from .table import ray_degrees
 
 # Longer than the longest chronology.
@@ -61,12 +63,12 @@ def as_series(sample: Disc | Series) -> Series:
     """A disc gives its mean widths."""
     if isinstance(sample, Series):
         return sample
-    return Series(str(sample.name), sample.widths(ray_degrees(sample)).mean(axis=1), sample.last_year)
+    return Series(str(sample.name), mean_widths(sample.widths(ray_degrees(sample))), sample.last_year)
 
 
 def known_runs(series: Series) -> list[Series]:
     """Split a series at its unknown widths."""
-    edges = np.flatnonzero(np.diff(~np.isnan(series.widths), prepend=False, append=False)).reshape(-1, 2)
+    edges = runs_of(~np.isnan(series.widths))
     return [
         Series(series.name, series.widths[start:stop], span_of(series)[stop - 1]) for start, stop in edges
     ]

@@ -15,15 +15,18 @@ from .._base.checks import brief
 from .._base.errors import InputError, ParameterError, UnsureWarning
 from .._base.parameters import check_angles
 from .._base.types import Angles, Floats, Table
-from .._disc.disc import Disc, amended, rays_of, source_of, years_of
+from .._disc.disc import Disc, amended, radii_on_wood, rays_of, source_of, years_of
 from .._disc.scale import check_scale, check_year, given_scale, scale_for, trusts_file
 from .._geometry.polygons import area, centroid, perimeter
+from .._geometry.widths import mean_widths, way_to_pith
 from .._image import Resolution, read_header
 
 Discs = Disc | Iterable[Disc]
 
 # A ring whose centre is nearer to the pith than this, in pixels, leans in no direction.
 CENTRED = 0.01
+# The share of a ring that must be on the wood for it to have an area and a perimeter.
+WHOLE_RING = 0.9
 
 
 def measure(
@@ -48,7 +51,8 @@ def measure(
         `disc`, `ring`, `year` (if known), `width_mm` (the mean over the rays), `width_min_mm`,
         `width_max_mm`, `area_mm2` (the year's increment), `cumulative_area_mm2`, `equivalent_radius_mm`,
         `perimeter_mm`, `eccentricity`, `eccentricity_deg`, `confidence`, and `width_90deg_mm` and so on.
-        Without a scale, `_mm` and `_mm2` become `_px`.
+        Without a scale, `_mm` and `_mm2` become `_px`. What a piece does not show is NaN. If a pith does
+        not show, its first ring has `distance_to_pith_mm` and `years_to_pith`.
 
     Warns:
         UnsureWarning: If `dpi="file"` trusts a resolution that is probably a camera's.
@@ -96,6 +100,8 @@ def table_of(discs: list[Disc], angles: list[float]) -> Table:
         require_scale(discs, "a table with other discs in millimetres")
     tables = [_columns(disc, angles) for disc in discs]
     table = {name: np.concatenate([columns[name] for columns in tables]) for name in tables[0]}
+    if all(source_of(disc).pith_on_wood for disc in discs):
+        table = {name: column for name, column in table.items() if "_to_pith" not in name}
     if all(disc.last_year is None for disc in discs):
         del table["year"]
     return table
@@ -127,27 +133,35 @@ def _columns(disc: Disc, angles: list[float]) -> Table:
     length, surface = ("mm", "mm2") if disc.mm_per_px else ("px", "px")
     count = len(disc.rings)
     widths = disc.widths(ray_degrees(disc))
-    enclosed = np.array([area(ring.points) for ring in disc.rings]) * scale**2
+    # NaN for a ring that is too incomplete to have an area or a perimeter.
+    whole = np.array([1 if np.mean(ring.on_wood) >= WHOLE_RING else np.nan for ring in disc.rings])
+    enclosed = np.array([area(ring.points) for ring in disc.rings]) * whole * scale**2
+    start = 0.0 if source_of(disc).pith_on_wood else np.nan
     radius = np.sqrt(enclosed / np.pi)
     right, down = (np.reshape([centroid(ring.points) for ring in disc.rings], (count, 2)) - disc.pith).T
-    offset = np.hypot(right, down)
+    offset = np.hypot(right, down) * whole
     # Rounding first keeps a hair below 0 degrees from reading as 360.
     direction = np.degrees(np.arctan2(-down, right)).round(3) % 360
+    hidden = count > 0 and not source_of(disc).pith_on_wood
+    distance, years = way_to_pith(radii_on_wood(disc, ray_degrees(disc))) if hidden else (np.nan, np.nan)
+    first = np.where(np.arange(count) == 0, 1, np.nan)
     along = zip(angles, disc.widths(angles).T, strict=True)
     return {
         "disc": np.full(count, disc.name, dtype=object),
         "ring": np.arange(1, count + 1),
         "year": np.full(count, np.nan) if disc.last_year is None else np.array(years_of(disc), int),
-        f"width_{length}": widths.mean(axis=1),
-        f"width_min_{length}": widths.min(axis=1),
-        f"width_max_{length}": widths.max(axis=1),
-        f"area_{surface}": np.diff(enclosed, prepend=0.0),
+        f"width_{length}": mean_widths(widths),
+        f"width_min_{length}": np.fmin.reduce(widths, axis=1),
+        f"width_max_{length}": np.fmax.reduce(widths, axis=1),
+        f"area_{surface}": np.diff(enclosed, prepend=start),
         f"cumulative_area_{surface}": enclosed,
         f"equivalent_radius_{length}": radius,
-        f"perimeter_{length}": np.array([perimeter(ring.points) for ring in disc.rings]) * scale,
-        "eccentricity": np.divide(offset * scale, radius, out=np.zeros(count), where=radius > 0),
-        "eccentricity_deg": np.where(offset < CENTRED, np.nan, direction),
+        f"perimeter_{length}": np.array([perimeter(ring.points) for ring in disc.rings]) * whole * scale,
+        "eccentricity": np.divide(offset * scale, radius, out=np.zeros(count), where=radius != 0),
+        "eccentricity_deg": np.where(offset >= CENTRED, direction, np.nan),
         "confidence": np.array([ring.confidence for ring in disc.rings], dtype=np.float64),
+        f"distance_to_pith_{length}": distance * scale * first,
+        "years_to_pith": years * first,
         **{f"width_{degrees_name(angle)}_{length}": column for angle, column in along},
     }
 

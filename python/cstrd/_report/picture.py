@@ -4,9 +4,8 @@ import cv2
 import numpy as np
 
 from .._base.types import Floats, Pixels
-from .._disc.disc import Disc, polygons_of, source_of
-from .._drawing.rings import arcs_of, doubtful_gaps, rating_of, typical_width
-from .._geometry.rays import radii_along
+from .._disc.disc import Disc, is_piece, polygons_of, radii_on_wood, source_of
+from .._drawing.rings import arcs_of, doubtful_gaps, number_angle, rating_of, shown_curves, typical_width
 from .._image import encode
 
 MARGIN = 0.03
@@ -30,6 +29,8 @@ class Picture:
         self.numbers = _numbers(disc, self.pixel)
         self.gaps = doubtful_gaps(disc)
         self.areas = [_path([ring.points]) + "Z" for ring in disc.rings]
+        outline = source_of(disc).outline
+        self.piece = _path([outline]) + "Z" if outline is not None and is_piece(disc) else None
         self.ratings = [rating_of(ring) for ring in disc.rings]
         self.arcs = [[_path(arcs) for arcs in arcs_of(ring)] for ring in disc.rings]
 
@@ -37,10 +38,10 @@ class Picture:
 def _window(disc: Disc, pixels: Pixels | None) -> tuple[int, int, int, int]:
     """Return left, top, width and height of what to show, in whole pixels."""
     outline = source_of(disc).outline
-    curves = polygons_of(disc) + ([] if outline is None else [outline])
+    curves = shown_curves(disc)
     if not curves and pixels is not None:
         return 0, 0, pixels.shape[1], pixels.shape[0]
-    points = np.vstack([disc.pith, *curves])
+    points = np.vstack(curves or [np.array(disc.pith)])
     # Without an outline, leave room for the bark.
     margin = max(np.ptp(points, axis=0).max() * MARGIN * (2 if outline is None else 1), 4)
     left, top = np.floor(points.min(axis=0) - margin).astype(int).tolist()
@@ -67,13 +68,13 @@ def _path(curves: list[Floats]) -> str:
     return "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in curve.tolist()) for curve in curves)
 
 
-def _numbers(disc: Disc, pixel: float) -> list[tuple[int, float, int]]:
-    """Return each ring's number, its y on the longer vertical radius, and the zoom from which it has room."""
+def _numbers(disc: Disc, pixel: float) -> list[tuple[int, float, float, int]]:
+    """Return each ring's number, its x and y, and the zoom from which it has room."""
     if not disc.rings:
         return []
-    radii = radii_along(polygons_of(disc), disc.pith, (90, 270))
-    down = int(radii[-1].argmax())
-    places = radii[:, down]
+    angle = number_angle(disc)
+    places = radii_on_wood(disc, [-np.degrees(angle)])[:, 0]
+    spots = (disc.pith + places[:, None] * (np.cos(angle), np.sin(angle))).round(1).tolist()
     # Round numbers get their room first.
     order = sorted(
         range(len(places)), key=lambda i: (i + 1 != len(places), (i + 1) % 10 > 0, (i + 1) % 5 > 0)
@@ -84,4 +85,4 @@ def _numbers(disc: Disc, pixel: float) -> list[tuple[int, float, int]]:
             others = np.append(places[list(from_zoom)], 0)
             if np.abs(others - places[index]).min() * zoom >= NUMBER_ROOM * pixel:
                 from_zoom[index] = zoom
-    return [(i + 1, disc.pith[1] + places[i] * (1 if down else -1), zoom) for i, zoom in from_zoom.items()]
+    return [(i + 1, spots[i][0], spots[i][1], zoom) for i, zoom in from_zoom.items()]

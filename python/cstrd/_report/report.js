@@ -42,7 +42,7 @@ function linkRings(disc) {
     return [
       `Ring ${ring}`,
       value("Year"),
-      `${value("Width")} ${growth.dataset.unit} wide (${value("Least")} to ${value("Greatest")})`,
+      value("Width") && `${value("Width")} ${growth.dataset.unit} wide (${value("Least")} to ${value("Greatest")})`,
       value("Confid.") && `confidence ${value("Confid.")}`,
     ].filter(Boolean).join(" · ");
   }
@@ -57,9 +57,9 @@ function linkRings(disc) {
     }
     readout.textContent = ring ? describe(ring) : hint;
     let reach = 0;
-    if (angle !== null) {
+    if (angle !== null && widths[ring - 1][angle] !== null) {
       readout.textContent += ` · ${widths[ring - 1][angle]} ${growth.dataset.unit} at ${angle}°`;
-      reach = widths.reduce((sum, row) => sum + row[angle], 0) / (radius.ownerSVGElement.dataset.mmPerPx ?? 1);
+      reach = JSON.parse(growth.dataset.reach)[angle];
     }
     radius.setAttribute("x2", radius.x1.baseVal.value + reach * Math.cos(angle * Math.PI / 180));
     radius.setAttribute("y2", radius.y1.baseVal.value - reach * Math.sin(angle * Math.PI / 180));

@@ -7,6 +7,7 @@ from .._base.parameters import DOUBTFUL
 from .._disc.disc import Disc, doubts_of, years_of
 from .._disc.wording import as_chance
 from .._formats.spreadsheet import table_bytes
+from .._geometry.widths import known_means
 from .._measure.table import table_of
 
 
@@ -21,16 +22,21 @@ class Section:
             n for n, ring in enumerate(disc.rings, 1) if ring.confidence < DOUBTFUL or n in named
         ]
 
+    def known(self, column: str) -> list[tuple[int, float]]:
+        """Return the number and the value of each ring that has this length."""
+        values = self.table[f"{column}_{self.unit}"].tolist()
+        return [(number, value) for number, value in enumerate(values, 1) if not math.isnan(value)]
+
     @property
     def facts(self) -> dict[str, str]:
         """The headline figures; blank where there is none."""
         unit, count = self.unit, len(self.disc.rings)
-        widths, radii = self.table[f"width_{unit}"], self.table[f"equivalent_radius_{unit}"]
+        width, radii = known_means(self.table[f"width_{unit}"]), self.table[f"equivalent_radius_{unit}"]
         return {
             "Rings": str(count),
             "Years": f"{self.years[0]} to {self.years[-1]}" if count and "year" in self.table else "",
-            "Mean ring width": f"{widths.mean():.{_decimals(widths.mean())}f} {unit}" if count else "",
-            "Last ring's diameter": f"{2 * radii[-1]:.{_decimals(2 * radii[-1])}f} {unit}" if count else "",
+            "Mean ring width": _length(float(width), unit),
+            "Last ring's diameter": _length(2 * radii[-1], unit) if count else "",
             "Chance of right years": ""
             if math.isnan(self.disc.confidence)
             else as_chance(self.disc.confidence),
@@ -42,8 +48,8 @@ class Section:
         """Each column's heading, unit and cells."""
         table, unit = self.table, self.unit
         surface = "mm2" if unit == "mm" else "px"
-        fine = max(_decimals(table[f"width_{unit}"].mean()), 2 if unit == "mm" else 1)
-        areas = _decimals(table[f"area_{surface}"].mean())
+        fine = max(_decimals(float(known_means(table[f"width_{unit}"]))), 2 if unit == "mm" else 1)
+        areas = _decimals(float(known_means(table[f"area_{surface}"])))
         layout = {
             "ring": ("Ring", "", 0),
             "year": ("Year", "", 0),
@@ -84,6 +90,10 @@ class Section:
         return entries
 
 
+def _length(value: float, unit: str) -> str:
+    return "" if math.isnan(value) else f"{value:.{_decimals(value)}f} {unit}"
+
+
 def _decimals(typical: float) -> int:
     """Return the decimals that show a value of this size to three digits."""
-    return min(max(2 - math.floor(math.log10(max(typical, 1e-9))), 0), 5)
+    return min(max(2 - math.floor(math.log10(max(1e-9, typical))), 0), 5)

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from .._base.types import Floats, Pixels, Point
+from .._base.types import Bools, Floats, Pixels, Point
 from .._geometry.rays import points_on_rays
 
 # The outer rings are dark if they have less than this share of the brightness of the wood further in.
@@ -14,12 +14,16 @@ ROUGH, MOST_BARK = 2.0, 3
 LEAST_RINGS = 8
 
 
-def bark_rings(grey: Pixels, radii: Floats, pith: Point) -> int | None:
+def bark_rings(grey: Pixels, radii: Floats, pith: Point, on_wood: Bools) -> int | None:
     """Return how many of the outermost rings are bark, or None if the outer wood is not dark."""
     if len(radii) < LEAST_RINGS:
         return None
+    # The rays on which the outer wood can be held against that further in.
+    rays = on_wood[len(radii) // 4 :].all(axis=0)
+    if rays.sum() < 2:
+        return None
     middles = np.array([points_on_rays(middle, pith) for middle in (radii[1:] + radii[:-1]) / 2], np.float32)
-    logs = np.log(cv2.remap(grey, middles[..., 0], middles[..., 1], cv2.INTER_LINEAR) + 1.0)
+    logs = np.log(cv2.remap(grey, middles[..., 0], middles[..., 1], cv2.INTER_LINEAR)[:, rays] + 1.0)
     levels, roughness = np.median(logs, axis=1), np.abs(np.diff(logs, axis=1)).mean(axis=1)
     wood = slice(-MOST_BARK - 2, -MOST_BARK + 1)
     if np.median(levels[wood]) > np.log(DARK) + np.quantile(levels, 0.75):

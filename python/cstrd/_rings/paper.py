@@ -64,5 +64,7 @@ def _wide_gaps(radii: Floats) -> Iterator[Doubt]:
 
 def is_circled(pixels: Pixels, location: Location) -> bool:
     """Whether the grain runs around the pith. Unlike a search for rings, this cannot find some in noise."""
+    if location.ringed is not None:
+        return location.ringed
     radius = radii_at(location.outline, location.pith, ray_angles(90)).mean()
     return judge_pith(pixels, location.pith, float(radius)).sure

@@ -7,11 +7,12 @@ import numpy as np
 from .. import _core
 from .._base.errors import InputError
 from .._base.parameters import Parameters
-from .._base.types import Floats, Pixels
+from .._base.types import Bools, Floats, Pixels
 from .._disc.doubts import Doubt
 from .._disc.wording import Kind
 from .._geometry.box import Box
 from .._geometry.rays import points_on_rays, radii_at, ray_angles
+from .._geometry.wood import RAYS as OUTLINE_RAYS
 from .._image.window import Window
 from .._locate.search import Location
 from .dark_wood import bark_rings
@@ -21,7 +22,6 @@ from .review import Found
 from .risks import doubts_about, fitted
 from .stages import record
 
-OUTLINE_RAYS = 720
 # The core indexes pixels with 32-bit numbers.
 MAX_BYTES = 2**31
 # The chains are traced on a copy in which the narrower rings are this many pixels wide...
@@ -48,8 +48,8 @@ class Refinement:
         self._survey_of = functools.partial(
             _core.Survey, grey, pixels.reshape(len(pixels), -1), location.pith
         )
-        self._outline = radii_at(location.outline, location.pith, ray_angles(OUTLINE_RAYS))
-        self._survey = self._survey_of(self._outline.tolist(), False)
+        self._wood, self._outline = location.wood, location.wood.reach
+        self._survey = self._survey_of(self._outline.tolist(), self._wood.stretches.tolist(), False)
         self._pith, self._rays, self._frame = location.pith, parameters.rays, Box.of(grey).corners
         self._grey, self._circled = grey, is_circled(pixels, location)
         record("surveyed")
@@ -69,29 +69,39 @@ class Refinement:
         rim = refined.rings(self._rays)[0].max(axis=0, initial=0)
         rim = np.interp(ray_angles(OUTLINE_RAYS), ray_angles(self._rays), rim, period=2 * np.pi)
         beyond = float(np.quantile(self._outline / rim.clip(1), 0.85))
-        whole = len(refined.gaps()) > len(refined.accepted())
+        whole = self._wood.is_whole and len(refined.gaps()) > 0
         if whole and THICK_BARK < beyond < THICKEST_SAPWOOD:
             # Bark has no rings. Where the backdrop is as dark, the outline has lost this layer too.
             frame = radii_at(self._frame, self._pith, ray_angles(OUTLINE_RAYS))
             wider = np.maximum(self._outline, np.minimum(beyond * rim, frame))
-            again = self._survey_of(wider.tolist(), True).refine(*arguments)
+            again = self._survey_of(wider.tolist(), self._wood.stretches.tolist(), True).refine(*arguments)
             if sum(np.mean(ring.radii) > rim.mean() for ring in again.accepted()) >= SAPWOOD_RINGS:
                 refined, outline = again, points_on_rays(wider, self._pith)
         record("refined", lambda: refined)
         radii, seen, confidences = refined.rings(self._rays)
-        doubts, bark = doubts_about(refined, radii, self._pith), bark_rings(self._grey, radii, self._pith)
+        doubts, bark = (
+            doubts_about(refined, radii, self._pith),
+            bark_rings(self._grey, radii, self._pith, self._wood.holds(radii)),
+        )
         count = len(radii) - (bark or 0)
         doubts = [doubt for doubt in doubts if max(doubt.rings, default=0) <= count]
         if bark is not None or outline is not None:
             doubts.append(Doubt(Kind.DARK_SAPWOOD, weight=0.5))
-        return Found(_merged(radii[:count]), seen[:count], confidences[:count], doubts, outline)
+        return Found(
+            _merged(radii[:count], self._wood.holds(radii[:count])),
+            seen[:count],
+            confidences[:count],
+            doubts,
+            outline,
+        )
 
 
-def _merged(radii: Floats) -> Floats:
+def _merged(radii: Floats, on_wood: Bools) -> Floats:
     """Close a wedging ring where it did not grow. The change fades out where it is twice as wide."""
     widths = np.diff(radii, axis=0)
-    wedging = (widths < RESOLVED).mean(axis=1) > 0.05
-    wedging &= (widths > 3 * RESOLVED).mean(axis=1) > 0.05
+    known = on_wood[1:] & on_wood[:-1]
+    thin, wide = ((known & flags).sum(axis=1) for flags in (widths < RESOLVED, widths > 3 * RESOLVED))
+    wedging = np.minimum(thin, wide) > 0.05 * known.sum(axis=1)
     closed = wedging[:, None] * (widths - np.clip(2 * (widths - RESOLVED), 0, widths)) / 2
     merged = radii.copy()
     merged[1:] -= closed

@@ -9,7 +9,7 @@ import numpy as np
 from .._base.parameters import SURE_DISC
 from .._base.types import Bools, Floats
 from .._disc.doubts import Doubt
-from .._disc.wording import Kind
+from .._disc.wording import Kind, Subject
 
 # Nobody reads more, and the likeliest mistakes are among these.
 MAX_WARNINGS = 4
@@ -35,14 +35,15 @@ class Found:
     """A better one, if the rings showed it."""
 
 
-def review(found: Found, known: Sequence[Doubt] = ()) -> tuple[float, list[Doubt]]:
+def review(found: Found, known: Sequence[Doubt] = (), *, whole: bool = True) -> tuple[float, list[Doubt]]:
     """Return the chance that the disc is dated right, and the doubts to keep, the heaviest first."""
     doubts = [*known, *found.doubts]
     if not len(found.radii):
-        doubts = [*known, Doubt(Kind.NO_RINGS, weight=1)]
+        explained = any(doubt.kind.subject is Subject.NO_RINGS for doubt in known)
+        doubts = [*known] if explained else [*known, Doubt(Kind.NO_RINGS, weight=1)]
     elif (rays := found.radii.shape[1]) < FEW_RAYS:
         doubts.append(Doubt(Kind.FEW_RAYS, facts={"rays": rays}))
-    if all(doubt.kind is not Kind.CUT_OFF for doubt in known) and (broken := _broken(found.radii)):
+    if whole and (broken := _broken(found.radii)):
         doubts.append(Doubt(Kind.BROKEN, broken))
     confidence = math.floor(1000 * math.prod(1 - doubt.weight for doubt in doubts)) / 1000
 

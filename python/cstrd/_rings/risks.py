@@ -25,6 +25,8 @@ _BARELY_VISIBLE = 0.8
 # Two parts of a year on opposite sides may be two wedging years. When each spans this share of the way round,
 # about one such disc in three is misdated.
 _LARGE_PART, _JOINED = 0.25, 0.3
+# The chance of that, for a ring that is wider still by this many of the tree's usual swings.
+_DOUBLED, _SWINGS = 0.4, 1.5
 # A crack is named from this share of its ring's width.
 _CRACKED = 0.05
 
@@ -70,10 +72,24 @@ def doubts_about(refined: _core.Refined, radii: Floats, pith: Point) -> list[Dou
     if refined.credibility() < _BARELY_VISIBLE:
         doubts.append(Doubt(Kind.UNRELIABLE, weight=1 - 0.5 * refined.credibility()))
     widths = np.diff(radii.mean(axis=1), prepend=0)
+    doubts += _doubled_years(widths)
     for number, (crack, width) in enumerate(zip(refined.cracks(), widths, strict=True), 1):
         if crack > max(_CRACKED * width, 1):
             doubts.append(Doubt(Kind.CRACK, (number,), {"width": round(crack)}))
     return doubts
+
+
+def _doubled_years(widths: Floats) -> list[Doubt]:
+    """In a tree that grew evenly, a ring of twice the width is two years, even if nothing shows in it."""
+    if len(widths) < 2 * FIRST_THAT_MATTERS:
+        return []
+    logs = np.log(widths[1:].clip(1))
+    swing = float(np.sort(np.abs(np.diff(logs)))[len(logs) // 2])
+    excess = logs[1:-1] - np.maximum(logs[:-2], logs[2:])
+    return [
+        Doubt(Kind.WIDE_GAP, (index + 2, index + 3), {"times": round(np.exp(excess[index]))}, _DOUBLED)
+        for index in np.flatnonzero(excess > np.log(1.7) + _SWINGS * swing).tolist()
+    ]
 
 
 def _clearest_point(curve: _core.Judged, pith: Point) -> dict[str, Any]:

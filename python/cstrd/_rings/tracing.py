@@ -12,6 +12,7 @@ from .._base.types import Floats, Point
 from .._disc.disc import Disc, Ring, photo_of, pinned_ring, pins_of, polygons_of, rays_of, source_of
 from .._geometry.box import Box
 from .._geometry.rays import LEAST_WIDTH, points_on_rays, radii_at, ray_angles
+from .._geometry.wood import UNCUT, holds_points
 from .preprocessing import to_grey
 
 RAYS = 720
@@ -38,7 +39,7 @@ def add_ring(disc: Disc, point: Point) -> Disc:
 
     Raises:
         InputError: The photo cannot be read.
-        ParameterError: The point is outside the photo, or on a ring or the pith.
+        ParameterError: The point is off the photo or the wood, or on a ring or the pith.
     """
     angle, radius = _from_pith(disc, point)
     crossings = np.maximum.accumulate(
@@ -116,6 +117,8 @@ def _traced(
         -0.5 <= value <= side - 0.5 for value, side in zip(pins[-1], frame.sides, strict=True)
     ):
         raise ParameterError("the point is outside the photo of {} x {} pixels".format(*frame.sides))
+    if pins and not holds_points(_stretches(disc), disc.pith, np.array(pins[-1])):
+        raise ParameterError("the point is off the wood, or on the very edge of a cut")
     placed = [
         (round(angle / math.tau * RAYS) % RAYS, radius)
         for angle, radius in (_from_pith(disc, pin) for pin in pins)
@@ -142,7 +145,16 @@ def _traced(
         return np.interp(ray_angles(rays_of(disc)), ray_angles(RAYS), values, period=math.tau)
 
     points = points_on_rays(on_rays(radii) + LEAST_WIDTH / 5, disc.pith)
-    return pinned_ring(points, on_rays(shows) < SEEN, pins, old), float(np.mean(shows))
+    on_wood = holds_points(_stretches(disc), disc.pith, points)
+    marks = on_rays(shows)
+    return pinned_ring(points, (marks < SEEN) | ~on_wood, on_wood, pins, old), float(
+        marks[on_wood].sum() / max(on_wood.sum(), 1)
+    )
+
+
+def _stretches(disc: Disc) -> Floats:
+    stretches = source_of(disc).stretches
+    return UNCUT if stretches is None else stretches
 
 
 def _polar_of(disc: Disc, *, at_rim: bool) -> tuple[_core.Polar, Box]:
@@ -158,5 +170,9 @@ def _polar_of(disc: Disc, *, at_rim: bool) -> tuple[_core.Polar, Box]:
         reach = radii_at(frame.corners, pith, ray_angles(RAYS))
         # In red, latewood is bright and bark is not.
         values = np.ascontiguousarray(np.atleast_3d(pixels)[..., 0]) if at_rim else to_grey(pixels)
-        memo[channel] = (pith, disc.image_path), _core.Polar(values, pith, reach.tolist()), frame
+        memo[channel] = (
+            (pith, disc.image_path),
+            _core.Polar(values, pith, reach.tolist(), _stretches(disc).tolist()),
+            frame,
+        )
     return memo[channel][1], memo[channel][2]

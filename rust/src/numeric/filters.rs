@@ -79,9 +79,9 @@ pub fn mean(values: &[f32]) -> f32 {
 }
 
 /// The share of the flags that are set.
-pub fn share(flags: impl ExactSizeIterator<Item = bool>) -> f32 {
-    let count = flags.len();
-    flags.filter(|&flag| flag).count() as f32 / count as f32
+pub fn share(flags: impl Iterator<Item = bool>) -> f32 {
+    let (set, count) = flags.fold((0, 0), |(set, count), flag| (set + usize::from(flag), count + 1));
+    set as f32 / count.max(1) as f32
 }
 
 /// The value that this share of the values lies below; zero if there are none.

@@ -31,14 +31,19 @@ fn contrasts(ray: Ray, [first, last]: [usize; 2], reach: usize) -> impl Iterator
 /// Returns the cracks on each ray, inside the rim.
 pub fn find(polar: &Polar, rim: &[f32], ring_width: f32) -> Vec<Vec<Crack>> {
     let reach = (1.5 * ring_width).max(LEAST_REACH) as usize;
-    let stretch =
-        |ray: usize| [((CORE * rim[ray]) as usize).max(reach), (rim[ray] as usize).saturating_sub(reach)];
+    let stretch = |ray: usize| {
+        let [near, far] = polar.wood(ray);
+        [
+            ((CORE * rim[ray]) as usize).max(near as usize + reach),
+            (rim[ray].min(far) as usize).saturating_sub(reach),
+        ]
+    };
     let deepest_by_year = |ray: usize| {
         let below: Vec<f32> =
             contrasts(polar.ray(ray), stretch(ray), reach).map(|[below, ..]| below).collect();
         below.chunks_exact(reach).map(|year| year.iter().copied().fold(0.0, f32::max)).collect::<Vec<_>>()
     };
-    let latewood = quantile((0..rim.len()).step_by(20).flat_map(deepest_by_year), 0.65);
+    let latewood = quantile(polar.spread_over_wood(rim.len() / 20).flat_map(deepest_by_year), 0.65);
     let (least, white) = (TIMES_LATEWOOD * latewood + MARGIN, log_brightness(WHITE));
     let on_ray = |ray: usize| {
         let mut cracks: Vec<Crack> = Vec::new();
@@ -77,14 +82,15 @@ mod tests {
         let mut image = wood(even);
         assert!(find(&polar(&image), &circle(160.0), 20.0).iter().all(Vec::is_empty));
         for (i, pixel) in image.data.iter_mut().enumerate() {
-            if (85.0..91.0).contains(&((i % 400) as f32 - PITH[0]).hypot((i / 400) as f32 - PITH[1])) {
+            let (x, y) = ((i % 400) as f32 - PITH[0], (i / 400) as f32 - PITH[1]);
+            if (85.0..91.0).contains(&x.hypot(y)) && x > 0.0 {
                 *pixel = 25;
             }
         }
         let mut polar = polar(&image);
         let cracks = find(&polar, &circle(160.0), 20.0);
         let width = width_between(&cracks, &circle(80.0), &circle(100.0));
-        assert!((width - 6.0).abs() < 1.5, "{width}");
+        assert!((width - 3.0).abs() < 0.75, "{width}");
         assert_eq!(width_between(&cracks, &circle(100.0), &circle(120.0)), 0.0);
         let beyond = polar.ray(0).mean(120, 130);
         polar.bridge(0, cracks[0][0]);

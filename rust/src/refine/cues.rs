@@ -14,13 +14,17 @@ pub const CLEAREST: usize = 6;
 pub const NEXT_FALL: usize = 14;
 pub const NARROWER_SIDE: usize = 16;
 pub const CORE: usize = 25;
+/// A curve shows as a boundary only with this share of a ring's width of wood on both sides.
+const CLEAR_OF_CUT: f32 = 0.25;
 pub type Sectors = [f32; SECTORS];
 pub type Cues = [f32; CUES];
 
 /// The wood on both sides of a curve, in log brightness, where it is clear of its neighbours.
 #[derive(Clone)]
 pub struct Look {
-    /// The share of the rays on which it is.
+    /// The sectors in which the curve lies on the wood.
+    present: [bool; SECTORS],
+    /// The share of the rays on which it is clear of them.
     apart: Sectors,
     /// The widths of the rings that it ends and begins.
     widths: [Sectors; 2],
@@ -41,11 +45,15 @@ impl Look {
     pub fn new(polar: &Polar, [inner, radii, outer]: [&[f32]; 3], ring_width: f32) -> Self {
         let (rays, zeros) = (radii.len(), [0.0; SECTORS]);
         let (mut apart, mut widths, mut sums) = (zeros, [zeros; 2], [zeros; 5]);
-        let mut rises = vec![0.0; rays];
+        let (mut rises, mut on_wood) = (vec![0.0; rays], zeros);
         for (ray, &at) in radii.iter().enumerate() {
             let (sector, before, after) = (ray * SECTORS / rays, at - inner[ray], outer[ray] - at);
-            widths[0][sector] += before * SECTORS as f32 / rays as f32;
-            widths[1][sector] += after * SECTORS as f32 / rays as f32;
+            if !polar.has_wood(ray, at, CLEAR_OF_CUT * ring_width) {
+                continue;
+            }
+            on_wood[sector] += 1.0;
+            widths[0][sector] += before;
+            widths[1][sector] += after;
             if before.min(after) < RESOLVED {
                 continue;
             }
@@ -72,8 +80,29 @@ impl Look {
         let pooled: Vec<f32> = rises.chunks(rays / 180).map(mean).filter(|&rise| rise != 0.0).collect();
         let steadiness =
             mean(&pooled) / (mean(&pooled.iter().map(|rise| rise * rise).collect::<Vec<_>>()) + 1e-8).sqrt();
-        let apart = apart.map(|count| count * SECTORS as f32 / rays as f32);
-        Self { apart, widths, dark, rise, step, falls: [fall, next_fall], steadiness, rises }
+        let present = on_wood.map(|count| count >= 0.25 * (rays / SECTORS) as f32);
+        let per_ray =
+            |sums: Sectors| std::array::from_fn(|s| if present[s] { sums[s] / on_wood[s] } else { 0.0 });
+        let (apart, widths) = (per_ray(apart), widths.map(|sums| levelled(per_ray(sums), &present)));
+        Self { present, apart, widths, dark, rise, step, falls: [fall, next_fall], steadiness, rises }
+    }
+
+    pub fn is_on_wood(&self) -> bool {
+        self.present.contains(&true)
+    }
+
+    /// For each sector, one on the wood that stands in for it: the nearest arc, mirrored over and over.
+    fn stand_ins(&self) -> [usize; SECTORS] {
+        let arc: Vec<usize> = (0..SECTORS).filter(|&s| self.present[s]).collect();
+        let start = (0..SECTORS).find(|&s| self.present[s] && !self.present[(s + SECTORS - 1) % SECTORS]);
+        let Some(start) = start else { return std::array::from_fn(|s| s) };
+        let (mut stand_ins, first) = ([0; SECTORS], arc.partition_point(|&s| s < start));
+        for step in 0..SECTORS {
+            let place = step % (2 * arc.len());
+            stand_ins[(start + step) % SECTORS] =
+                arc[(first + place.min(2 * arc.len() - 1 - place)) % arc.len()];
+        }
+        stand_ins
     }
 
     /// The mean of some values over the sectors in which the curve stands apart.
@@ -85,6 +114,13 @@ impl Look {
     pub fn mean_rise(&self) -> f32 {
         self.mean_of(&self.rise)
     }
+}
+
+/// Gives the sectors that are not `present` the mean of those that are.
+fn levelled(values: Sectors, present: &[bool; SECTORS]) -> Sectors {
+    let known = || (0..SECTORS).filter(|&s| present[s]).map(|s| values[s]);
+    let level = known().sum::<f32>() / known().count().max(1) as f32;
+    std::array::from_fn(|s| if present[s] { values[s] } else { level })
 }
 
 /// What the rings near a curve are like, in each sector.
@@ -102,6 +138,7 @@ impl Standard {
     /// `inside` and `outside` run away from the curve; `overall` is the usual rise on the whole disc.
     pub fn new(inside: &[&Look], outside: &[&Look], overall: f32) -> Self {
         let all = || inside.iter().chain(outside);
+        let present = std::array::from_fn(|s| all().any(|look| look.present[s]));
         // Clear curves set the standard, since the others may yet be dropped.
         let weight = |look: &Look| look.steadiness.max(0.05).powi(2);
         let pooled = |value: fn(&Look) -> &Sectors| -> Sectors {
@@ -114,7 +151,7 @@ impl Standard {
                 })
             };
             let (values, weights) = (total(&|look, s| value(look)[s]), total(&|_, _| 1.0));
-            std::array::from_fn(|s| values[s] / (weights[s] + 1e-9))
+            levelled(std::array::from_fn(|s| values[s] / (weights[s] + 1e-9)), &present)
         };
         // The floor keeps noise in a blank sector from counting as a boundary.
         let floored = |values: Sectors, least: f32| {
@@ -161,6 +198,15 @@ fn best_arc(values: &Sectors, length: usize) -> (f32, usize) {
 /// radius, and `last` whether the rim comes next.
 pub fn cues(look: &Look, usual: &Standard, depth: f32, last: bool) -> (Cues, f32) {
     const ARC: usize = 6;
+    // An arc is judged as the whole ring that it would be, if the rest were like it.
+    let stand_ins = look.stand_ins();
+    let all_round = |values: Sectors| stand_ins.map(|s| values[s]);
+    let [apart, dark, rise, step] = [look.apart, look.dark, look.rise, look.step].map(all_round);
+    let [widths, falls] = [look.widths, look.falls].map(|pair| pair.map(all_round));
+    let look = &Look { apart, dark, rise, step, widths, falls, rises: Vec::new(), ..*look };
+    let [rise, width, step, dark] = [usual.rise, usual.width, usual.step, usual.dark].map(all_round);
+    let usual = &Standard { rise, width, step, dark, ..*usual };
+
     let against = |values: &Sectors, standard: &Sectors| -> Sectors {
         std::array::from_fn(|s| (values[s] / standard[s]).clamp(-1.0, 1.5))
     };
@@ -218,7 +264,7 @@ pub fn cues(look: &Look, usual: &Standard, depth: f32, last: bool) -> (Cues, f32
         (-depth / 0.1).exp(),
         f32::from(last),
     ];
-    (cues, (first as f32 + 0.5 * ARC as f32) / SECTORS as f32 % 1.0)
+    (cues, stand_ins[(first + ARC / 2) % SECTORS] as f32 / SECTORS as f32)
 }
 
 #[cfg(test)]

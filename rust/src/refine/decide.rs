@@ -26,6 +26,7 @@ const CLOSE: f32 = 0.45;
 const FIRST_YEARS: f32 = 1.5;
 /// Above this `CORE` cue, a curve may be the pith's own edge, which has no latewood.
 const PITH: f32 = 0.65;
+const OFF_THE_WOOD: f32 = -20.0;
 /// Each round may put one ring into each gap.
 const ROUNDS: usize = 4;
 /// A slip is sought across this many years at most. Its two ends may both be open, or both closed, on this
@@ -224,7 +225,8 @@ impl<'a> Court<'a> {
 
     fn judged(&self, curve: Judged, usual: &Standard, last: bool) -> Judged {
         let (cues, clearest) = cues(&curve.look, usual, self.depth(&curve.radii), last);
-        Judged { cues, clearest, log_odds: self.weights.log_odds(&cues), ..curve }
+        let log_odds = if curve.look.is_on_wood() { self.weights.log_odds(&cues) } else { OFF_THE_WOOD };
+        Judged { cues, clearest, log_odds, ..curve }
     }
 
     /// Weighs the rings from `from` up to `to` again, and those that are held against them.
@@ -320,21 +322,21 @@ impl<'a> Court<'a> {
     }
 
     fn slip(&self) -> Option<(usize, usize)> {
-        let widths = |from: usize, to: usize| -> Vec<f32> {
+        // On every fourth ray, unless that has no wood there.
+        let widths = |from: usize, to: usize| -> Vec<Option<f32>> {
             let [inner, outer] = self.bounds(from, to);
-            outer.iter().zip(inner).step_by(4).map(|(outer, inner)| outer - inner).collect()
-        };
-        let open = |year: usize| -> Vec<bool> {
-            let widths = widths(year, year);
-            let around = self.bounds(year.saturating_sub(2), year + 2).map(mean);
-            let least = (0.4 * quantile(widths.iter().copied(), 0.97))
-                .min(0.1 * (around[1] - around[0]))
-                .max(RESOLVED);
-            widths.iter().map(|&width| width > least).collect()
+            let on_wood = |ray: usize| [inner, outer].iter().all(|at| self.polar.has_wood(ray, at[ray], 0.0));
+            (0..inner.len()).step_by(4).map(|ray| on_wood(ray).then(|| outer[ray] - inner[ray])).collect()
         };
         let with_share = |year: usize| {
-            let open = open(year);
-            (year, share(open.iter().copied()), open)
+            let widths = widths(year, year);
+            let around = self.bounds(year.saturating_sub(2), year + 2).map(mean);
+            let least = (0.4 * quantile(widths.iter().flatten().copied(), 0.97))
+                .min(0.1 * (around[1] - around[0]))
+                .max(RESOLVED);
+            let open: Vec<Option<bool>> =
+                widths.iter().map(|width| width.map(|width| width > least)).collect();
+            (year, share(open.iter().flatten().copied()), open)
         };
         let years: Vec<_> = (1..=self.rings.len()).map(with_share).filter(|year| year.1 < 0.97).collect();
         let mut pairs =
@@ -345,9 +347,9 @@ impl<'a> Court<'a> {
             }
             // Where bark or a break has taken the wood, no year is open.
             let zone = widths(*first, *second);
-            let whole = 0.7 * quantile(zone.iter().copied(), 0.5);
-            let mismatch = share((0..a.len()).map(|ray| a[ray] == b[ray] && (a[ray] || zone[ray] > whole)));
-            mismatch < MISMATCH[0].min(MISMATCH[1] * one.min(*other))
+            let whole = 0.7 * quantile(zone.iter().flatten().copied(), 0.5);
+            let mismatch = |ray: usize| Some(a[ray]? == b[ray]? && (a[ray]? || zone[ray]? > whole));
+            share((0..a.len()).filter_map(mismatch)) < MISMATCH[0].min(MISMATCH[1] * one.min(*other))
         });
         slipped.map(|(first, second)| (first.0, second.0))
     }

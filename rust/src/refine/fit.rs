@@ -50,7 +50,8 @@ pub fn place(polar: &Polar, [inner, radii, outer]: [&[f32]; 3], width: f32, edge
         rises.data.iter_mut().for_each(|rise| *rise = rise.abs());
     }
     let steepest = |ray: usize| rises.row(ray).iter().fold(0.0, |most, rise| larger(most, rise.abs()));
-    let scale = 1.0 / mean(&(0..rays).step_by(8).map(steepest).collect::<Vec<_>>()).max(1e-4);
+    let on_wood = (0..rays).step_by(8).filter(|&ray| polar.has_wood(ray, radii[ray], 0.0));
+    let scale = 1.0 / mean(&on_wood.map(steepest).collect::<Vec<_>>()).max(1e-4);
     let room =
         |ray: usize| [ROOM * (inner[ray] - radii[ray]).min(0.0), ROOM * (outer[ray] - radii[ray]).max(0.0)];
     let mut gain = rises.clone();
@@ -70,8 +71,17 @@ pub fn place(polar: &Polar, [inner, radii, outer]: [&[f32]; 3], width: f32, edge
         Stiffness { max_step: 2, cost: STEP_COST * (1.0 + crowding * crowding) },
     );
     let peak = |(ray, &index): (usize, &usize)| {
-        let [a, b, c] = [0, 1, 2].map(|i| rises.row(ray)[index.clamp(1, STEPS - 2) + i - 1]);
-        step * (index as f32 - REACH + if b >= a && b > c { 0.5 * (a - c) / (a - 2.0 * b + c) } else { 0.0 })
+        let around = |index: usize| [0, 1, 2].map(|i| rises.row(ray)[index.clamp(1, STEPS - 2) + i - 1]);
+        let is_peak = |&index: &usize| matches!(around(index), [a, b, c] if b >= a && b > c);
+        // A stiff path may pass just beside the peak.
+        let index = [index, index + 1, index.saturating_sub(1)].into_iter().find(is_peak).unwrap_or(index);
+        let [a, b, c] = around(index);
+        // Latewood that still darkens just before the boundary pushes the steepest point outward.
+        let [before, after] =
+            [index.saturating_sub(5), (index + 5).min(STEPS - 1)].map(|i| rises.row(ray)[i].min(0.0));
+        let skew = 0.38 * (before - after);
+        step * (index as f32 - REACH
+            + if b >= a && b > c { (0.5 * (a - c - skew) / (a - 2.0 * b + c)).clamp(-1.0, 1.0) } else { 0.0 })
     };
     let moves: Vec<f32> = path.iter().enumerate().map(peak).collect();
     let moves = smooth_curve(&moves, 0.6f32.hypot(1.5 * crowding * 360.0 / rays as f32));

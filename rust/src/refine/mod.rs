@@ -3,6 +3,7 @@
 //! [`Survey`] finds the rim and the ring spacing, which also set the scale for the paper's stages.
 //! [`Survey::refine`] then straightens the rings, traces them, decides which are annual, and fits those.
 
+mod arms;
 mod click;
 mod cracks;
 mod cues;
@@ -23,7 +24,7 @@ pub use click::trace_through;
 pub use cues::CUES;
 pub use decide::{Change, Judged, Weights};
 pub use outcome::Refined;
-pub use polar::{Channel, Polar};
+pub use polar::{Channel, Polar, Stretch};
 
 use crate::numeric::filters::{mean, quantile, resample_around};
 use decide::{Court, Verdict};
@@ -55,18 +56,27 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// `outline` has the radius of the disc, with its bark, on any number of rays.
-    pub fn new(grey: Channel, red: Channel, pith: [f32; 2], outline: &[f32], dark_sapwood: bool) -> Self {
+    /// `outline` has the radius of the disc, with its bark, on any number of rays, and a guess where
+    /// `wood` says that the ray is cut.
+    pub fn new(
+        grey: Channel,
+        red: Channel,
+        pith: [f32; 2],
+        outline: &[f32],
+        wood: &[Stretch],
+        dark_sapwood: bool,
+    ) -> Self {
         let outline = resample_around(outline, RAYS);
-        let rim_search = RimSearch::new(grey, red, pith, &outline, dark_sapwood);
-        let rim = rim_search.freely();
         let reach: Vec<f32> = outline.iter().map(|radius| radius + RIM_ROOM).collect();
-        let mut polar = Polar::sample(grey, pith, &reach);
+        let mut polar = Polar::sample(grey, pith, &reach).within(wood);
+        let bark = (0..RAYS).map(|ray| polar.ends_in_bark(ray)).collect();
+        let rim_search = RimSearch::new(grey, red, pith, &outline, bark, dark_sapwood);
+        let rim = rim_search.freely();
         let shape = rim.shape(RAYS);
         let spacing = Spacing::estimate(&polar, &shape, &rim.radii);
         let depths = column_depths(&spacing, mean(&shape));
         if depths.len() > COLUMNS_FOR_MORE_RAYS {
-            polar = Polar::sample(grey, pith, &resample_around(&reach, 2 * RAYS));
+            polar = Polar::sample(grey, pith, &resample_around(&reach, 2 * RAYS)).within(wood);
         }
         let cracks = cracks::find(&polar, &resample_around(&rim.radii, polar.rays()), spacing.at(0.5));
         for (ray, cracks) in cracks.iter().enumerate() {
@@ -90,13 +100,16 @@ impl Survey {
         let sawtooth = sheet.sawtooth();
         let negative = (sawtooth < REVERSED).then(|| self.polar.negative());
         sheet.polar = negative.as_ref().unwrap_or(&self.polar);
+        arms::join(&mut sheet);
         let clear = trace::trace(&sheet, trace::GUIDES);
         trace::follow_consensus(&mut sheet, &clear);
 
-        let rim = self.rim_search.along(&sheet.shape_near_rim());
+        let has_bark = (0..sheet.rays()).any(|ray| self.polar.ends_in_bark(ray));
+        let rim =
+            if has_bark { self.rim_search.along(&sheet.shape_near_rim()) } else { self.rim_search.freely() };
         sheet.set_limit(&rim.radii);
         let candidates = trace::trace(&sheet, trace::CANDIDATES);
-        if !outcome::are_rings(&candidates, circled) {
+        if !outcome::are_rings(&candidates, circled, self.polar.is_whole()) {
             return Refined::default();
         }
 
@@ -115,7 +128,8 @@ impl Survey {
             verdict.rings.get(ring).map_or(&curves[0], |(ring, _)| &ring.radii).clone()
         };
         let count = verdict.rings.len();
-        if count > 0
+        if has_bark
+            && count > 0
             && verdict.rings[count - 1].0.is_end_of_wood(&radii_of(&verdict, count.wrapping_sub(2)), limit)
         {
             rim.radii = radii_of(&verdict, count - 1);
@@ -126,7 +140,7 @@ impl Survey {
         let last = &radii_of(&verdict, verdict.rings.len().wrapping_sub(1));
         let beyond: Vec<f32> = rim.radii.iter().map(|radius| radius + RIM_ROOM).collect();
         rim.radii = place(sheet.polar, [last, &rim.radii, &beyond], 0.0, Edge::Any);
-        Refined { sawtooth, ..outcome::assemble(verdict, &rim, &self.rim_search.frame, &self.cracks, rays) }
+        Refined { sawtooth, ..outcome::assemble(verdict, &rim, &self.polar, &self.cracks, rays) }
     }
 }
 
@@ -138,7 +152,12 @@ mod tests {
 
     fn refine(image: &Grid<u8>, pith: [f32; 2], outline: &[f32], rays: usize, circled: bool) -> Refined {
         let channel = Channel::first_of(image.view(), 1).unwrap();
-        Survey::new(channel, channel, pith, outline, false).refine(&[], rays, circled, &made::weights())
+        Survey::new(channel, channel, pith, outline, &[polar::UNCUT], false).refine(
+            &[],
+            rays,
+            circled,
+            &made::weights(),
+        )
     }
 
     fn stretch(angle: f32) -> f32 {

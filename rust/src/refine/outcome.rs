@@ -4,18 +4,13 @@ use super::CLEAR;
 use super::cracks::{Crack, width_between};
 use super::cues::STEADINESS;
 use super::decide::{Change, Judged, Verdict};
+use super::polar::Polar;
 use super::rim::Rim;
 use super::trace::Candidate;
 use crate::numeric::filters::{mean, quantile, resample_around, share, smooth_curve};
 
 /// Where the evidence along a ring is below this, the ring counts as interpolated.
 const SEEN: f32 = 0.2;
-/// The share of the rays on which a ring must lie within the picture. The rim needs less, because a frame
-/// that only touches it runs beside it for a long way.
-const WHOLE: f32 = 0.9;
-const WHOLE_RIM: f32 = 0.75;
-/// A ring within this many pixels of the frame has been pushed aside by it.
-const AT_FRAME: f32 = 3.0;
 /// The steadiness of a curve that was fitted to noise, and of a ring on a cleanly sawn face.
 const STEADY: [f32; 2] = [0.4, 0.8];
 /// The visibility that a search which may bend reaches in pure noise, on short curves.
@@ -31,7 +26,7 @@ pub struct Ring {
 
 #[derive(Default)]
 pub struct Refined {
-    /// From the pith outward; the last is the rim, unless the picture cuts that off.
+    /// From the pith outward; the last is the rim, if any ray ends in bark.
     pub rings: Vec<Ring>,
     /// For each ring, the likeliest curve between it and the one before.
     pub gaps: Vec<Judged>,
@@ -45,29 +40,30 @@ pub struct Refined {
     pub credibility: f32,
 }
 
-/// `frame` is where each ray leaves the picture.
-pub fn assemble(verdict: Verdict, rim: &Rim, frame: &[f32], cracks: &[Vec<Crack>], rays: usize) -> Refined {
+pub fn assemble(verdict: Verdict, rim: &Rim, polar: &Polar, cracks: &[Vec<Crack>], rays: usize) -> Refined {
     let Verdict { rings: all, mut gaps, changes, joined } = verdict;
     let steadiness = mean(&all.iter().map(|(ring, _)| ring.cues[STEADINESS]).collect::<Vec<_>>());
     let credibility = ((steadiness - STEADY[0]) / (STEADY[1] - STEADY[0])).clamp(0.1, 1.0);
-    let (count, sheet_rays) = (all.len(), rim.radii.len());
-    let frame = resample_around(frame, sheet_rays);
-    let is_whole = |(ring, _): &(Judged, Vec<f32>)| {
-        share(ring.radii.iter().zip(&frame).map(|(radius, frame)| radius + AT_FRAME < *frame)) >= WHOLE
+    let sheet_rays = polar.rays();
+    let inner_ring = |(judged, evidence): (Judged, Vec<f32>)| {
+        let on_wood = (0..sheet_rays).filter(|&ray| polar.has_wood(ray, judged.radii[ray], 0.0));
+        let seen_share = share_seen(&on_wood.map(|ray| evidence[ray]).collect::<Vec<_>>());
+        Ring {
+            radii: resample_around(&judged.radii, rays),
+            seen: seen(&evidence, rays),
+            confidence: (seen_share / 0.9).min(1.0) / (1.0 + (-judged.log_odds).exp()),
+            judged: Some(judged),
+        }
     };
-    let inner_ring = |(judged, evidence): (Judged, Vec<f32>)| Ring {
-        radii: resample_around(&judged.radii, rays),
-        seen: seen(&evidence, rays),
-        confidence: (share_seen(&evidence) / 0.9).min(1.0) / (1.0 + (-judged.log_odds).exp()),
-        judged: Some(judged),
-    };
-    let mut rings: Vec<Ring> = all.into_iter().take_while(is_whole).map(inner_ring).collect();
-    if rings.len() == count && share(rim.cut.iter().map(|&cut| !cut)) >= WHOLE_RIM {
-        let confidence = 0.95 * share_seen(&rim.clarity) * (mean(&rim.clarity) / 0.6).min(1.0);
+    let mut rings: Vec<Ring> = all.into_iter().map(inner_ring).collect();
+    let clarity = resample_around(&rim.clarity, sheet_rays);
+    let at_bark: Vec<f32> =
+        (0..sheet_rays).filter(|&ray| polar.ends_in_bark(ray)).map(|ray| clarity[ray]).collect();
+    if !at_bark.is_empty() {
         rings.push(Ring {
             radii: resample_around(&rim.radii, rays),
             seen: seen(&rim.clarity, rays),
-            confidence,
+            confidence: 0.95 * share_seen(&at_bark) * (mean(&at_bark) / 0.6).min(1.0),
             judged: None,
         });
     }
@@ -98,12 +94,15 @@ fn share_seen(evidence: &[f32]) -> f32 {
 }
 
 /// Whether the curves, taken together, are a tree's rings and not noise or the grain of a board.
-pub fn are_rings(fits: &[Candidate], circled: bool) -> bool {
+pub fn are_rings(fits: &[Candidate], circled: bool, whole: bool) -> bool {
     // Unless the grain vouches for them, only the plainest curves count, and never those at the very pith.
     let chance = if circled { CLEAR } else { CHANCE };
     let curves = fits.iter().filter(|curve| curve.mean_column() >= 20.0);
     if curves.map(|curve| (curve.visibility - chance).max(0.0)).sum::<f32>() < 0.35 {
         return false;
+    }
+    if !whole {
+        return circled;
     }
     let lengths: Vec<f32> = fits.iter().map(|fit| fit.mean_column() * fit.visibility.powi(2)).collect();
     let total = lengths.iter().sum::<f32>().max(1e-6);
@@ -123,23 +122,23 @@ pub fn are_rings(fits: &[Candidate], circled: bool) -> bool {
 mod tests {
     use super::super::decide::Court;
     use super::super::made::*;
+    use super::super::polar::UNCUT;
     use super::*;
 
     #[test]
-    fn rings_that_the_frame_cuts_are_left_out_and_so_is_the_rim() {
-        let polar = polar(&wood(even));
-        let assembled = |frame: &[f32]| {
+    fn cut_rings_are_kept_and_the_rim_is_a_ring_only_where_there_is_bark() {
+        let assembled = |stretches: &[[f32; 2]]| {
+            let polar = polar(&wood(even)).within(stretches);
             let curves: Vec<Vec<f32>> = (0..7).map(|ring| curve(even, ring)).collect();
             let verdict = Court::new(&polar, &spacing(&polar), &weights(), &circle(159.0), &curves).decide();
-            let rim = Rim {
-                radii: circle(160.0),
-                clarity: circle(1.0),
-                cut: frame.iter().map(|&f| f < 160.0).collect(),
-            };
-            assemble(verdict, &rim, frame, &vec![Vec::new(); RAYS], 90).rings
+            let rim = Rim { radii: circle(160.0), clarity: circle(1.0) };
+            assemble(verdict, &rim, &polar, &vec![Vec::new(); RAYS], 90).rings
         };
-        let whole = assembled(&circle(200.0));
-        assert!(whole.len() == 8 && whole.iter().all(|ring| ring.radii.len() == 90 && ring.confidence > 0.9));
-        assert_eq!(assembled(&[vec![110.0; 200], vec![200.0; 520]].concat()).len(), 5);
+        for rings in [assembled(&[UNCUT]), assembled(&[UNCUT, [0.0, 0.0], [0.0, 70.0]])] {
+            assert!(
+                rings.len() == 8 && rings.iter().all(|ring| ring.radii.len() == 90 && ring.confidence > 0.9)
+            );
+        }
+        assert_eq!(assembled(&[[30.0, 110.0], [0.0, 0.0]]).len(), 4);
     }
 }

@@ -21,20 +21,6 @@ impl<'a> Channel<'a> {
             .then_some(Self { pixels, channels })
     }
 
-    /// The largest x and y.
-    fn far_corner(&self) -> [f32; 2] {
-        [(self.pixels.width / self.channels - 1) as f32, (self.pixels.height - 1) as f32]
-    }
-
-    /// How far a line runs from a point in the image before it leaves that.
-    pub fn reach(&self, from: [f32; 2], direction: [f32; 2]) -> f32 {
-        let to_side = |i: usize| {
-            if direction[i] > 0.0 { self.far_corner()[i] - from[i] } else { from[i] }.max(0.0)
-                / direction[i].abs().max(1e-6)
-        };
-        to_side(0).min(to_side(1))
-    }
-
     /// Adds to `sums` the bilinear samples at `start`, `start + step` and so on.
     #[inline(always)]
     pub fn add_line(&self, start: [f32; 2], step: [f32; 2], sums: &mut [f32]) {
@@ -87,7 +73,13 @@ pub fn log_brightness(grey: f32) -> f32 {
 #[derive(Clone)]
 pub struct Polar {
     sums: Grid<f32>,
+    wood: Vec<Stretch>,
 }
+
+/// Where a ray enters the wood, and where a saw or the frame ends it.
+pub type Stretch = [f32; 2];
+/// A ray that runs from the pith to the bark.
+pub const UNCUT: Stretch = [f32::NEG_INFINITY, f32::INFINITY];
 
 /// Each ray averages over its sector, with lines at most this many pixels apart.
 const LINE_SPACING: f32 = 3.5;
@@ -121,7 +113,53 @@ impl Polar {
                 }
             },
         );
-        Self { sums }
+        Self { sums, wood: vec![UNCUT; rays] }
+    }
+
+    /// Levels each ray beyond its stretch of wood, so that no cut is an edge. `wood` has any number of rays.
+    pub fn within(mut self, wood: &[Stretch]) -> Self {
+        let (rays, last) = (self.rays(), self.sums.width - 2);
+        for ray in 0..rays {
+            let [near, far] = wood[ray * wood.len() / rays];
+            self.wood[ray] =
+                [if near > 0.0 { near } else { UNCUT[0] }, if far > near.max(0.0) { far } else { UNCUT[0] }];
+            if self.wood[ray] != UNCUT {
+                let first = (near as usize).min(last);
+                let end = (far as usize).clamp(first, last);
+                let old = self.sums.row(ray).to_vec();
+                let row = self.sums.row_mut(ray);
+                for at in 0..=last {
+                    let from = at.clamp(first, end);
+                    row[at + 1] = row[at] + old[from + 1] - old[from];
+                }
+            }
+        }
+        self
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.wood.iter().all(|&stretch| stretch == UNCUT)
+    }
+
+    #[inline(always)]
+    pub fn wood(&self, ray: usize) -> Stretch {
+        self.wood[ray]
+    }
+
+    /// Whether there is wood at a radius, and for `margin` pixels to either side.
+    #[inline(always)]
+    pub fn has_wood(&self, ray: usize, radius: f32, margin: f32) -> bool {
+        radius - margin >= self.wood[ray][0] && radius + margin < self.wood[ray][1]
+    }
+
+    pub fn ends_in_bark(&self, ray: usize) -> bool {
+        self.wood[ray][1] == UNCUT[1]
+    }
+
+    /// So many rays, evenly spaced among those that meet any wood.
+    pub fn spread_over_wood(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let rays: Vec<usize> = (0..self.rays()).filter(|&ray| self.wood[ray][1] > 0.0).collect();
+        (0..count).filter_map(move |i| rays.get(i * rays.len() / count).copied())
     }
 
     /// Replaces a stretch of a ray, and the blur at its ends, by a ramp from the wood before to that after.

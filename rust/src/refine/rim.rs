@@ -33,6 +33,8 @@ const TINTED: f32 = 0.12;
 const BARK_PER_LATEWOOD: f32 = 6.0;
 /// ...within these bounds of log brightness: grey bark on dull wood, and the palest bark on bright wood.
 const BARK_CONTRAST: [f32; 2] = [0.2, 0.6];
+/// Bare wood darkens gently towards its edge, by up to this much a step, whereas bark begins at once.
+const WEATHERING: f32 = 0.008;
 /// Sapwood pales towards the bark, so a backdrop must stand out by this much more than bark does.
 const BACKDROP_MARGIN: f32 = 0.1;
 /// A cut-out's white is a backdrop however bright the wood is, if it is brighter at all.
@@ -45,8 +47,6 @@ const STAIN_DEGREES: f32 = 40.0;
 const USUAL_QUANTILE: f32 = 0.4;
 /// A last ring varies by this many steps in any case, so they are free.
 const FREE_STEPS: f32 = 3.0;
-/// The wood is cut where the rim is this many pixels, and two steps, from the frame: the blur of an edge.
-const AT_FRAME: f32 = 1.5;
 /// No ring is narrower on one side than this share of its widest, however a piece was broken.
 const LEAST_RADIUS: f32 = 0.05;
 
@@ -54,33 +54,13 @@ pub struct Rim {
     pub radii: Vec<f32>,
     /// How clearly the wood ends on each ray, from 0 to 1.
     pub clarity: Vec<f32>,
-    /// Where it is the picture that ends, not the wood.
-    pub cut: Vec<bool>,
 }
 
 impl Rim {
-    /// A first guess at the shape of the rings. It bridges the places where the picture cuts the disc.
+    /// A first guess at the shape of the rings.
     pub fn shape(&self, rays: usize) -> Vec<f32> {
-        let count = self.radii.len();
-        let farthest = self.radii.iter().copied().fold(1.0, f32::max);
-        let bridged = |ray: usize| {
-            let end = |stride: usize| {
-                (0..count / 4)
-                    .map(|i| (i as f32, (ray + i * stride) % count))
-                    .find(|&(_, ray)| !self.cut[ray])
-            };
-            let radius = match (end(1), end(count - 1)) {
-                (Some((a, ahead)), Some((b, behind))) if a > 0.0 => {
-                    (b * self.radii[ahead] + a * self.radii[behind]) / (a + b)
-                }
-                (Some(_), Some(_)) => 0.0,
-                _ => farthest,
-            };
-            radius.max(self.radii[ray]).max(LEAST_RADIUS * farthest)
-        };
-        let mostly_cut = self.cut.iter().filter(|&&cut| cut).count() > count / 2;
-        let radii: Vec<f32> =
-            (0..count).map(|ray| if mostly_cut { farthest } else { bridged(ray) }).collect();
+        let least = LEAST_RADIUS * self.radii.iter().copied().fold(1.0, f32::max);
+        let radii: Vec<f32> = self.radii.iter().map(|radius| radius.max(least)).collect();
         smooth_curve(&resample_around(&radii, rays), 1.5)
     }
 }
@@ -92,18 +72,31 @@ pub struct RimSearch {
     starts: Vec<f32>,
     step: f32,
     outline: Vec<f32>,
-    /// Where each ray leaves the picture.
-    pub frame: Vec<f32>,
+    /// Whether each ray ends in bark, and not at a cut.
+    bark: Vec<bool>,
 }
 
 impl RimSearch {
     /// In `red`, latewood is nearly as bright as earlywood and bark is not; in `grey`, a pale backdrop stands out.
-    pub fn new(grey: Channel, red: Channel, pith: [f32; 2], outline: &[f32], dark_sapwood: bool) -> Self {
+    pub fn new(
+        grey: Channel,
+        red: Channel,
+        pith: [f32; 2],
+        outline: &[f32],
+        bark: Vec<bool>,
+        dark_sapwood: bool,
+    ) -> Self {
         let sample = || if dark_sapwood { DARK_WOOD } else { WOOD };
         let (rays, step) = (outline.len(), mean(outline).max(1.0) / STEPS_PER_RADIUS);
         let starts: Vec<f32> =
             smooth_curve(outline, 4.0).iter().map(|radius| radius - INSIDE as f32 * step).collect();
         let directions = directions(rays);
+        // A cut ray borrows its strip, so that the level of the wood can be smoothed all the way round.
+        let lender = |ray: usize| {
+            (0..=rays / 2)
+                .flat_map(|by| [(ray + by) % rays, (ray + rays - by) % rays])
+                .find(|&other| bark[other])
+        };
         let strip_of = |channel: Channel| {
             let mut strip = Grid::filled(COLUMNS, rays, 0.0);
             for_rows(
@@ -111,6 +104,7 @@ impl RimSearch {
                 || (),
                 #[inline(always)]
                 |ray, row, ()| {
+                    let ray = lender(ray).unwrap_or(ray);
                     let direction = directions[ray];
                     channel.add_line(
                         [0, 1].map(|i| pith[i] + starts[ray] * direction[i]),
@@ -136,18 +130,28 @@ impl RimSearch {
             || [0.0; COLUMNS + 1],
             #[inline(always)]
             |ray, row, wood_so_far| {
+                if !bark[ray] {
+                    return row.fill(0.0);
+                }
                 // Bark and background both count as no wood, so that the bark's outer side is no edge.
-                let (wood, bark) =
+                let (wood, darkest) =
                     (red_wood[ray], (red_unstained[ray] - darker).min(red_wood[ray] - 0.5 * darker));
                 let backdrop =
                     (grey_wood[ray] + lighter).min(log_brightness(WHITE)).max(grey_wood[ray] + JUST_BRIGHTER);
                 let tint = wood - grey_wood[ray];
                 let fading = 0.3 * (backdrop - grey_wood[ray]);
+                let mut weathered = 0.0;
                 for (column, (red, grey)) in row.iter().zip(greys.row(ray)).enumerate() {
                     let on_disc = (outline[ray] - starts[ray]) / step - column as f32 + 0.5;
                     let tinted = if tint > TINTED { ((red - grey) / tint - 0.1) / 0.25 } else { 1.0 };
-                    let woodiness =
-                        on_disc.min((red - bark) / (wood - bark)).min((backdrop - grey) / fading).min(tinted);
+                    let woodiness = on_disc
+                        .min((red + weathered - darkest) / (wood - darkest))
+                        .min((backdrop - grey) / fading)
+                        .min(tinted);
+                    if woodiness > 0.5 {
+                        weathered =
+                            (wood - red).clamp(weathered - 4.0 * WEATHERING, weathered + WEATHERING).max(0.0);
+                    }
                     wood_so_far[column + 1] = wood_so_far[column] + woodiness.clamp(0.0, 1.0);
                 }
                 row.fill(-1.0);
@@ -161,8 +165,7 @@ impl RimSearch {
                 }
             },
         );
-        let frame = directions.iter().map(|&direction| grey.reach(pith, direction)).collect();
-        Self { gain, starts, step, outline: outline.to_vec(), frame }
+        Self { gain, starts, step, outline: outline.to_vec(), bark }
     }
 
     fn radius(&self, ray: usize, column: f32) -> f32 {
@@ -171,6 +174,9 @@ impl RimSearch {
 
     /// The rim, knowing nothing but the outline.
     pub fn freely(&self) -> Rim {
+        if !self.bark.contains(&true) {
+            return Rim { radii: self.outline.clone(), clarity: vec![0.0; self.outline.len()] };
+        }
         let path = best_closed_path(self.gain.view(), Stiffness { max_step: 5, cost: 0.1 });
         self.rim(&path.iter().map(|&column| column as f32).collect::<Vec<_>>())
     }
@@ -186,10 +192,9 @@ impl RimSearch {
         });
         let stiffness = Stiffness { max_step: 3, cost: 0.3 };
         // The rim keeps one distance from the shape; where it strays from that, it has to pay.
-        let usual = quantile(
-            best_closed_path(gain.view(), stiffness).iter().map(|&index| index as f32),
-            USUAL_QUANTILE,
-        );
+        let free = best_closed_path(gain.view(), stiffness);
+        let at_bark = (0..free.len()).filter(|&ray| self.bark[ray]).map(|ray| free[ray] as f32);
+        let usual = quantile(at_bark, USUAL_QUANTILE);
         for row in gain.data.chunks_exact_mut(2 * LEEWAY + 1) {
             row.iter_mut().enumerate().for_each(|(index, gain)| {
                 *gain -= STRAYING * ((index as f32 - usual).abs() - FREE_STEPS).max(0.0)
@@ -203,15 +208,11 @@ impl RimSearch {
         let rays = 0..columns.len();
         let mut radii =
             smooth_curve(&rays.clone().map(|ray| self.radius(ray, columns[ray])).collect::<Vec<_>>(), 0.5);
-        radii
-            .iter_mut()
-            .zip(&self.outline)
-            .for_each(|(radius, outline)| *radius = radius.min(*outline).max(0.0));
-        let cut: Vec<bool> =
-            rays.clone().map(|ray| radii[ray] > self.frame[ray] - AT_FRAME - 2.0 * self.step).collect();
-        let clarity = rays
-            .map(|ray| if cut[ray] { 0.0 } else { lerp(self.gain.row(ray), columns[ray]).clamp(0.0, 1.0) });
-        Rim { clarity: smooth_curve(&clarity.collect::<Vec<_>>(), 1.5), radii, cut }
+        for (ray, radius) in radii.iter_mut().enumerate() {
+            *radius = if self.bark[ray] { radius.min(self.outline[ray]) } else { *radius }.max(0.0);
+        }
+        let clarity = rays.map(|ray| lerp(self.gain.row(ray), columns[ray]).clamp(0.0, 1.0));
+        Rim { clarity: smooth_curve(&clarity.collect::<Vec<_>>(), 1.5), radii }
     }
 }
 
@@ -229,9 +230,10 @@ mod tests {
                 *pixel = 40;
             }
         }
-        let search = RimSearch::new(channel(&image), channel(&image), PITH, &circle(171.0), false);
+        let search =
+            RimSearch::new(channel(&image), channel(&image), PITH, &circle(171.0), vec![true; RAYS], false);
         for rim in [search.freely(), search.along(&circle(160.0))] {
-            assert!(farthest(&rim.radii, &circle(160.0)) < 2.5 && !rim.cut.contains(&true));
+            assert!(farthest(&rim.radii, &circle(160.0)) < 2.5);
         }
     }
 }

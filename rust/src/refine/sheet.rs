@@ -96,7 +96,8 @@ impl<'a> Sheet<'a> {
     /// Where the rim should be, going by the rings a little inside it, which the bark has not led astray.
     pub fn shape_near_rim(&self) -> Vec<f32> {
         let rays = || 0..self.rays();
-        let rim = quantile(rays().map(|ray| self.column_at(ray, self.limit[ray])), 0.4);
+        let at_bark = rays().filter(|&ray| self.polar.ends_in_bark(ray));
+        let rim = quantile(at_bark.map(|ray| self.column_at(ray, self.limit[ray])), 0.4);
         let (near, far) = (rim - 1.25 * COLUMNS_PER_RING, rim - 3.7 * COLUMNS_PER_RING);
         let at = |column: f32| -> Vec<f32> { rays().map(|ray| lerp(self.radii.row(ray), column)).collect() };
         let (near, far, rim) = (at(near), at(far), at(rim));
@@ -115,6 +116,13 @@ impl<'a> Sheet<'a> {
 
     pub fn blocks(&self) -> Grid<f32> {
         Grid::filled(self.columns() / BLOCK, self.rays(), 0.0)
+    }
+
+    /// For each block, 1 on the wood and 0 off it.
+    pub fn cover(&self) -> Grid<f32> {
+        Grid::from_fn(self.columns() / BLOCK, self.rays(), |block, ray| {
+            f32::from(self.polar.has_wood(ray, self.radii.row(ray)[block * BLOCK + BLOCK / 2], 0.0))
+        })
     }
 
     /// The deviation in rows, for a column, of smoothing over an angle and an arc together.
@@ -156,9 +164,11 @@ impl<'a> Sheet<'a> {
                     *cell = (to[i] - from[i]) / lengths[i];
                 }
                 (cells[0], cells[n + 1]) = (cells[1], cells[n]);
-                let (before, after, limit) = (&cells[..n], &cells[2..][..n], self.limit[ray] - 1.0);
+                let [near, far] = self.polar.wood(ray);
+                let (before, after, limit) = (&cells[..n], &cells[2..][..n], far.min(self.limit[ray]) - 1.0);
                 for (i, rise) in row[1..][..n].iter_mut().enumerate() {
-                    *rise = (after[i] - before[i]) * if outer[i] < limit { 0.5 } else { 0.0 };
+                    *rise = (after[i] - before[i])
+                        * if (outer[i] < limit) & (inner[i] >= near) { 0.5 } else { 0.0 };
                 }
                 blur.apply(row);
             },
@@ -183,7 +193,13 @@ impl<'a> Sheet<'a> {
         );
         self.pool(&mut usual, 2.5, 2.0, 10.0);
         // The floor keeps noise in blank wood from being blown up into evidence.
-        let by_depth = column_means(&usual);
+        let mut by_depth = column_means(&usual);
+        if !self.polar.is_whole() {
+            by_depth
+                .iter_mut()
+                .zip(column_means(&self.cover()))
+                .for_each(|(size, share)| *size /= share.max(0.02));
+        }
         let overall = 0.1 * mean(&by_depth) + 1e-4;
         for row in usual.data.chunks_exact_mut(by_depth.len()) {
             row.iter_mut()

@@ -64,14 +64,15 @@ fn agreement(polar: &Polar, shape: &[f32], limit: &[f32], band: f32) -> Vec<f32>
     // The pith and the rim are strong lines, but they say nothing about ring width.
     let response = |ray: usize, depth: f32| {
         let (centre, width) = (depth * shape[ray], band * shape[ray] / radius);
-        let clear = centre - 1.5 * width > 0.04 * shape[ray] && centre + 1.5 * width < 0.985 * limit[ray];
+        let clear = centre - 1.5 * width > 0.04 * shape[ray]
+            && centre + 1.5 * width < 0.985 * limit[ray]
+            && polar.has_wood(ray, centre, 1.5 * width);
         let [a, b, c, d] = [-1.5, -0.5, 0.5, 1.5].map(|side| polar.ray(ray).integral(centre + side * width));
         clear.then(|| (3.0 * (c - b) - (d - a)) / width)
     };
     let (mut sums, mut counts) = (vec![0.0; DEPTHS], vec![1e-3; DEPTHS]);
     let positions = (radius / band).clamp(DEPTHS as f32, 4.0 * DEPTHS as f32) as usize;
-    for probe in 0..PROBES {
-        let ray = probe * rays / PROBES;
+    for (probe, ray) in polar.spread_over_wood(PROBES).enumerate() {
         for position in 0..positions {
             let depth = (position as f32 + (probe as f32 * 0.618).fract()) / positions as f32;
             let apart = ((APART / depth * rays as f32 / TAU) as usize).clamp(2, rays / 30);

@@ -4,7 +4,7 @@
 use std::f32::consts::TAU;
 
 use super::sheet::{BLOCK, Sheet, Smoothing, block_means};
-use crate::numeric::filters::{column_means, for_rows, smooth_around};
+use crate::numeric::filters::{column_means, for_rows, lerp, mean, smooth_around};
 use crate::numeric::grid::Grid;
 
 /// A stretch of one of the paper's chains that lies on an edge: the angle and radius of each node.
@@ -14,6 +14,10 @@ pub type Arc = Vec<[f32; 2]>;
 const POOLED_BLOCKS: f32 = 1.7;
 /// And along them over an arc of this many columns.
 const POOLED_ARC: f32 = 4.0;
+/// A chain within this many pixels of a cut may be that cut.
+const CUT_BLUR: f32 = 4.0;
+/// Where there is no wood, a slope is this many times as much in doubt as where there is.
+const UNKNOWN: f32 = 6.0;
 
 /// Calls `visit` with the ray, the column and the slope wherever an arc crosses a row of the sheet.
 fn along_arc(sheet: &Sheet, arc: &Arc, mut visit: impl FnMut(usize, f32, f32)) {
@@ -29,7 +33,10 @@ fn along_arc(sheet: &Sheet, arc: &Arc, mut visit: impl FnMut(usize, f32, f32)) {
         let ([row, column], [next_row, next_column]) = (pair[0], pair[1]);
         let slope = (next_column - column) / (next_row - row);
         for ray in row.ceil() as usize..next_row.ceil() as usize {
-            visit(ray % rays, column + slope * (ray as f32 - row), slope);
+            let column = column + slope * (ray as f32 - row);
+            if sheet.polar.has_wood(ray % rays, lerp(sheet.radii.row(ray % rays), column), CUT_BLUR) {
+                visit(ray % rays, column, slope);
+            }
         }
     }
 }
@@ -110,6 +117,20 @@ fn structure_tensor(sheet: &Sheet, evidence: &Grid<f32>) -> [Grid<f32>; 3] {
 /// is left over is taken off where the slopes are most in doubt.
 fn follow_slopes(sheet: &mut Sheet, mut slopes: Grid<f32>, mut doubts: Grid<f32>) {
     smooth_around(&mut doubts, |_| sheet.rows_in(0, 3.6, 0.0));
+    if !sheet.polar.is_whole() {
+        let cover = sheet.cover();
+        let known: Vec<f32> = doubts
+            .data
+            .iter()
+            .zip(&cover.data)
+            .filter(|(_, cover)| **cover > 0.0)
+            .map(|(doubt, _)| *doubt)
+            .collect();
+        let unknown = UNKNOWN * mean(&known) + 1e-6;
+        for (i, _) in cover.data.iter().enumerate().filter(|(_, cover)| **cover == 0.0) {
+            (slopes.data[i], doubts.data[i]) = (0.0, unknown);
+        }
+    }
     let excess: Vec<f32> =
         column_means(&slopes).iter().zip(column_means(&doubts)).map(|(slope, doubt)| slope / doubt).collect();
     let mut totals = vec![0.0; slopes.width];

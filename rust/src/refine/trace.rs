@@ -16,6 +16,8 @@ const FINE: f32 = 2.0;
 const CLAIMED: f32 = 3.0;
 /// A band wider than this many columns is searched only around its strongest column.
 const WINDOW: f32 = 40.0;
+/// A curve with fewer sectors on the wood is judged as if the rest were blank.
+const SHORTEST_ARC: usize = 8;
 
 /// What one search looks for.
 #[derive(Clone, Copy)]
@@ -44,7 +46,7 @@ pub const CANDIDATES: Aim = Aim {
 pub struct Candidate {
     /// Its column in each sector.
     path: Vec<f32>,
-    /// The mean evidence along it, less the cost of its bends.
+    /// The mean evidence along its part on the wood, less the cost of its bends.
     pub visibility: f32,
     /// The evidence along it, in each sector.
     pub evidence: Vec<f32>,
@@ -140,10 +142,17 @@ impl Search<'_> {
                 - cost * steps[sector].abs_diff(steps[(sector + 1) % SECTORS]).pow(2) as f32
         };
         let smooth = smooth_curve(&steps.iter().map(|&step| step as f32).collect::<Vec<_>>(), 1.4);
+        let path: Vec<f32> = smooth.iter().enumerate().map(|(sector, &step)| column(sector, step)).collect();
+        let on_wood = |&sector: &usize| {
+            let ray = (2 * sector + 1) * self.sheet.rays() / (2 * SECTORS);
+            self.sheet.polar.has_wood(ray, lerp(self.sheet.radii.row(ray), path[sector]), 0.0)
+        };
+        let arc: Vec<usize> = (0..SECTORS).filter(on_wood).collect();
         Candidate {
-            path: smooth.iter().enumerate().map(|(sector, &step)| column(sector, step)).collect(),
             evidence: (0..SECTORS).map(|sector| gain.row(sector)[steps[sector]]).collect(),
-            visibility: (0..SECTORS).map(net).sum::<f32>() / SECTORS as f32,
+            visibility: arc.iter().map(|&sector| net(sector)).sum::<f32>()
+                / arc.len().max(SHORTEST_ARC) as f32,
+            path,
         }
     }
 }
