@@ -6,10 +6,11 @@ from typing import Literal
 from ._base.parameters import MAX_MEGAPIXELS, Method, Parameters
 from ._base.types import PathLike, Point
 from ._disc.disc import Disc, Ring, amended
-from ._disc.scale import check_year, given_scale, scale_for
+from ._disc.scale import check_year, given_scale, reads_ruler, scale_for
 from ._geometry.box import Box
 from ._geometry.rays import completed, kept_apart, points_on_rays
 from ._image import ImageSource, read_image
+from ._locate.ruler import read_ruler
 from ._locate.search import locate
 from ._rings.paper import Paper
 from ._rings.pieces import doubts_about_piece
@@ -26,7 +27,7 @@ def detect(
     method: Method = Parameters.method,
     mask: ImageSource | None = None,
     mask_model: PathLike | None = None,
-    mm_per_px: float | None = None,
+    mm_per_px: float | Literal["ruler"] | None = None,
     dpi: float | Literal["file"] | None = None,
     last_year: int | None = None,
     sigma: float | None = Parameters.sigma,
@@ -47,7 +48,7 @@ def detect(
         method: "refined", or "paper" for CS-TRD as published.
         mask: An image or array of the same size that is set on the disc. Found by default.
         mask_model: A U2-Net in ONNX form, to find the disc with.
-        mm_per_px: The scale. Without one, measurements are in pixels.
+        mm_per_px: The scale, or "ruler" to read it off one in the photo. Without it, lengths are in pixels.
         dpi: The scale in dots per inch, or "file" to trust what the file states.
         last_year: The year in which the outermost ring grew.
         sigma: The edge detector's blur, in pixels of the resized image. 3 for "paper"; "refined"
@@ -70,7 +71,8 @@ def detect(
     parameters = Parameters(method, sigma, th_low, th_high, alpha, rays, min_chain_length, height, width)
     last_year, scale = check_year(last_year), given_scale(mm_per_px, dpi)
     photo = read_image(image, max_megapixels=max_megapixels)
-    scale, scale_doubts = scale_for(photo.resolution, scale, dpi)
+    ruler, ruler_doubts = read_ruler(photo.pixels) if reads_ruler(mm_per_px) else (None, [])
+    scale, scale_doubts = scale_for(photo.resolution, scale if ruler is None else ruler.mm_per_px, dpi)
     record("read")
     location = locate(photo, pith=pith, mask=mask, mask_model=mask_model)
     record("located")
@@ -94,7 +96,9 @@ def detect(
     on_wood = location.wood.holds(found.radii)
     radii = kept_apart(completed(found.radii, on_wood))
     doubts = doubts_about_piece(radii, on_wood, location.pith_on_wood, scale)
-    confidence, doubts = review(found, scale_doubts + location.doubts + doubts, whole=location.wood.is_whole)
+    confidence, doubts = review(
+        found, ruler_doubts + scale_doubts + location.doubts + doubts, whole=location.wood.is_whole
+    )
     points = points_on_rays(radii, location.pith)
     disc = Disc(
         pith=location.pith,
@@ -116,6 +120,7 @@ def detect(
         outline=location.outline if found.outline is None else found.outline,
         stretches=None if location.wood.is_whole else location.wood.stretches,
         pith_on_wood=location.pith_on_wood,
+        ticks=None if ruler is None else ruler.ticks,
         pixels=photo.pixels,
         labelme_readable=photo.labelme_readable,
     )

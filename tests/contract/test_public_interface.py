@@ -19,11 +19,11 @@ FUNCTIONS = {
     "Series": "name widths last_year",
     "detect_batch": "paths output * table stages overwrite workers executor progress options",
     "evaluate": "detected truth * threshold",
-    "export": f"discs path * angles {SCALE}",
+    "export": f"discs path * angles {SCALE} latewood",
     "find_pith": "image * mask max_megapixels",
     "load": "path * pith",
-    "measure": f"discs * angles {SCALE}",
-    "report": f"discs path * {SCALE}",
+    "measure": f"discs * angles {SCALE} latewood",
+    "report": f"discs path * {SCALE} latewood",
     "segment": "image * pith mask_model max_megapixels",
     "synthetic_disc": "seed * rings size difficulty background bark traits",
 }
@@ -33,11 +33,12 @@ FLAGS = {
     "demo": "-o --output",
     "detect": "-o --output --method --pith --mask --mask-model --mm-per-px --dpi --last-year --stages "
     "--overwrite --max-megapixels --table --workers --scheduler --sigma --th-low --th_low --th-high "
-    "--th_high --alpha --rays --nr --min-chain-length --min_chain_length --height --width",
+    "--th_high --alpha --rays --nr --min-chain-length --min_chain_length --height --width --ruler",
     "edit": "-o --output --port --no-browser --reference",
     "date": "-o --output --reference --mend",
-    "measure": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --angle --radii --by-year",
-    "report": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year",
+    "measure": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --angle --radii --by-year "
+    "--ruler --latewood",
+    "report": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --ruler --latewood",
     "evaluate": "-o --output --threshold --pith --dataset --method --json",
     "ipol": "--input --cx --cy --output_dir --root --save_imgs --sigma --th_low --th_high --hsize --height "
     "--wsize --width --alpha --nr --min_chain_length --min_chain_lenght --debug --overwrite",

@@ -12,6 +12,7 @@ from cstrd._disc.wording import Kind
 from editing import editing
 from PIL import Image
 from pytest import approx
+from rulers import Drawn
 
 NAME = "<b>x"
 
@@ -193,3 +194,17 @@ def test_a_killed_server_loses_nothing_and_the_page_says_so(session, made):
     session[1].wait()
     person.press("u")
     assert person.status.startswith("Not saved") and len(person.saved.rings) == 12
+
+
+def test_a_piece_is_drawn_on_its_wood_and_the_ruler_gives_the_scale(browser, tmp_path):
+    image, truth = cstrd.synthetic_disc(1, rings=10, size=600, background="white")
+    image = np.pad(image[: round(truth.pith[1])], ((0, 300), (100, 100), (0, 0)), constant_values=255)
+    Image.fromarray(Drawn(degrees=2).on(image, (400, len(image) - 90))).save(tmp_path / "half.png")
+    with editing(tmp_path, "half.png", "-o", "out") as (_, address):
+        person = Person(browser, address, tmp_path / "out" / "half.json")
+        height = person.page.evaluate("photo.rings.lastChild.getBBox().height")
+        assert height == approx(truth.pith[1] - truth.rings[-1].points[:, 1].min(), abs=15)
+        person.press("l")
+        assert person.saved.mm_per_px == approx(0.25, rel=0.003)
+        assert person.page.evaluate("photo.marks.querySelector('.ruler').getBBox().width") > 400
+        assert person.faults == []

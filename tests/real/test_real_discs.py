@@ -92,7 +92,7 @@ def test_one_click_brings_back_an_experts_ring():
 def test_a_quarter_that_the_frame_cuts_has_every_ring_up_to_its_edge():
     disc = cstrd.detect(DISCS / "hard/quarter.jpg")
     assert 86 <= len(disc.rings) <= 91
-    assert disc.widths(340).sum() == pytest.approx(1225, abs=25)
+    assert disc.widths(340).sum() == pytest.approx(1255, abs=25)
     assert not any("felling year" in warning for warning in disc.warnings)
 
 

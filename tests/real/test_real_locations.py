@@ -5,12 +5,15 @@ import math
 
 import numpy as np
 import pytest
+import rulers
 from cstrd import UnsureWarning, segment
 from cstrd._disc.wording import Kind
 from cstrd._geometry.raster import mask_of
 from cstrd._image import read_image
 from cstrd._locate.search import locate
+from known_discs import EXPERT_DISCS
 from made_discs import iou, kinds
+from real_discs import real_discs
 
 
 def test_u2net_is_used_unless_wood_fills_the_frame(shared, capfd):
@@ -40,3 +43,9 @@ def test_real_discs(shared):
             assert iou(mask_of([location.outline], mask.shape[::-1]), mask) >= 0.93, row["image"]
     assert np.median(errors) <= 0.003
     assert max(errors) <= 0.015
+
+
+@pytest.mark.parametrize("name", EXPERT_DISCS)
+def test_the_ruler_gives_the_manifests_scale(name):
+    (real,) = real_discs(name)
+    assert rulers.error_of(read_image(real.path).pixels, real.mm_per_px) < 0.015

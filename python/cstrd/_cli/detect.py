@@ -53,6 +53,7 @@ def detect(
         str | None,
         _option("--dpi", "D", "The scale as a scan's resolution; 'file' trusts what the image states."),
     ] = None,
+    ruler: shared.Ruler = False,
     last_year: Annotated[int | None, _option("--last-year", "Y", "The year of the outermost ring.")] = None,
     table: Annotated[
         Path | None,
@@ -86,7 +87,9 @@ def detect(
     """
     # The flags are named as the arguments of `detect_batch`.
     options: dict[str, Any] = context.params | {"dpi": shared.number_or_word(dpi)}
-    del options["scheduler"]
+    del options["scheduler"], options["ruler"]
+    if ruler:
+        options["mm_per_px"] = shared.scale_option(mm_per_px, ruler, dpi)
     batch = plan_batch(**options)
     with reporting(batch) as progress:
         if scheduler is None:

@@ -10,6 +10,7 @@ from .._base.files import write_atomically
 from .._base.parameters import MAX_RAYS, check_angles
 from .._formats.exporting import encode
 from .._measure.table import evenly_spaced
+from .options import Latewood, Ruler
 from .ring_files import Dpi, LastYear, MmPerPx, Pith, RingFiles, ScaleBar, load_discs
 from .terminal import complain, say
 
@@ -30,7 +31,9 @@ def measure(
     mm_per_px: MmPerPx = None,
     dpi: Dpi = None,
     scale_bar: ScaleBar = None,
+    ruler: Ruler = False,
     last_year: LastYear = None,
+    latewood: Latewood = False,
     angle: Annotated[
         list[float] | None,
         typer.Option(metavar="DEG", help="Measure along this radius: 0 is right, 90 is up. May be repeated."),
@@ -52,8 +55,8 @@ def measure(
     if angle and radii:
         raise ParameterError("give --angle or --radii, not both")
     angles = check_angles(evenly_spaced(radii) if radii else angle or ())
-    discs = load_discs(ring_files, pith, mm_per_px, dpi, scale_bar, last_year)
-    files, notes = encode(discs, output or Path("table.csv"), angles, by_year=by_year)
+    discs = load_discs(ring_files, pith, mm_per_px, dpi, scale_bar, ruler, last_year)
+    files, notes = encode(discs, output or Path("table.csv"), angles, by_year=by_year, latewood=latewood)
     for file, content in files.items():
         if output is None:
             print(content.decode("utf-8-sig").replace("\r\n", "\n"), end="")

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from .._base.errors import ParameterError
 from .._base.parameters import Parameters
 
 DEFAULTS = Parameters()
@@ -20,6 +21,17 @@ HEIGHT = "Height to resize to, in pixels; 0 for no resizing."
 WIDTH = "Width to resize to, in pixels; 0 for no resizing."
 
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder to write to.")]
+
+
+Ruler = Annotated[bool, typer.Option("--ruler", help="Read the scale from a ruler in the photo.")]
+Latewood = Annotated[bool, typer.Option("--latewood", help="Also measure earlywood and latewood.")]
+
+
+def scale_option(mm_per_px: float | None, ruler: bool, *others: object) -> float | str | None:
+    """Return what the library takes as `mm_per_px`, unless the scale is given in several ways."""
+    if ruler + sum(option is not None for option in (mm_per_px, *others)) > 1:
+        raise ParameterError("give only one of --mm-per-px, --dpi, --ruler and --scale-bar")
+    return "ruler" if ruler else mm_per_px
 
 
 def number_or_word(text: str | None) -> float | str | None:

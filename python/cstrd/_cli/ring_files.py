@@ -11,7 +11,7 @@ from .._disc.disc import Disc
 from .._disc.scale import scale_between
 from .._formats.labelme import load
 from .._measure.table import prepare
-from .options import number_or_word
+from .options import number_or_word, scale_option
 from .terminal import complain
 
 RingFiles = Annotated[
@@ -36,18 +36,23 @@ LastYear = Annotated[int | None, typer.Option(metavar="Y", help="The year of the
 
 
 def load_discs(
-    paths: list[Path], pith: Pith, mm_per_px: MmPerPx, dpi: Dpi, scale_bar: ScaleBar, last_year: LastYear
+    paths: list[Path],
+    pith: Pith,
+    mm_per_px: MmPerPx,
+    dpi: Dpi,
+    scale_bar: ScaleBar,
+    ruler: bool,
+    last_year: LastYear,
 ) -> list[Disc]:
     """Return the discs with the options applied, and print their warnings."""
-    if sum(option is not None for option in (mm_per_px, dpi, scale_bar)) > 1:
-        raise ParameterError("give only one of --mm-per-px, --dpi and --scale-bar")
+    scale = scale_option(mm_per_px, ruler, dpi, scale_bar)
     if scale_bar is not None:
-        mm_per_px = scale_between(scale_bar[:2], scale_bar[2:4], scale_bar[4])
+        scale = scale_between(scale_bar[:2], scale_bar[2:4], scale_bar[4])
     # A file named twice would weigh twice in a chronology.
     files = list({real(file): file for path in paths for file in _ring_files(path)}.values())
     if pith is not None and len(files) > 1:
         raise ParameterError("--pith belongs to one disc; in Labelme, mark each with a point labelled 'pith'")
-    discs, _ = prepare([load(file, pith=pith) for file in files], mm_per_px, number_or_word(dpi), last_year)
+    discs, _ = prepare([load(file, pith=pith) for file in files], scale, number_or_word(dpi), last_year)
     for disc in discs:
         for warning in disc.warnings:
             complain(f"{disc.name}: {warning}", "warning")

@@ -168,6 +168,8 @@ class Disc:
 def amended(disc: Disc, *, doubts: Sequence[Doubt] = (), **source: Any) -> Disc:
     """Return a copy with more doubts, and with other values in its `Source`."""
     copy = replace(disc, _source=replace(disc._source, **source))
+    # New doubts are about the disc as it is now.
+    doubts_of(copy)
     copy._doubts = copy._doubts | {doubt.sentence: doubt for doubt in doubts}
     copy._sentences += [
         doubt.sentence for doubt in doubts if not doubt.quiet and doubt.sentence not in copy._sentences

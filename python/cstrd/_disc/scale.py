@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from .._base.checks import check_number, check_point
+from .._base.checks import brief, check_number, check_point
 from .._base.errors import InputError, ParameterError
 from .._base.types import Point
 from .._image import Resolution
@@ -29,12 +29,18 @@ def trusts_file(dpi: object) -> bool:
     return isinstance(dpi, str) and dpi == "file"
 
 
-def given_scale(mm_per_px: float | None, dpi: float | str | None) -> float | None:
+def reads_ruler(mm_per_px: object) -> bool:
+    return isinstance(mm_per_px, str) and mm_per_px == "ruler"
+
+
+def given_scale(mm_per_px: float | str | None, dpi: float | str | None) -> float | None:
     """Check the options, and return the millimetres per pixel that they give without a look at the image."""
     if mm_per_px is not None and dpi is not None:
         raise ParameterError("give the scale as mm_per_px or as dpi, not both")
+    if isinstance(mm_per_px, str) and not reads_ruler(mm_per_px):
+        raise ParameterError(f"mm_per_px must be a number or 'ruler', not {brief(mm_per_px)}")
     if dpi is None or trusts_file(dpi):
-        return check_scale(mm_per_px)
+        return None if isinstance(mm_per_px, str) else check_scale(mm_per_px)
     return MM_PER_INCH / check_number("dpi, unless 'file',", dpi, *DPI_RANGE)
 
 
@@ -79,7 +85,7 @@ def check_sample(pith: Any, mm_per_px: Any = None, dpi: Any = None, last_year: A
     given_scale(mm_per_px, dpi)
     return {
         "pith": None if pith is None else list(check_point("pith", pith)),
-        "mm_per_px": None if mm_per_px is None else float(mm_per_px),
+        "mm_per_px": mm_per_px if mm_per_px is None or reads_ruler(mm_per_px) else float(mm_per_px),
         "dpi": dpi if dpi is None or isinstance(dpi, str) else float(dpi),
         "last_year": check_year(last_year),
     }

@@ -21,6 +21,8 @@ class Source:
     stretches: Floats | None = None
     """Where each ray has wood, as in `Wood`, if this is only a piece."""
     pith_on_wood: bool = True
+    ticks: Floats | None = None
+    """Those of the ruler from which the scale was read."""
     pixels: Pixels | None = None
     labelme_readable: bool = True
     ring_file: Path | None = None

@@ -40,6 +40,16 @@ class Kind(Enum):
         "The file's {dpi:.0f} dpi come from a camera and say nothing of the disc's size, "
         "so the scale is probably wrong.",
     )
+    NO_RULER = (
+        Subject.SCALE,
+        "No ruler was found whose ticks are clear, so there is no scale. "
+        "Set it from two points in cstrd edit, or give it with --mm-per-px (mm_per_px= in Python).",
+    )
+    SLANTED = (
+        Subject.SCALE,
+        "The ruler's ticks are {percent:.0f}% further apart at one end, so the photo was taken at a slant "
+        "and widths are off by about as much. Photograph the disc from straight above.",
+    )
     OBLONG_PIXELS = (
         Subject.DISC,
         "The file states {across:.0f} by {down:.0f} dpi, so widths in pixels differ by direction.",

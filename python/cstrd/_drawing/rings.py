@@ -23,6 +23,8 @@ PENS = {
     "not rated": Pen((70, 70, 80)),
 }
 MISSING = Pen((255, 40, 0), 3)
+RULER = Pen((0, 200, 255))
+BAR_MM = 100
 # The radius of the circle around a place where a ring may be missing, in the picture's pixels.
 MARK = 16
 # Rings closer than this, in the picture's pixels, get thin lines.
@@ -34,7 +36,9 @@ DETOURS = np.radians([0] + [side * turn for turn in range(2, 180, 2) for side in
 def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
     """Return an RGB picture of the rings on the photo, or on white, cropped to the disc and with a legend."""
     width = typical_width(polygons_of(disc))
-    canvas = Canvas(pixels, shown_curves(disc), width)
+    ruler = ruler_marks(disc)
+    canvas = Canvas(pixels, shown_curves(disc) + ruler, width)
+    canvas.lines(ruler, RULER)
     room = width * canvas.scale
     every = next((step for step in (1, 5, 10, 20) if step * room >= 0.8 * canvas.text_height), 50)
 
@@ -68,7 +72,23 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
         canvas.legend("interpolated", Pen(BLACK, dashed=True))
     if gaps:
         canvas.legend("ring missing?", MISSING)
+    if ruler:
+        canvas.legend("ruler's ticks, and 10 cm", RULER)
     return canvas.pixels
+
+
+def ruler_marks(disc: Disc) -> list[Floats]:
+    """Return strokes on the ticks that gave the scale, and a bar of 10 cm along them."""
+    ticks = source_of(disc).ticks
+    if ticks is None or not disc.mm_per_px:
+        return []
+    along = (ticks[-1] - ticks[0]) / math.dist(ticks[0], ticks[-1]) / disc.mm_per_px
+    aside = along[::-1] * (1, -1) * np.sign((disc.pith - ticks[0]) @ (along[::-1] * (1, -1)))
+    # A picture has no room for more.
+    shown = ticks[:: 5 if len(ticks) > 100 else 1]
+    start = shown[np.hypot(*(shown - disc.pith + along * BAR_MM / 2).T).argmin()]
+    bar = start + np.array([(0, 0), (0, 6), (BAR_MM, 6), (BAR_MM, 0)]) @ np.array([along, aside])
+    return [*(np.array([tick - aside, tick + aside]) for tick in shown), bar]
 
 
 def shown_curves(disc: Disc) -> list[Floats]:

@@ -4,9 +4,9 @@ import cv2
 import numpy as np
 
 from .._base.types import Floats, Pixels
-from .._disc.disc import Disc, polygons_of
+from .._disc.disc import Disc, polygons_of, wood_along
 from .._geometry.box import Box
-from .._geometry.rays import radii_at, ray_angles
+from .._geometry.rays import radii_at, ray_angles, runs_of
 from .._image.window import Window
 
 RAYS = 360
@@ -32,6 +32,7 @@ class Unrolled:
         self.guides = np.array([*guides, guides[-1] + max(reach - guides[-1].mean(), 4)])
         means = self.guides.mean(axis=1)
         self.height = int(np.clip(2 * means[-1], 400, MAX_HEIGHT))
+        self.start, self.span = _arc_of_wood(disc)
         self.levels = self.height * (1 - means / means[-1])
 
     def heights(self, radii: Floats) -> Floats:
@@ -46,15 +47,17 @@ class Unrolled:
     def line(self, radii: Floats) -> Floats:
         """Return the x, y in the picture of a closed curve, given by its radius on evenly spaced rays."""
         heights = self.heights(np.interp(ray_angles(RAYS), ray_angles(len(radii)), radii, period=2 * np.pi))
-        return np.column_stack([np.linspace(0, WIDTH, RAYS + 1) - 0.5, np.append(heights, heights[0]) - 0.5])
+        across = np.linspace(0, 1, RAYS + 1)
+        along = np.interp(self.start + self.span * across, np.arange(RAYS) / RAYS, heights, period=1)
+        return np.column_stack([WIDTH * across, along]) - 0.5
 
     def picture(self, pixels: Pixels) -> Pixels:
         rows = np.arange(self.height) + 0.5
         radii = np.array(
             [np.interp(rows, self.levels[::-1], guide[::-1]) for guide in self.guides.T], np.float32
         ).T
-        rays = (np.arange(WIDTH, dtype=np.float32) + 0.5) * RAYS / WIDTH
-        before, share = rays.astype(int), rays % 1
+        rays = ((np.arange(WIDTH, dtype=np.float32) + 0.5) / WIDTH * self.span + self.start) % 1 * RAYS
+        before, share = rays.astype(int) % RAYS, rays % 1
         radii = np.asarray(radii[:, before] * (1 - share) + radii[:, (before + 1) % RAYS] * share, np.float32)
         # The photo is first reduced to about the picture's scale, or the samples would alias.
         window = Window.shrink(pixels, Box.of(pixels).around(self.pith, self.guides.max()), 2 * self.height)
@@ -66,6 +69,18 @@ class Unrolled:
             ),
             np.uint8,
         )
+
+
+def _arc_of_wood(disc: Disc) -> tuple[float, float]:
+    """Return the start and the length, in turns, of the arc that holds a piece's outer rings."""
+    rings = disc.rings[len(disc.rings) // 4 :]
+    blank = ~np.any(
+        [np.zeros(RAYS, np.bool_), *(wood_along(ring, disc.pith, ray_angles(RAYS)) for ring in rings)], axis=0
+    )
+    start, stop = max(runs_of(np.tile(blank, 2)).tolist(), key=lambda run: run[1] - run[0], default=(0, 0))
+    if not 0.1 < (stop - start) / RAYS < 1:
+        return 0.0, 1.0
+    return (stop - 2) % RAYS / RAYS, 1 - (stop - start - 3) / RAYS
 
 
 def _smoothed(radii: Floats) -> Floats:

@@ -5,9 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from .._base.checks import check_number, check_point
+from .._base.errors import InputError
 from .._disc.disc import Disc, amended, photo_of, rays_of, source_of
 from .._disc.scale import check_year, scale_between
 from .._image import Photo
+from .._locate.ruler import with_ruler
 from .._pipeline import detect
 from .._rings.tracing import add_ring, move_ring
 
@@ -43,6 +45,13 @@ def _detect_again(disc: Disc, request: Request) -> Disc:
     return amended(found, ring_file=source.ring_file, keys=source.keys, other_shapes=source.other_shapes)
 
 
+def _read_ruler(disc: Disc, request: Request) -> Disc:
+    scaled, _ = with_ruler(disc)
+    if scaled.mm_per_px is None:
+        raise InputError("no ruler was found whose ticks are clear; use Scale, and click on two of its marks")
+    return scaled
+
+
 ACTIONS: dict[str, Callable[[Disc, Request], Disc]] = {
     "add": lambda disc, request: add_ring(disc, request.get("point", ())),
     "move": lambda disc, request: move_ring(disc, _index(disc, request) + 1, request.get("point", ())),
@@ -50,11 +59,12 @@ ACTIONS: dict[str, Callable[[Disc, Request], Disc]] = {
     "absent": _no_growth,
     "pith": _detect_again,
     "scale": lambda disc, request: replace(
-        disc,
+        amended(disc, ticks=None),
         mm_per_px=scale_between(request.get("start", ()), request.get("point", ()), request.get("mm", 0)),
     ),
+    "ruler": _read_ruler,
     "year": lambda disc, request: replace(disc, last_year=check_year(request.get("year"))),
     "check": lambda disc, request: amended(disc, checked=request.get("checked") is True),
 }
 # These look at the wood.
-NEED_PHOTO = ("add", "move", "pith")
+NEED_PHOTO = ("add", "move", "pith", "ruler")

@@ -73,6 +73,7 @@ function show(state) {
       picture.marks.append(svgElement("path", { class: "doubt", d: `M${picture.pointAt(photo.placeOf(point))}h0` }));
     }
   }
+  photo.marks.querySelector(".ruler").setAttribute("d", disc.ruler.map((stroke) => `M${stroke.join(" ")}`).join(""));
   photo.mark("pith", { places: [[0, 0]] });
   photo.moved();
   drawCurve($("#curve"), disc);
@@ -206,6 +207,7 @@ async function download(format) {
 const run = {
   undo: () => edit("undo"),
   redo: () => edit("redo"),
+  ruler: () => edit("ruler"),
   async year() {
     const year = await askNumber("The year of the outermost ring", 1, disc.last_year);
     if (year !== undefined) await edit("year", { year });

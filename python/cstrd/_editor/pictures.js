@@ -141,12 +141,22 @@ class SheetPicture extends Picture {
     return this.sheet.guides.map((guide) => around(guide, turn));
   }
 
+  // A ring near the pith may go all the way round, and must not be drawn back across the sheet.
+  path(radii, arcs) {
+    const [start, span] = this.sheet.arc, rays = radii.length, seam = Math.floor((start + (1 + span) / 2) % 1 * rays);
+    const halves = (arcs ?? [[0, rays]]).flatMap(([from, to]) => [[from, Math.min(to, seam - 1)], [Math.max(from, seam + 2), to]]);
+    return super.path(radii, span < 1 ? halves.filter(([from, to]) => from < to) : arcs);
+  }
+
   pointAt([turn, radius]) {
-    return [turn * this.sheet.size[0], interpolate(radius, this.guidesAt(turn), this.sheet.levels)];
+    // The sheet of a piece shows only its arc, and the rest lies half on either side.
+    const [start, span] = this.sheet.arc, beside = (1 - span) / 2;
+    const across = span < 1 ? ((turn - start + beside + 1) % 1 - beside) / span : turn;
+    return [across * this.sheet.size[0], interpolate(radius, this.guidesAt(turn), this.sheet.levels)];
   }
 
   placeOf([x, y]) {
-    const turn = x / this.sheet.size[0];
+    const [start, span] = this.sheet.arc, turn = (start + span * x / this.sheet.size[0]) % 1;
     return [turn, Math.max(interpolate(y, this.sheet.levels, this.guidesAt(turn)), 0)];
   }
 }

@@ -25,7 +25,7 @@ from .._disc.disc import (
 )
 from .._disc.doubts import Doubt
 from .._disc.wording import Kind, Subject, as_chance
-from .._drawing.rings import rating_of
+from .._drawing.rings import rating_of, ruler_marks
 from .._drawing.unrolled import WIDTH, Unrolled
 from .._geometry.box import Box
 from .._geometry.rays import points_on_rays, radii_at, ray_angles, runs_of
@@ -86,7 +86,12 @@ class Workbench:
 
     def describe_sheet(self) -> dict[str, Any]:
         sheet = self.sheet
-        return {"size": (WIDTH, sheet.height), "guides": _short(sheet.guides), "levels": _short(sheet.levels)}
+        return {
+            "size": (WIDTH, sheet.height),
+            "guides": _short(sheet.guides),
+            "levels": _short(sheet.levels),
+            "arc": (sheet.start, sheet.span),
+        }
 
 
 def entry(document: Document) -> dict[str, Any]:
@@ -152,6 +157,7 @@ def describe(document: Document, bench: Workbench, slips: list[Doubt]) -> dict[s
         "first_year": years_of(disc).start,
         "last_year": disc.last_year,
         "mm_per_px": disc.mm_per_px,
+        "ruler": [_short(stroke) for stroke in ruler_marks(disc)],
         "doubts": doubts,
         "can_undo": bool(document.past),
         "can_redo": bool(document.future),

@@ -5,12 +5,13 @@ import re
 import string
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._base.errors import InputError, ParameterError
 from .._disc.disc import Disc
+from .._measure.latewood import latewood_of
 from .._measure.series import Series, as_series, known_runs, span_of
 
 CODE_LENGTH = 8
@@ -26,6 +27,8 @@ class Entry:
     angle: float | None
     code: str
     series: Series
+    part: str = ""
+    """Earlywood or latewood, unless it is the whole ring."""
 
     def runs(self) -> list[tuple[range, list[int]]]:
         """Return the years, and the widths in micrometres, of each stretch between unknown widths."""
@@ -41,13 +44,13 @@ def has_rings(source: Disc | Series) -> bool:
     return bool(np.isfinite(as_series(source).widths).any())
 
 
-def entries_of(sources: Sequence[Disc | Series], angles: list[float]) -> list[Entry]:
+def entries_of(sources: Sequence[Disc | Series], angles: list[float], latewood: bool = False) -> list[Entry]:
     """Return an entry for each angle of each source that has rings; with no angles, one of mean widths."""
     measured = list(filter(has_rings, sources))
     if not measured:
         raise InputError(f"there are no rings to export in {', '.join(one.name for one in sources):.200}")
     endings = _endings(len(angles))
-    stems = _stems(measured, CODE_LENGTH - len(endings[0]))
+    stems = _stems(measured, CODE_LENGTH - len(endings[0]) - latewood)
     entries = []
     for source, stem in zip(measured, stems, strict=True):
         if not angles:
@@ -62,7 +65,25 @@ def entries_of(sources: Sequence[Disc | Series], angles: list[float]) -> list[En
             raise ParameterError(f"{source.name} is a series, which has no angles")
     if not entries:
         raise InputError("there is no wood along those angles")
-    return entries
+    return [part for entry in entries for part in _parts(entry)] if latewood else entries
+
+
+def _parts(entry: Entry) -> list[Entry]:
+    """Return the whole rings, the earlywood and the latewood, whose codes end in W, E and L."""
+    if not isinstance(entry.source, Disc):
+        raise ParameterError(f"{entry.source.name} is a series, which has no latewood")
+    late = latewood_of(entry.source)
+    share = late.of_width if entry.angle is None else late.along(entry.angle)
+    parts = [
+        replace(
+            entry,
+            code=entry.code + letter,
+            series=replace(entry.series, widths=entry.series.widths * factor),
+            part=part,
+        )
+        for letter, part, factor in (("W", "", 1), ("E", "earlywood", 1 - share), ("L", "latewood", share))
+    ]
+    return [part for part in parts if has_rings(part.series)]
 
 
 def _endings(radii: int) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 from PIL import Image
 
@@ -27,14 +28,20 @@ Sources = Sequence[Disc | Series]
 Export = tuple[dict[Path, bytes], list[str]]
 
 
+class Wanted(NamedTuple):
+    angles: list[float]
+    latewood: bool
+
+
 def export(
     discs: Disc | Series | Iterable[Disc | Series],
     path: PathLike,
     *,
     angles: Angles = (),
-    mm_per_px: float | None = None,
+    mm_per_px: float | str | None = None,
     dpi: float | str | None = None,
     last_year: int | None = None,
+    latewood: bool = False,
 ) -> list[str]:
     """Write the measurements of one disc or of several, in the format that the suffix of `path` names.
 
@@ -48,6 +55,7 @@ def export(
             stand among them in `.rwl`, `.fh` and `.csv`, which then has a row a year and a column a series.
         path: The file to write or replace.
         angles, mm_per_px, dpi, last_year: As for `measure`.
+        latewood: As for `measure`. Each series then comes as three: whole rings, earlywood and latewood.
 
     Returns:
         Plain sentences on what the format made necessary, such as shortened series names.
@@ -63,32 +71,36 @@ def export(
         else ready.pop(0)
         for one in given
     ]
-    files, notes = encode(prepared, check_file_path(path), check_angles(angles))
+    files, notes = encode(prepared, check_file_path(path), check_angles(angles), latewood=latewood)
     for file, content in files.items():
         write_atomically(file, content)
     return doubts + notes
 
 
-def encode(discs: Sources, path: Path, angles: list[float], *, by_year: bool = False) -> Export:
+def encode(
+    discs: Sources, path: Path, angles: list[float], *, by_year: bool = False, latewood: bool = False
+) -> Export:
     """Return what `export` writes for prepared discs."""
     if path.suffix.lower() not in _ENCODERS:
         raise ParameterError(f"cannot tell a format from {path.name}; end it in {', '.join(_ENCODERS)}")
     if by_year and path.suffix.lower() != ".csv":
         raise ParameterError(f"--by-year lays out a .csv table, not a {path.suffix} file")
+    if latewood and path.suffix.lower() not in (".csv", ".rwl", ".fh"):
+        raise ParameterError(f"a {path.suffix} file holds no latewood; use .csv, .rwl or .fh")
     by_year |= path.suffix.lower() == ".csv" and len(_discs(discs)) < len(discs)
     files, notes = (_by_year if by_year else _ENCODERS[path.suffix.lower()])(
-        discs, path, list(dict.fromkeys(angles))
+        discs, path, Wanted(list(dict.fromkeys(angles)), latewood)
     )
     return files, [f"{disc.name} has no rings." for disc in discs if not has_rings(disc)] + notes
 
 
-def _table(discs: Sources, path: Path, angles: list[float]) -> Export:
-    return {path: table_bytes(table_of(_discs(discs), angles))}, []
+def _table(discs: Sources, path: Path, wanted: Wanted) -> Export:
+    return {path: table_bytes(table_of(_discs(discs), *wanted))}, []
 
 
-def _by_year(discs: Sources, path: Path, angles: list[float]) -> Export:
+def _by_year(discs: Sources, path: Path, wanted: Wanted) -> Export:
     require_scale(_discs(discs), "a table by year")
-    return {path: by_year_bytes(entries_of(discs, angles))}, _undated(discs)
+    return {path: by_year_bytes(entries_of(discs, *wanted))}, _undated(discs)
 
 
 def _undated(discs: Sources) -> list[str]:
@@ -96,20 +108,20 @@ def _undated(discs: Sources) -> list[str]:
     return [f"{name} has no last year, so its rings are numbered from year 1." for name in undated]
 
 
-def _tucson(discs: Sources, path: Path, angles: list[float]) -> Export:
-    series, notes = _named_series(discs, path, angles)
+def _tucson(discs: Sources, path: Path, wanted: Wanted) -> Export:
+    series, notes = _named_series(discs, path, wanted)
     return {path: tucson.dumps(series)}, notes + tucson.notes(series)
 
 
-def _heidelberg(discs: Sources, path: Path, angles: list[float]) -> Export:
-    series, notes = _named_series(discs, path, angles)
+def _heidelberg(discs: Sources, path: Path, wanted: Wanted) -> Export:
+    series, notes = _named_series(discs, path, wanted)
     return {path: heidelberg.dumps(series)}, notes
 
 
-def _coorecorder(discs: Sources, path: Path, angles: list[float]) -> Export:
-    disc = _require_one(discs, path)
+def _coorecorder(discs: Sources, path: Path, wanted: Wanted) -> Export:
+    disc, angles = _require_one(discs, path), wanted.angles
     require_scale([disc], "a .pos file")
-    series = entries_of(discs, angles)
+    series = entries_of(discs, *wanted)
     paths = [
         path.with_stem(f"{path.stem}_{degrees_name(one.angle or 0)}") if len(angles) > 1 else path
         for one in series
@@ -125,9 +137,9 @@ def _coorecorder(discs: Sources, path: Path, angles: list[float]) -> Export:
     return files, notes
 
 
-def _label_image(discs: Sources, path: Path, angles: list[float]) -> Export:
+def _label_image(discs: Sources, path: Path, wanted: Wanted) -> Export:
     disc = _require_one(discs, path)
-    if angles:
+    if wanted.angles:
         raise ParameterError("a label image has no angles")
     refuse_to_replace(disc, path)
     labels = labels_of(polygons_of(disc), canvas_size(disc))
@@ -141,13 +153,18 @@ def _label_image(discs: Sources, path: Path, angles: list[float]) -> Export:
     return {path: content.getvalue()}, []
 
 
-def _named_series(discs: Sources, path: Path, angles: list[float]) -> tuple[list[Entry], list[str]]:
+def _named_series(discs: Sources, path: Path, wanted: Wanted) -> tuple[list[Entry], list[str]]:
     require_scale(_discs(discs), f"a {path.suffix} file")
-    series = entries_of(discs, angles)
+    series = entries_of(discs, *wanted)
     notes = []
     for disc, group in groupby(series, key=lambda one: one.source):
         own = list(group)
-        codes = [one.code + ("" if one.angle is None else f" ({one.angle:g} degrees)") for one in own]
+        codes = [
+            one.code
+            + ("" if one.angle is None else f" ({one.angle:g} degrees)")
+            + (one.part and f" ({one.part})")
+            for one in own
+        ]
         if codes != [disc.name]:
             shown = codes if len(codes) <= 8 else [*codes[:2], "...", codes[-1]]
             notes.append(f"{disc.name} is series {', '.join(shown)}.")
@@ -168,7 +185,7 @@ def _discs(sources: Sources) -> list[Disc]:
     return [one for one in sources if isinstance(one, Disc)]
 
 
-_ENCODERS: dict[str, Callable[[Sources, Path, list[float]], Export]] = {
+_ENCODERS: dict[str, Callable[[Sources, Path, Wanted], Export]] = {
     ".csv": _table,
     ".rwl": _tucson,
     ".fh": _heidelberg,

@@ -48,7 +48,10 @@ def by_year_bytes(entries: list[Entry]) -> bytes:
         for span, one in zip(spans, entries, strict=True)
     ]
     names = [
-        one.source.name + ("" if one.angle is None else f"_{degrees_name(one.angle)}") for one in entries
+        one.source.name
+        + ("" if one.angle is None else f"_{degrees_name(one.angle)}")
+        + (one.part and f"_{one.part}")
+        for one in entries
     ]
     return csv_bytes(["Year", *names], ([year, *(column.get(year) for column in columns)] for year in years))
 

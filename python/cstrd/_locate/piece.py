@@ -55,7 +55,7 @@ def find_piece(
         and whole is not None
         and not (whole[0].is_cut_off(scene.frame) or is_piece(whole[0].polygon, scene.frame, 2 * step))
     )
-    as_whole = None if whole is None else Grid(window, cells, whole[1].point, within)
+    as_whole = None if whole is None else Grid(window, cells, whole[1].point, within, whole[0].polygon)
     if sound and whole and as_whole and as_whole.is_filled_by(whole[0].polygon, whole[1].point):
         return None
 

@@ -24,7 +24,10 @@ _FOREIGN = 0.1
 class Grid:
     """A window's cells: how well each fits a pith, and how unlike the ringed cells it is in colour."""
 
-    def __init__(self, window: Window, cells: Cells, pith: Point, within: Floats) -> None:
+    def __init__(
+        self, window: Window, cells: Cells, pith: Point, within: Floats, wood: Floats | None = None
+    ) -> None:
+        """Only what is `within` counts, and the colour is learnt from inside `wood` if that is given."""
         self.window, self.size = window, cells.grain.shape[1::-1]
         self.offsets = cells.places - complex(*pith)
         self.allowed = self.inside(within)
@@ -32,7 +35,10 @@ class Grid:
         # The median leaves out a lone edge, such as the outline itself.
         self.ringed = cv2.GaussianBlur(cv2.medianBlur(self.votes, 5), (0, 0), 1)
         self.clear = max(float(np.sort(self.ringed[self.allowed])[-1 - self.allowed.sum() // 20]), 1e-3)
-        _, patches = cv2.connectedComponents((self.ringed >= _RINGED * self.clear).view(np.uint8))
+        self.plain = self.ringed >= _RINGED * self.clear
+        _, patches = cv2.connectedComponents(
+            (self.plain & self.inside(within if wood is None else wood)).view(np.uint8)
+        )
         self.seeds = patches == np.bincount(patches.ravel(), patches.ravel() > 0).argmax()
         part = window.pixels[: self.size[1] * CELL, : self.size[0] * CELL]
         small = cv2.resize(part, self.size, interpolation=cv2.INTER_AREA)
@@ -75,7 +81,8 @@ class Grid:
                 ).max()
             )
 
-        left_out = fullest(self.seeds & ~self.unlike, (depth > 1.08) & (depth < 1.35))
+        # A table's grain passes for rings too, but bark or a shadow parts it from the disc.
+        left_out = fullest(self.plain & ~self.unlike, (depth > 0.9) & (depth < 1.35)) - 0.2
         return bool(
             max(left_out, fullest(self.unlike, (depth > 0.5) & (depth < 0.9))) < 0.5
             and self.foreign[depth < 0.12].mean() < 0.5

@@ -16,10 +16,12 @@ from .._base.errors import InputError, ParameterError, UnsureWarning
 from .._base.parameters import check_angles
 from .._base.types import Angles, Floats, Table
 from .._disc.disc import Disc, amended, radii_on_wood, rays_of, source_of, years_of
-from .._disc.scale import check_scale, check_year, given_scale, scale_for, trusts_file
+from .._disc.scale import check_scale, check_year, given_scale, reads_ruler, scale_for, trusts_file
 from .._geometry.polygons import area, centroid, perimeter
 from .._geometry.widths import mean_widths, way_to_pith
 from .._image import Resolution, read_header
+from .._locate.ruler import with_ruler
+from .latewood import latewood_of
 
 Discs = Disc | Iterable[Disc]
 
@@ -33,18 +35,21 @@ def measure(
     discs: Discs,
     *,
     angles: Angles = (),
-    mm_per_px: float | None = None,
+    mm_per_px: float | str | None = None,
     dpi: float | str | None = None,
     last_year: int | None = None,
+    latewood: bool = False,
 ) -> Table:
     """Measure each ring of one disc or of several.
 
     Args:
         discs: What `detect` or `load` gave.
         angles: Radii along which to add a width column, in degrees anticlockwise from the right.
-        mm_per_px: The scale, in place of each disc's own.
+        mm_per_px: The scale, in place of each disc's own; "ruler" reads it from each photo.
         dpi: The scale as dots per inch, or "file" to trust what each photo's file states.
         last_year: The year of the outermost ring, in place of each disc's own.
+        latewood: Whether to split each ring, which needs the photo. This adds `earlywood_mm`, `latewood_mm`,
+            `earlywood_area_mm2`, `latewood_area_mm2`, and `latewood_90deg_mm` and so on.
 
     Returns:
         A dict of 1-D arrays with one entry per ring, innermost first, which `pandas.DataFrame` accepts:
@@ -55,16 +60,17 @@ def measure(
         not show, its first ring has `distance_to_pith_mm` and `years_to_pith`.
 
     Warns:
-        UnsureWarning: If `dpi="file"` trusts a resolution that is probably a camera's.
+        UnsureWarning: If `dpi="file"` trusts a resolution that is probably a camera's, or a ruler is not
+            found or lies at a slant.
     """
     prepared, notes = prepare(discs, mm_per_px, dpi, last_year)
     for note in notes:
         warnings.warn(note, UnsureWarning, stacklevel=2)
-    return table_of(prepared, check_angles(angles))
+    return table_of(prepared, check_angles(angles), latewood)
 
 
 def prepare(
-    discs: Discs, mm_per_px: float | None, dpi: float | str | None, last_year: int | None
+    discs: Discs, mm_per_px: float | str | None, dpi: float | str | None, last_year: int | None
 ) -> tuple[list[Disc], list[str]]:
     """Return copies of the discs with the options applied and a distinct name each, and any new doubts."""
     given = list(discs) if isinstance(discs, Iterable) else [discs]
@@ -72,14 +78,16 @@ def prepare(
         raise ParameterError(f"give a Disc from detect or load, or a list of them, not {brief(discs)}")
     prepared, notes = [], []
     for disc, name in zip(given, _distinct_names(given), strict=True):
-        scale = given_scale(mm_per_px, dpi) or check_scale(disc.mm_per_px)
+        scale = given_scale(mm_per_px, dpi)
         try:
+            disc, read = with_ruler(disc) if reads_ruler(mm_per_px) else (disc, [])
+            scale = scale or check_scale(disc.mm_per_px)
             scale, doubts = scale_for(_resolution(disc, dpi) if scale or dpi else None, scale, dpi)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         year = check_year(disc.last_year if last_year is None else last_year)
         prepared.append(amended(replace(disc, name=name, mm_per_px=scale, last_year=year), doubts=doubts))
-        notes += [f"{name}: {doubt.sentence}" for doubt in doubts]
+        notes += [f"{name}: {doubt.sentence}" for doubt in read + doubts]
     return prepared, notes
 
 
@@ -93,12 +101,16 @@ def _resolution(disc: Disc, dpi: float | str | None) -> Resolution | None:
         return None
 
 
-def table_of(discs: list[Disc], angles: list[float]) -> Table:
+def table_of(discs: list[Disc], angles: list[float], latewood: bool = False) -> Table:
     """Return the table of prepared discs."""
     discs = [disc for disc in discs if disc.rings] or discs[:1]
     if any(disc.mm_per_px for disc in discs):
         require_scale(discs, "a table with other discs in millimetres")
     tables = [_columns(disc, angles) for disc in discs]
+    if latewood:
+        tables = [
+            table | _latewood_columns(disc, table, angles) for disc, table in zip(discs, tables, strict=True)
+        ]
     table = {name: np.concatenate([columns[name] for columns in tables]) for name in tables[0]}
     if all(source_of(disc).pith_on_wood for disc in discs):
         table = {name: column for name, column in table.items() if "_to_pith" not in name}
@@ -112,7 +124,7 @@ def require_scale(discs: list[Disc], purpose: str) -> None:
         if disc.rings and disc.mm_per_px is None:
             raise ParameterError(
                 f"{disc.name} has no scale, which {purpose} needs; "
-                "give --mm-per-px, --dpi or --scale-bar (in Python, mm_per_px= or dpi=)"
+                "give --mm-per-px, --dpi, --ruler or --scale-bar (in Python, mm_per_px= or dpi=)"
             )
 
 
@@ -128,9 +140,29 @@ def degrees_name(angle: float) -> str:
     return f"{angle:.10g}deg"
 
 
+def _units(disc: Disc) -> tuple[str, str]:
+    return ("mm", "mm2") if disc.mm_per_px else ("px", "px")
+
+
+def _latewood_columns(disc: Disc, table: Table, angles: list[float]) -> Table:
+    (length, surface), late = _units(disc), latewood_of(disc)
+    splits = [
+        (length, table[f"width_{length}"], late.of_width),
+        (f"area_{surface}", table[f"area_{surface}"], late.of_area),
+    ]
+    for angle in angles:
+        ending = f"{degrees_name(angle)}_{length}"
+        splits.append((ending, table[f"width_{ending}"], late.along(angle)))
+    return {
+        f"{part}_{ending}": whole * share
+        for ending, whole, late_share in splits
+        for part, share in (("earlywood", 1 - late_share), ("latewood", late_share))
+    }
+
+
 def _columns(disc: Disc, angles: list[float]) -> Table:
     scale = disc.mm_per_px or 1.0
-    length, surface = ("mm", "mm2") if disc.mm_per_px else ("px", "px")
+    length, surface = _units(disc)
     count = len(disc.rings)
     widths = disc.widths(ray_degrees(disc))
     # NaN for a ring that is too incomplete to have an area or a perimeter.

@@ -28,16 +28,17 @@ def report(
     discs: Discs,
     path: PathLike,
     *,
-    mm_per_px: float | None = None,
+    mm_per_px: float | str | None = None,
     dpi: float | str | None = None,
     last_year: int | None = None,
+    latewood: bool = False,
 ) -> list[str]:
     """Write an HTML report on one disc or several: photo, rings, charts, table and what to check.
 
     Args:
         discs: What `detect` or `load` gave.
         path: The `.html` file to write or replace.
-        mm_per_px, dpi, last_year: As for `measure`.
+        mm_per_px, dpi, last_year, latewood: As for `measure`.
 
     Returns:
         Plain sentences on a doubtful scale, and on each photo that could not be read and is left out.
@@ -46,12 +47,12 @@ def report(
     if file.suffix.lower() not in (".html", ".htm"):
         raise ParameterError(f"a report's name must end in .html, unlike {file.name}")
     prepared, notes = prepare(discs, mm_per_px, dpi, last_year)
-    page, lost_photos = render(prepared)
+    page, lost_photos = render(prepared, latewood)
     write_atomically(file, page)
     return notes + lost_photos
 
 
-def render(prepared: list[Disc]) -> tuple[bytes, list[str]]:
+def render(prepared: list[Disc], latewood: bool = False) -> tuple[bytes, list[str]]:
     """Return the page, and a note on each photo that could not be read."""
     side = max(round(LARGEST_SIDE / math.sqrt(len(prepared))), SMALLEST_SIDE)
     parts, notes = [], []
@@ -61,7 +62,10 @@ def render(prepared: list[Disc]) -> tuple[bytes, list[str]]:
         except InputError as error:
             pixels = None
             notes.append(f"The rings of {disc.name} are drawn without a photo: {error}.")
-        parts.append((Section(disc), Picture(disc, pixels, side), Charts(disc) if disc.rings else None))
+        late = latewood and pixels is not None
+        parts.append(
+            (Section(disc, late), Picture(disc, pixels, side, late), Charts(disc) if disc.rings else None)
+        )
     script = "".join(
         resources.files(__name__).joinpath(name).read_text("utf-8") for name in ("viewer.js", "report.js")
     )

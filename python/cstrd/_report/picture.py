@@ -5,8 +5,11 @@ import numpy as np
 
 from .._base.types import Floats, Pixels
 from .._disc.disc import Disc, is_piece, polygons_of, radii_on_wood, source_of
+from .._drawing.canvas import closed
 from .._drawing.rings import arcs_of, doubtful_gaps, number_angle, rating_of, shown_curves, typical_width
+from .._geometry.rays import points_on_rays, runs_of
 from .._image import encode
+from .._measure.latewood import RAYS, latewood_of
 
 MARGIN = 0.03
 # The picture's size on a page, in CSS pixels, and the room that a ring's number needs there.
@@ -20,7 +23,7 @@ CROWDED = 6
 class Picture:
     """The photo is cropped to the disc, and reduced to at most `max_side` pixels."""
 
-    def __init__(self, disc: Disc, pixels: Pixels | None, max_side: int) -> None:
+    def __init__(self, disc: Disc, pixels: Pixels | None, max_side: int, latewood: bool) -> None:
         self.left, self.top, self.width, self.height = window = _window(disc, pixels)
         self.pixel = max(self.width, self.height) / SHOWN_SIDE
         self.crowded = typical_width(polygons_of(disc)) < CROWDED * self.pixel
@@ -31,6 +34,7 @@ class Picture:
         self.areas = [_path([ring.points]) + "Z" for ring in disc.rings]
         outline = source_of(disc).outline
         self.piece = _path([outline]) + "Z" if outline is not None and is_piece(disc) else None
+        self.latewood = _latewood(disc) if latewood else None
         self.ratings = [rating_of(ring) for ring in disc.rings]
         self.arcs = [[_path(arcs) for arcs in arcs_of(ring)] for ring in disc.rings]
 
@@ -66,6 +70,16 @@ def _photo(
 
 def _path(curves: list[Floats]) -> str:
     return "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in curve.tolist()) for curve in curves)
+
+
+def _latewood(disc: Disc) -> str:
+    """Return the path of the bands from where the latewood begins to the end of each ring."""
+    ends = points_on_rays(radii_on_wood(disc, np.arange(RAYS) * -360 / RAYS), disc.pith)
+    bands = []
+    for inner, outer in zip(latewood_of(disc).starts, ends, strict=True):
+        inner, outer = closed(inner[::2]), closed(outer[::2])
+        bands += [np.vstack([inner[a:b], outer[a:b][::-1]]) for a, b in runs_of(np.isfinite(inner[:, 0]))]
+    return _path(bands)
 
 
 def _numbers(disc: Disc, pixel: float) -> list[tuple[int, float, float, int]]:

@@ -12,8 +12,9 @@ from .._measure.table import table_of
 
 
 class Section:
-    def __init__(self, disc: Disc) -> None:
-        self.disc, self.years, self.table = disc, years_of(disc), table_of([disc], [])
+    def __init__(self, disc: Disc, latewood: bool) -> None:
+        self.disc, self.years, self.table = disc, years_of(disc), table_of([disc], [], latewood)
+        self.latewood = latewood
         self.csv = table_bytes(self.table)
         self.unit = "px" if disc.mm_per_px is None else "mm"
         self.unrated = sum(math.isnan(ring.confidence) for ring in disc.rings)
@@ -56,6 +57,8 @@ class Section:
             f"width_{unit}": ("Width", unit, fine),
             f"width_min_{unit}": ("Least", unit, fine),
             f"width_max_{unit}": ("Greatest", unit, fine),
+            f"earlywood_{unit}": ("Early", unit, fine),
+            f"latewood_{unit}": ("Late", unit, fine),
             f"area_{surface}": ("Area", f"{unit}²", areas),
             f"cumulative_area_{surface}": ("Total", f"{unit}²", areas),
             f"equivalent_radius_{unit}": ("Radius", unit, fine - 1),
