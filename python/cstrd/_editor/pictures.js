@@ -40,7 +40,7 @@ class Picture {
   path(radii, arcs) {
     const points = [...radii, radii[0]].map((radius, ray) => this.pointAt([ray / radii.length, radius]));
     const texts = points.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`);
-    return (arcs ?? [[0, radii.length]]).map(([from, to]) => "M" + texts.slice(from, to + 1).join(" ")).join("");
+    return (arcs ?? [[0, radii.length]]).map(([from, to]) => "M" + texts.slice(from, to + (to === radii.length)).join(" ")).join("");
   }
 
   // An edit leaves all rings but one as they were, so their paths are kept.

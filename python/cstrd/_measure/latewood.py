@@ -15,6 +15,8 @@ RAYS = 720
 _SAMPLES = 80
 # A camera blurs a narrower ring, in pixels, too much for its two kinds of wood to show.
 NARROWEST = 6
+# In a narrower ring, the end of the latewood is too blurred to be placed better than its line is.
+_WIDE = 10
 # Latewood is at least this share darker than earlywood.
 _FAINTEST = 0.03
 # The darkest wood is sought in this last share of the ring, so that a dark band in spring is none.
@@ -106,7 +108,9 @@ def _lags(profiles: Floats, widths: Floats) -> Floats:
     half = (falling.min(axis=1, keepdims=True) + rising.max(axis=1, keepdims=True)) / 2
     before = np.logical_and.accumulate(falling > half, axis=1).sum(axis=1) * sizes[:-1]
     after = np.logical_and.accumulate(rising < half, axis=1).sum(axis=1) * sizes[1:]
-    return np.append(np.nan_to_num(after - before).clip(-0.4, 0.4), 0)[: len(widths), None]
+    return np.append(
+        np.where(sizes[:-1] * _SAMPLES > _WIDE, np.nan_to_num(after - before).clip(-1, 1), 0), 0
+    )[: len(widths), None]
 
 
 def _levelled(profiles: Floats) -> Floats:

@@ -26,6 +26,8 @@ from .ticks import Reading, read_comb, runs_of_ticks
 SLANTED = 0.02
 # Two readings further apart than this cannot both be of one ruler.
 AGREE = 0.15
+# A reading of fewer ticks is less exact.
+LONG = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,7 @@ def read_ruler(pixels: Pixels) -> tuple[Ruler | None, list[Doubt]]:
                 if found := _follow(pyramid, comb, FROM_NEIGHBOUR):
                     readings += filter(None, [read_comb(pyramid, *found)])
     # Millimetres are told by two kinds of longer tick, so they are the surest.
-    readings.sort(key=lambda reading: (not reading.metric, -reading.length))
+    readings.sort(key=lambda reading: (not reading.metric, len(reading.ticks) < LONG, reading.distance))
     if not readings or any(
         abs(one.mm_per_px / readings[0].mm_per_px - 1) > AGREE
         for one in readings

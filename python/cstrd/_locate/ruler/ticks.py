@@ -36,19 +36,14 @@ class Reading:
     mm_per_px: float
     metric: bool
     ticks: Floats
+    distance: float
+    """How far from the middle of the picture the scale was taken, in pixels."""
     drift: float
     """The share by which the spacing changes from the first tick to the last."""
 
-    @property
-    def length(self) -> float:
-        return len(self.ticks) * abs(self.comb.step)
-
     def covers(self, other: Comb) -> bool:
-        """Whether another comb is only this ruler's again."""
-        return (
-            abs(((other.point - self.comb.point) / self.comb.step).imag * self.comb.step) * self.mm_per_px
-            < 12
-        )
+        """Whether another comb lies among these ticks."""
+        return bool(abs(self.ticks @ (1, 1j) - other.point).min() * self.mm_per_px < 12)
 
 
 class Levels(NamedTuple):
@@ -151,7 +146,7 @@ def _levels(contrast: Singles, across: Floats) -> Levels:
         # Numbers beside two ticks can look like one more level.
         repeats = 2 if len(levels) == 1 else 3
         options = [
-            (_outlasting(contrast[row:], every), every)
+            (_outlasting(contrast[row:], every, row, len(levels)), every)
             for every in (2, 5, 10)
             if contrast.shape[1] >= repeats * every
         ]
@@ -170,18 +165,22 @@ def _levels(contrast: Singles, across: Floats) -> Levels:
     )
 
 
-def _outlasting(contrast: Singles, every: int) -> tuple[int, int] | None:
+def _outlasting(contrast: Singles, every: int, start: int, level: int) -> tuple[int, int] | None:
     """Return the row at which all but one in `every` ticks have ended, and which is the one that goes on."""
     count = contrast.shape[1] // every
     ranked = np.sort(contrast[:, : count * every].reshape(len(contrast), count, every), axis=1)
     weak, usual, strong = (ranked[:, index] for index in (count // 4, count // 2, count - 1 - count // 4))
     if usual[0].min() < max(_FAINTEST, 0.35 * usual[0].max()):
         return None
-    shows = np.logical_and.accumulate(weak > 0.22 * usual[0])
+    shows = np.logical_and.accumulate(weak > (0.35 if level else 0.22) * usual[0])
     for first in np.flatnonzero(shows.sum(axis=0) == shows.sum(axis=0).max()):
         others = np.delete(strong, first, axis=1).max(axis=1)
         alone = np.flatnonzero(shows[:, first] & (others < 0.45 * weak[:, first]))
-        if len(alone):
+        # Beyond a tick that has ended there is nothing, whereas numbers put ink beyond all alike.
+        ink = np.delete(np.maximum(strong, -weak), first, axis=1).max(axis=1)
+        if len(alone) and (
+            level < 3 or ink[alone[0] :][: 1 + start // 5].max() < 0.45 * weak[alone[0], first]
+        ):
             return int(alone[0]), int(first)
     return None
 
@@ -227,11 +226,13 @@ def _reading(comb: Comb, runs: list[Floats], step_mm: float, middle: complex) ->
         np.column_stack([offsets, offsets**2 / 2, starts]), counts, rcond=None
     )
     points = comb.point + comb.step * places
-    rate += change * offsets[np.argsort(abs(points - middle))[: round(_MEASURED_MM / step_mm)]].mean()
+    nearest = np.argsort(abs(points - middle))[: round(_MEASURED_MM / step_mm)]
+    rate += change * offsets[nearest].mean()
     return Reading(
         comb,
         float(step_mm * rate / np.ptp(places) / abs(comb.step)),
         step_mm in (0.5, 1, 5),
         np.column_stack([points.real, points.imag]),
+        float(abs(points[nearest].mean() - middle)),
         float(abs(change / rate)),
     )
