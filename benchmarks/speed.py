@@ -5,7 +5,6 @@ python benchmarks/speed.py [stages] [command] [growth] [chains]
 The unit of time is the floor: what OpenCV needs, on one thread, to get Canny edges from the same image.
 """
 
-import runpy
 import statistics
 import subprocess
 import sys
@@ -20,8 +19,9 @@ from cstrd._base.types import Pixels
 from cstrd._image import read_image
 from cstrd._pipeline import detect
 from cstrd._rings.stages import watching
+from known_discs import tool
 from parts import run_parts
-from real_discs import DISCS, SHARED, real_discs
+from real_discs import DISCS, real_discs
 
 RUNS = 9
 LARGE_PINES = ("white/C", "white/F")
@@ -35,18 +35,22 @@ DETECT = "import runpy; runpy.run_module('cstrd', run_name='__main__')"
 
 
 def stage_seconds(pixels: Pixels, **options: Any) -> dict[str, float]:
-    records = []
+    with watching(keep_results=False) as record:
+        detect(pixels, **options)
+    return record.seconds
+
+
+def median_run(pixels: Pixels, **options: Any) -> tuple[float, dict[str, float]]:
+    """Return its floors and its stages. A machine's speed drifts, so each run has a floor of its own."""
+    rgb, runs = pixels if pixels.ndim == 3 else np.dstack([pixels] * 3), []
     for _ in range(RUNS):
-        with watching(keep_results=False) as record:
-            detect(pixels, **options)
-        records.append(record)
-    records.sort(key=lambda record: sum(record.seconds.values()))
-    return records[RUNS // 2].seconds
+        seconds = stage_seconds(pixels, **options)
+        runs.append((sum(seconds.values()) / tool("floor").floor_seconds(rgb, runs=2), seconds))
+    return sorted(runs, key=lambda run: run[0])[RUNS // 2]
 
 
 def stages() -> None:
     """From array to rings: milliseconds in each stage, and the total in floors"""
-    floor_seconds = runpy.run_path(str(SHARED / "tools" / "floor.py"))["floor_seconds"]
     for title, prefixes, method, pith_given in [
         ("paper, the four large pines", LARGE_PINES, "paper", True),
         ("paper, all pines", (*LARGE_PINES, "white/L"), "paper", True),
@@ -55,14 +59,17 @@ def stages() -> None:
         ("refined, Douglas firs", ("white/douglas",), "refined", True),
         ("refined, photo/ with no options", ("photo/",), "refined", False),
     ]:
-        runs, floors = [], []
-        for real in real_discs(*prefixes):
-            pixels = read_image(real.path).pixels
-            runs.append(stage_seconds(pixels, method=method, pith=real.pith if pith_given else None))
-            floors.append(floor_seconds(pixels if pixels.ndim == 3 else np.dstack([pixels] * 3)))
+        ratios, runs = zip(
+            *(
+                median_run(
+                    read_image(real.path).pixels, method=method, pith=real.pith if pith_given else None
+                )
+                for real in real_discs(*prefixes)
+            ),
+            strict=True,
+        )
         totals = [sum(run.values()) for run in runs]
-        ratios = np.divide(totals, floors)
-        print(f"  {title}: median {np.median(ratios):.2f} floors, slowest {ratios.max():.2f}", end="; ")
+        print(f"  {title}: median {np.median(ratios):.2f} floors, slowest {max(ratios):.2f}", end="; ")
         print(f"median {1000 * np.median(totals):.0f} ms")
         print("   ", *(f"{stage} {1000 * np.median([run[stage] for run in runs]):.1f}" for stage in runs[0]))
 
@@ -111,7 +118,7 @@ def chains() -> None:
         options |= {"sigma": sigma, "th_low": 0.1, "th_high": 0.1, "rays": 1440}
         with watching() as record:
             detect(noise, **options)
-        costs.append(np.array([len(record.results["chains"]), stage_seconds(noise, **options)["connected"]]))
+        costs.append(np.array([len(record.results["chains"]), median_run(noise, **options)[1]["connected"]]))
         (count, seconds), (more, slower) = costs[-1], costs[-1] / costs[0]
         print(f"  sigma {sigma}: {count:.0f} chains (x{more:.1f}), {1000 * seconds:.0f} ms (x{slower:.1f})")
 

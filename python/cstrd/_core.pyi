@@ -15,7 +15,9 @@ __all__ = [
     "__version__",
     "block_means",
     "closed_path",
+    "crossings",
     "grain_alignment",
+    "resize",
     "set_threads",
     "structure_tensor",
 ]
@@ -86,6 +88,8 @@ def set_threads(threads: int) -> None: ...
 def block_means(
     image: Pixels, channels: int, corner: tuple[int, int], counts: tuple[int, int], factor: int
 ) -> Pixels: ...
+def resize(grey: Pixels, size: tuple[int, int]) -> Pixels: ...
+def crossings(polygon: Floats, angles: Floats) -> Floats: ...
 def structure_tensor(image: Pixels, cell: int) -> NDArray[np.float32]: ...
 def grain_alignment(
     grain: NDArray[np.float32], points: Sequence[Sequence[float]], reach: float

@@ -2,7 +2,8 @@
 
 use numpy::ndarray::Array2;
 use numpy::{
-    Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods,
+    Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2,
+    PyUntypedArrayMethods,
 };
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -11,7 +12,7 @@ use crate::locate::shrink::{self, Blocks};
 use crate::locate::{alignment, tensor};
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
 use crate::numeric::grid::View;
-use crate::numeric::pool;
+use crate::numeric::{self, lanczos, pool};
 use crate::refine::{Channel, Stretch};
 use crate::{paper, refine};
 
@@ -270,6 +271,23 @@ fn block_means<'py>(
 }
 
 #[pyfunction]
+fn resize<'py>(py: Python<'py>, grey: PyReadonlyArray2<u8>, size: [usize; 2]) -> PyResult<Matrix<'py, u8>> {
+    let (grey, [width, height]) = (view(&grey)?, size);
+    require(!grey.data.is_empty() && size.iter().all(|side| (1..1 << 23).contains(side)), "wrong size")?;
+    into_matrix(py, height, width, run(py, || lanczos::resize(grey, width, height))?.data)
+}
+
+#[pyfunction]
+fn crossings<'py>(
+    py: Python<'py>,
+    polygon: PyReadonlyArray2<f64>,
+    angles: PyReadonlyArray1<f64>,
+) -> PyResult<Matrix<'py, f64>> {
+    let found = numeric::crossings::crossings(view(&polygon)?.data.as_chunks().0, angles.as_slice()?);
+    into_matrix(py, found.len(), 3, found.into_flattened())
+}
+
+#[pyfunction]
 fn structure_tensor<'py>(
     py: Python<'py>,
     image: PyReadonlyArray2<u8>,
@@ -316,6 +334,8 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Refined>()?;
     module.add_class::<Judged>()?;
     module.add_function(wrap_pyfunction!(block_means, module)?)?;
+    module.add_function(wrap_pyfunction!(resize, module)?)?;
+    module.add_function(wrap_pyfunction!(crossings, module)?)?;
     module.add_function(wrap_pyfunction!(structure_tensor, module)?)?;
     module.add_function(wrap_pyfunction!(grain_alignment, module)?)?;
     module.add_function(wrap_pyfunction!(closed_path, module)?)?;

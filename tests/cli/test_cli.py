@@ -10,7 +10,7 @@ import cstrd
 import numpy as np
 import pytest
 from batches import COMMAND, QUICK_FLAGS, contents, delete_a_ring, put_disc, put_discs, small_disc, summary
-from cstrd._cli import COMMANDS, main
+from cstrd._cli import COMMANDS, main, program
 
 
 @pytest.fixture(autouse=True)
@@ -110,7 +110,7 @@ def test_an_awkward_path_from_a_read_only_folder_on_an_ascii_terminal(tmp_path):
 
 def test_one_image_loads_nothing_that_only_batches_need(tmp_path):
     put_disc(tmp_path / "a.jpg")
-    code = "import sys; from cstrd._cli import main; main(); print(*sys.modules)"
+    code = "import sys; from cstrd._cli import COMMANDS, main, program; main(); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code, "detect", "a.jpg"], capture_output=True, text=True)
     loaded = set(done.stdout.split())
     assert "cstrd._pipeline" in loaded
@@ -190,3 +190,12 @@ class TestIpol:
         assert (tmp_path / "out/labelme.json").read_bytes() == edited
         assert ipol("--overwrite") == 0
         assert (tmp_path / "out/labelme.json").read_bytes() != edited
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_commands_help_has_an_example_that_it_accepts_and_no_python_types(name, capsys):
+    assert main([name, "--help"]) == 0
+    text = capsys.readouterr().out
+    assert not any(word in text for word in ("<", "list[", "Path", "FLOAT", "INTEGER", "TEXT"))
+    example = text.partition(f"Example: cstrd {name} ")[2].split()
+    assert program.get_command(None, name).make_context(name, example).params["output"]

@@ -5,8 +5,7 @@ import inspect
 
 import cstrd
 import pytest
-import typer.main
-from cstrd._cli import COMMANDS, _app
+from cstrd._cli import program
 
 SCALE = "mm_per_px dpi last_year"
 FUNCTIONS = {
@@ -100,6 +99,6 @@ def test_attributes(tmp_path):
 
 @pytest.mark.parametrize("name", FLAGS)
 def test_flags(name):
-    options = typer.main.get_command(_app(COMMANDS)).commands[name].params
+    options = program.get_command(None, name).params
     flags = {flag for option in options for flag in option.opts if flag.startswith("-")}
     assert flags - {"-h", "--help"} == set(FLAGS[name].split())

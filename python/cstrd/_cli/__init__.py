@@ -8,11 +8,11 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from typing import Annotated, Any
 
-import typer
+import click
 
 from .._base.errors import Error, ParameterError
+from .._core import __version__
 from .terminal import complain
 
 # Each command is the function of that name in the module of that name.
@@ -20,9 +20,6 @@ COMMANDS = ("demo", "detect", "edit", "date", "measure", "report", "evaluate", "
 FAILED, WRONG_USAGE, INTERRUPTED = 1, 2, 130
 # The library names an argument as Python does. These differ from their flags, except in `ipol`.
 _PYTHON_NAMES = re.compile(r"(?<![^ ])(mm_per_px|last_year|th_low|th_high|min_chain_length)(?![^ ,])")
-
-# Typer does not export this class, which is Click's in older releases and its own in newer ones.
-UsageError: Any = typer.BadParameter.__base__
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -36,13 +33,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if not words:
         main(["--help"])
         return WRONG_USAGE
-    # Loading only the command that is asked for keeps the start short.
     chosen = [words[0]] if words[0] in COMMANDS else []
-    command = typer.main.get_command(_app(chosen or COMMANDS))
     try:
-        # Given None, Typer reads sys.argv itself and expands wildcards on Windows.
-        status = command.main(None if arguments is None else words, "cstrd", standalone_mode=False)
-    except UsageError as error:
+        # Given None, Click reads sys.argv itself and expands wildcards on Windows.
+        status = program.main(None if arguments is None else words, "cstrd", standalone_mode=False)
+    except click.UsageError as error:
         complain(f"{error.format_message()} (see {' '.join(['cstrd', *chosen])} --help)")
         return WRONG_USAGE
     except ParameterError as error:
@@ -61,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         complain(str(error))
         return FAILED
-    except (KeyboardInterrupt, typer.Abort):
+    except (KeyboardInterrupt, click.Abort):
         return INTERRUPTED
     return status if isinstance(status, int) else 0
 
@@ -75,28 +70,22 @@ def _tune_process() -> None:
     atexit.register(gc.freeze)
 
 
-def _app(names: Sequence[str]) -> typer.Typer:
-    # Plain help: the boxed kind cuts long flags short.
-    app = typer.Typer(
-        add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
-    )
-    app.callback()(_cstrd)
-    for name in names:
-        app.command(name)(getattr(importlib.import_module(f".{name}", __name__), name))
-    return app
+class _Commands(click.Group):
+    """Loading only the command that is asked for keeps the start short."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        module = importlib.import_module(f".{cmd_name}", __name__) if cmd_name in COMMANDS else None
+        return getattr(module, cmd_name, None)
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        from .._core import __version__
-
-        print(f"cstrd {__version__}")
-        raise typer.Exit
-
-
-def _cstrd(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="\b\nExample: cstrd demo",
+)
+@click.version_option(__version__, message="cstrd %(version)s", help="Show the version.")
+def program() -> None:
     """Find and measure the annual rings in a photo of a tree cross-section."""

@@ -3,9 +3,6 @@
 import re
 from dataclasses import astuple, fields
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from .._base.errors import InputError, OutputError, ParameterError
 from .._base.files import exists, is_folder, json_files, real, write_atomically
@@ -19,38 +16,26 @@ from .._formats.spreadsheet import csv_bytes
 from .._measure.series import Series
 from .._measure.table import prepare
 from .._report.dating import plot, render
-from .options import References
+from . import options
+from .options import PATH, command, flag, option
 from .terminal import say
 
 TABLE, PAGE = "dating.csv", "dating.html"
 
 
-def date(
-    paths: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="PATH", help="Ring files, series files, or folders of either.", readable=False
-        ),
-    ],
-    reference: References = None,
-    mend: Annotated[
-        bool,
-        typer.Option("--mend", help="Add or remove a ring where both the match and the photo call for it."),
-    ] = False,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help=f"For the dated ring files, {TABLE} and {PAGE}."),
-    ] = None,
-) -> None:
+@command("date results --reference site.rwl --mend -o dated")
+@options.paths()
+@options.references
+@flag("--mend", "Add or remove a ring where both the match and the photo call for it.")
+@option("--output -o", "DIR", PATH, f"For the dated ring files, {TABLE} and {PAGE}.")
+def date(paths: tuple[Path, ...], reference: tuple[Path, ...], mend: bool, output: Path | None) -> None:
     """Cross-date discs and series, and find missing or extra rings.
 
-    The inputs are never changed.
-
-    Example: cstrd date results --reference site.rwl --mend -o dated
+    It takes ring files, series files, or folders of either, and never changes them.
     """
     files = list({real(file): file for path in paths for file in _files(path, output)}.values())
     items = _distinctly_named(gathered(files))
-    targets = _targets(items, output, [*files, *(reference or ())]) if output else {}
+    targets = _targets(items, output, [*files, *reference]) if output else {}
     samples = samples_of(items)
     plots, discs = [], {}
     results = date_all(samples, reference_pool(reference or None))

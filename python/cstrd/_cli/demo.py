@@ -2,24 +2,25 @@
 
 from pathlib import Path
 
-import typer
+import click
 
 from .._base.files import write_atomically
-from .._base.parameters import DEFAULT_OUTPUT
 from .._batch.names import OVERLAY, picture_path
 from .._batch.run import plan_batch
 from .._evaluation.metrics import evaluate
 from .._formats.labelme import load
 from .._image import encode
 from .._synthetic import synthetic_disc
-from .options import Output
+from .options import command, output_folder
 from .progress import reporting, shown
 from .terminal import say
 
 PHOTO = "demo-disc.jpg"
 
 
-def demo(output: Output = Path(DEFAULT_OUTPUT)) -> None:
+@command("demo -o trial")
+@output_folder()
+def demo(output: Path) -> None:
     """Try cstrd on a built-in synthetic disc."""
     pixels, truth = synthetic_disc()
     write_atomically(output / PHOTO, encode(pixels, ".jpg"))
@@ -29,7 +30,7 @@ def demo(output: Output = Path(DEFAULT_OUTPUT)) -> None:
     with reporting(batch) as progress:
         (outcome,) = batch.run(progress=progress)
     if outcome.result is None:
-        raise typer.Exit(1)
+        raise click.exceptions.Exit(1)
     score = evaluate(load(outcome.result), truth)
     say(f"The disc has {len(truth.rings)} rings: {score.tp} found, {score.fn} missed, {score.fp} false.")
     say(f"Look at {shown(picture_path(outcome.result, OVERLAY))}, then try your own: cstrd detect PHOTO")

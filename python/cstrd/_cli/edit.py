@@ -5,13 +5,11 @@ import dataclasses
 import threading
 import webbrowser
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from .._base.errors import Error, InputError
 from .._base.files import absolute, exists, is_folder, json_files, real, write_atomically
-from .._base.parameters import DEFAULT_OUTPUT
 from .._batch.inputs import find_inputs
 from .._batch.names import OVERLAY, assign_results, picture_path
 from .._batch.run import plan_batch
@@ -23,30 +21,25 @@ from .._drawing import overlay
 from .._editor.document import Document
 from .._editor.server import Editor, serve
 from .._image import encode
-from .options import References
+from . import options
+from .options import command, flag, option
 from .progress import reporting
 from .terminal import complain, say
 
 
+@command("edit photos -o results")
+@options.paths()
+@options.output_folder("The folder of the photos' results.")
+@options.references
+@option("--port", "N", click.IntRange(0, 65535), "The port to listen on; 0 takes a free one.", default=0)
+@flag("--no-browser", "Only print the page's address.")
 def edit(
-    paths: Annotated[
-        list[Path],
-        typer.Argument(metavar="PATH", help="Photos, ring files, or folders of either.", readable=False),
-    ],
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder of the photos' results.")
-    ] = Path(DEFAULT_OUTPUT),
-    reference: References = None,
-    port: Annotated[
-        int, typer.Option(metavar="N", min=0, max=65535, help="The port to listen on; 0 takes a free one.")
-    ] = 0,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
+    paths: tuple[Path, ...], output: Path, reference: tuple[Path, ...], port: int, no_browser: bool
 ) -> None:
     """Check and correct discs in the browser.
 
-    Photos without a result are detected first. Each edit is saved at once; Ctrl-C stops.
-
-    Example: cstrd edit photos -o results
+    It takes photos, ring files, or folders of either. Photos without a result are detected first. Each edit
+    is saved at once; Ctrl-C stops.
     """
     pool = reference_pool(reference or None)
     edited: dict[Path, Disc] = {}

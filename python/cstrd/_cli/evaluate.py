@@ -2,9 +2,9 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Any, cast
 
-import typer
+import click
 
 from .._base.checks import check_number
 from .._base.errors import InputError, ParameterError
@@ -21,53 +21,45 @@ from .._evaluation.scoring import (
     table_rows,
 )
 from .._formats.spreadsheet import csv_bytes
-from .terminal import complain, printable
+from .options import PATH, command, flag, option
+from .terminal import complain, printable, warn
 
 HEADINGS = ("disc", "TP", "FP", "FN", "precision", "recall", "F", "RMSE px", "mAR", "ARAND", "years", "dated")
 
 
+@command("evaluate results traced -o scores")
+@click.argument("detected", type=PATH, required=False)
+@click.argument("truth", type=PATH, required=False)
+@option(
+    "--dataset",
+    "FOLDER",
+    PATH,
+    "In place of DETECTED and TRUTH: detect and score each disc of an annotated folder, "
+    "such as UruDendro, from its true pith.",
+)
+@option("--method", "refined|paper", str, f"The method for --dataset; {Parameters.method} by default.")
+@option(
+    "--threshold", "T", float, "The share of a ring that must lie in its true ring's area.", default=THRESHOLD
+)
+@option(
+    "--pith", "X Y", (float, float), "The true pith. By default the true file's, or its first ring's centre."
+)
+@option("--output -o", "DIR", PATH, "Write scores.csv and each disc's error pictures here.")
+@flag("--json as_json", "Print JSON in place of the table.")
 def evaluate(
-    detected: Annotated[
-        Path | None, typer.Argument(metavar="DETECTED", help="A ring file, or a folder of them.")
-    ] = None,
-    truth: Annotated[
-        Path | None,
-        typer.Argument(
-            metavar="TRUTH", help="The true rings: a file, or a folder of files with the same names."
-        ),
-    ] = None,
-    dataset: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FOLDER",
-            help="In place of DETECTED and TRUTH: detect and score each disc of an annotated folder, "
-            "such as UruDendro, from its true pith.",
-        ),
-    ] = None,
-    method: Annotated[
-        str | None,
-        typer.Option(
-            metavar="refined|paper", help=f"The method for --dataset; {Parameters.method} by default."
-        ),
-    ] = None,
-    threshold: Annotated[
-        float, typer.Option(metavar="T", help="The share of a ring that must lie in its true ring's area.")
-    ] = THRESHOLD,
-    pith: Annotated[
-        tuple[float, float] | None,
-        typer.Option(
-            metavar="X Y", help="The true pith. By default the true file's, or its first ring's centre."
-        ),
-    ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="DIR", help="Write scores.csv and each disc's error pictures here."
-        ),
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")] = False,
+    detected: Path | None,
+    truth: Path | None,
+    dataset: Path | None,
+    method: str | None,
+    threshold: float,
+    pith: tuple[float, float] | None,
+    output: Path | None,
+    as_json: bool,
 ) -> None:
-    """Score detected rings against true rings."""
+    """Score detected rings against true rings.
+
+    DETECTED and TRUTH are two ring files, or two folders of files with the same names.
+    """
     threshold = check_number("--threshold", threshold, 0, 1)
     if dataset is None:
         samples, detector = _plan_comparison(detected, truth, pith, method)
@@ -85,7 +77,7 @@ def evaluate(
         if outcome.error:
             complain(str(outcome.error))
         for warning in outcome.warnings:
-            complain(f"{outcome.name}: {warning}", "warning")
+            warn(outcome.name, warning)
         outcomes.append(outcome)
     if not any(outcome.score for outcome in outcomes):
         raise InputError("none of the files of true rings could be read")
@@ -99,7 +91,7 @@ def evaluate(
     if output is not None:
         write_atomically(output / "scores.csv", csv_bytes(COLUMNS, rows))
     if any(outcome.error for outcome in outcomes):
-        raise typer.Exit(1)
+        raise click.exceptions.Exit(1)
 
 
 def _plan_comparison(
@@ -127,7 +119,7 @@ def _plan_comparison(
         )
     for name, path in files.items():
         if path not in pairs.values():
-            complain(f"{name}: no true rings, so it is not scored", "warning")
+            warn(name, "no true rings, so it is not scored")
     return samples, from_files(pairs)
 
 

@@ -2,9 +2,7 @@
 
 import time
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from .._base.errors import OutputError, ParameterError
 from .._base.files import absolute, write_atomically
@@ -20,46 +18,52 @@ from .._image import encode
 from .._pipeline import detect
 from .._rings.stages import watching
 from . import options as shared
-from .options import DEFAULTS
-from .terminal import complain, say
+from .options import DEFAULTS, PATH, command, flag, option
+from .terminal import say, warn
 
 RESULT = "labelme.json"
 # Their program differs here from their paper.
 TH_HIGH = 20.0
 
 
+@command("ipol --input disc.png --cx 1204 --cy 1264 --output_dir out")
+@option("--input image", "FILE", PATH, "The image.", required=True)
+@option("--cx", "X", float, "The pith's column.", required=True)
+@option("--cy", "Y", float, "The pith's row.", required=True)
+@option("--output_dir output", "DIR", PATH, "Folder to write to.", default=DEFAULT_OUTPUT)
+@option("--root", "DIR", str, "Accepted and ignored.", expose_value=False)
+@option("--save_imgs", "0|1", str, "Save output.png and a picture of each stage.", default="0")
+@option("--debug", "0|1", str, "The same as --save_imgs.", default="0")
+@option("--sigma", "N", float, shared.SIGMA, default=PAPER_SIGMA)
+@option("--th_low", "N", float, shared.TH_LOW, default=DEFAULTS.th_low)
+@option("--th_high", "N", float, shared.TH_HIGH, default=TH_HIGH)
+@option("--hsize --height height", "N", int, shared.HEIGHT, default=0)
+@option("--wsize --width width", "N", int, shared.WIDTH, default=0)
+@option("--alpha", "N", float, shared.ALPHA, default=DEFAULTS.alpha)
+@option("--nr rays", "N", int, shared.RAYS, default=DEFAULTS.rays)
+@option(
+    "--min_chain_length --min_chain_lenght",
+    "N",
+    int,
+    shared.MIN_CHAIN_LENGTH,
+    default=DEFAULTS.min_chain_length,
+)
+@flag("--overwrite", f"Replace a {RESULT} that was edited.")
 def ipol(
-    image: Annotated[Path, typer.Option("--input", metavar="FILE", help="The image.", readable=False)],
-    cx: Annotated[float, typer.Option("--cx", metavar="X", help="The pith's column.")],
-    cy: Annotated[float, typer.Option("--cy", metavar="Y", help="The pith's row.")],
-    output: Annotated[Path, typer.Option("--output_dir", metavar="DIR", help="Folder to write to.")] = Path(
-        DEFAULT_OUTPUT
-    ),
-    root: Annotated[str | None, typer.Option("--root", metavar="DIR", help="Accepted and ignored.")] = None,
-    save_imgs: Annotated[
-        str, typer.Option("--save_imgs", metavar="0|1", help="Save output.png and a picture of each stage.")
-    ] = "0",
-    debug: Annotated[str, typer.Option("--debug", metavar="0|1", help="The same as --save_imgs.")] = "0",
-    sigma: Annotated[float, typer.Option("--sigma", help=shared.SIGMA)] = PAPER_SIGMA,
-    th_low: Annotated[float, typer.Option("--th_low", help=shared.TH_LOW)] = DEFAULTS.th_low,
-    th_high: Annotated[float, typer.Option("--th_high", help=shared.TH_HIGH)] = TH_HIGH,
-    height: Annotated[int, typer.Option("--hsize", "--height", help=shared.HEIGHT)] = 0,
-    width: Annotated[int, typer.Option("--wsize", "--width", help=shared.WIDTH)] = 0,
-    alpha: Annotated[float, typer.Option("--alpha", help=shared.ALPHA)] = DEFAULTS.alpha,
-    rays: Annotated[int, typer.Option("--nr", help=shared.RAYS)] = DEFAULTS.rays,
-    min_chain_length: Annotated[
-        int, typer.Option("--min_chain_length", "--min_chain_lenght", help=shared.MIN_CHAIN_LENGTH)
-    ] = DEFAULTS.min_chain_length,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help=f"Replace a {RESULT} that was edited.")
-    ] = False,
+    image: Path,
+    cx: float,
+    cy: float,
+    output: Path,
+    save_imgs: str,
+    debug: str,
+    overwrite: bool,
+    **options: Any,
 ) -> None:
     """Stand in for the program of the method's authors.
 
     It has their flags and defaults, and writes their labelme.json.
     """
-    options = dict(method="paper", pith=(cx, cy), sigma=sigma, th_low=th_low, th_high=th_high, alpha=alpha)
-    options |= dict(rays=rays, min_chain_length=min_chain_length, height=height, width=width)
+    options |= {"method": "paper", "pith": (cx, cy)}
     with_pictures = any([_is_on("--save_imgs", save_imgs), _is_on("--debug", debug)])
     _run(image, output, options, with_pictures, overwrite)
 
@@ -93,4 +97,4 @@ def _run(image: Path, output: Path, given: dict[str, Any], with_pictures: bool, 
         write_atomically(path, content)
     say(f"{image}: {counted(len(disc.rings), 'ring')} -> {output / RESULT}")
     for warning in disc.warnings:
-        complain(f"{image}: {warning}", "warning")
+        warn(disc.name, warning)

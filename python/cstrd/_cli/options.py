@@ -1,15 +1,19 @@
-"""Options that several commands take, and their help."""
+"""What the commands are declared with, and the options that several of them take."""
 
 import contextlib
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Any, TypeVar
 
-import typer
+import click
 
 from .._base.errors import ParameterError
-from .._base.parameters import Parameters
+from .._base.parameters import DEFAULT_OUTPUT, Parameters
 
+Function = TypeVar("Function", bound=Callable[..., Any])
 DEFAULTS = Parameters()
+# The library says what is wrong with a path.
+PATH = click.Path(path_type=Path, readable=False)
 
 SIGMA = "Blur before finding edges, in pixels of the resized image."
 TH_LOW = "Weakest gradient that may continue an edge."
@@ -20,16 +24,47 @@ MIN_CHAIN_LENGTH = "Fewest rays that a piece of ring must cross."
 HEIGHT = "Height to resize to, in pixels; 0 for no resizing."
 WIDTH = "Width to resize to, in pixels; 0 for no resizing."
 
-Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder to write to.")]
+
+def command(example: str) -> Callable[[Callable[..., None]], click.Command]:
+    return click.command(epilog=f"\b\nExample: cstrd {example}")
 
 
-Ruler = Annotated[bool, typer.Option("--ruler", help="Read the scale from a ruler in the photo.")]
-Latewood = Annotated[bool, typer.Option("--latewood", help="Also measure earlywood and latewood.")]
+def option(
+    flags: str, metavar: str, kind: Any, explanation: str, **settings: Any
+) -> Callable[[Function], Function]:
+    """A word among the `flags` that has no dash names the function's argument."""
+    return click.option(
+        *flags.split(), metavar=metavar, type=kind, help=explanation, show_default=True, **settings
+    )
+
+
+def flag(flags: str, explanation: str) -> Callable[[Function], Function]:
+    return click.option(*flags.split(), is_flag=True, help=explanation)
+
+
+def paths(metavar: str = "PATH...") -> Callable[[Function], Function]:
+    return click.argument("paths", metavar=metavar, type=PATH, nargs=-1, required=True)
+
+
+def output_folder(explanation: str = "Folder to write to.") -> Callable[[Function], Function]:
+    return option("--output -o", "DIR", PATH, explanation, default=DEFAULT_OUTPUT)
+
+
+ruler = flag("--ruler", "Read the scale from a ruler in the photo.")
+latewood = flag("--latewood", "Also measure earlywood and latewood.")
+last_year = option("--last-year", "Y", int, "The year of the outermost ring.")
+references = option(
+    "--reference",
+    "FILE",
+    PATH,
+    "Dated series to compare with; may be repeated. By default, the other samples.",
+    multiple=True,
+)
 
 
 def scale_option(mm_per_px: float | None, ruler: bool, *others: object) -> float | str | None:
     """Return what the library takes as `mm_per_px`, unless the scale is given in several ways."""
-    if ruler + sum(option is not None for option in (mm_per_px, *others)) > 1:
+    if ruler + sum(other is not None for other in (mm_per_px, *others)) > 1:
         raise ParameterError("give only one of --mm-per-px, --dpi, --ruler and --scale-bar")
     return "ruler" if ruler else mm_per_px
 
@@ -39,14 +74,3 @@ def number_or_word(text: str | None) -> float | str | None:
     with contextlib.suppress(ValueError):
         return None if text is None else float(text)
     return text
-
-
-References = Annotated[
-    list[Path] | None,
-    typer.Option(
-        "--reference",
-        metavar="FILE",
-        help="Dated series to compare with; may be repeated. By default, the other samples.",
-        readable=False,
-    ),
-]

@@ -9,7 +9,7 @@ from pathlib import Path
 from .._batch.run import Batch, Progress
 from .._batch.summary import SUMMARY, Outcome
 from .._disc.wording import as_chance, counted
-from .terminal import complain, printable, say
+from .terminal import complain, printable, say, warn
 
 
 @contextlib.contextmanager
@@ -53,7 +53,7 @@ def _describe(outcome: Outcome) -> None:
     status = "" if outcome.status == "done" else f" ({outcome.status})"
     say(f"{image}: {rings}{doubtful}{sure} -> {shown(outcome.result)}{status}")
     for warning in outcome.warnings:
-        complain(f"{image}: {warning}", "warning")
+        warn(outcome.result.stem, warning)
 
 
 @contextlib.contextmanager

@@ -1,48 +1,55 @@
 """The arguments that `measure` and `report` share, and loading the ring files that they name."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from .._base.errors import InputError, ParameterError
 from .._base.files import is_folder, json_files, real
+from .._base.types import Point
 from .._disc.disc import Disc
 from .._disc.scale import scale_between
 from .._formats.labelme import load
 from .._measure.table import prepare
-from .options import number_or_word, scale_option
-from .terminal import complain
+from . import options
+from .options import Function, number_or_word, option, scale_option
+from .terminal import warn
 
-RingFiles = Annotated[
-    list[Path],
-    typer.Argument(metavar="RINGS.json", help="Labelme ring files, ours or others', or folders of them."),
-]
-Pith = Annotated[
-    tuple[float, float] | None,
-    typer.Option(
-        metavar="X Y", help="The pith, in pixels. By default the file's, or the first ring's centre."
-    ),
-]
-MmPerPx = Annotated[float | None, typer.Option(metavar="S", help="The scale, in place of the file's.")]
-Dpi = Annotated[
-    str | None, typer.Option(metavar="D", help="The scale in dots per inch; 'file' trusts the photo's own.")
-]
-ScaleBar = Annotated[
-    tuple[float, float, float, float, float] | None,
-    typer.Option(metavar="X1 Y1 X2 Y2 MM", help="The scale from two points of the photo and their distance."),
-]
-LastYear = Annotated[int | None, typer.Option(metavar="Y", help="The year of the outermost ring.")]
+
+def ring_files(function: Function) -> Function:
+    """Declare the arguments of `load_discs`."""
+    for declare in reversed(
+        [
+            options.paths("RINGS.json..."),
+            options.ruler,
+            option("--mm-per-px", "S", float, "The scale, in place of the file's."),
+            option("--dpi", "D", str, "The scale in dots per inch; 'file' trusts the photo's own."),
+            option(
+                "--scale-bar",
+                "X1 Y1 X2 Y2 MM",
+                (float,) * 5,
+                "The scale from two points of the photo and their distance.",
+            ),
+            options.last_year,
+            option(
+                "--pith",
+                "X Y",
+                (float, float),
+                "The pith, in pixels. By default the file's, or the first ring's centre.",
+            ),
+        ]
+    ):
+        function = declare(function)
+    return function
 
 
 def load_discs(
-    paths: list[Path],
-    pith: Pith,
-    mm_per_px: MmPerPx,
-    dpi: Dpi,
-    scale_bar: ScaleBar,
+    paths: Sequence[Path],
+    pith: Point | None,
+    mm_per_px: float | None,
+    dpi: str | None,
+    scale_bar: tuple[float, float, float, float, float] | None,
     ruler: bool,
-    last_year: LastYear,
+    last_year: int | None,
 ) -> list[Disc]:
     """Return the discs with the options applied, and print their warnings."""
     scale = scale_option(mm_per_px, ruler, dpi, scale_bar)
@@ -55,7 +62,7 @@ def load_discs(
     discs, _ = prepare([load(file, pith=pith) for file in files], scale, number_or_word(dpi), last_year)
     for disc in discs:
         for warning in disc.warnings:
-            complain(f"{disc.name}: {warning}", "warning")
+            warn(disc.name, warning)
     return discs
 
 

@@ -21,3 +21,8 @@ def complain(message: str, kind: str = "error") -> None:
 def printable(text: str) -> str:
     """Keep line breaks and terminal escapes in a file's name from acting."""
     return "".join(character if character.isprintable() else " " for character in text)
+
+
+def warn(disc: str, sentence: str) -> None:
+    """Print a warning under the name that the disc has in tables."""
+    complain(f"{disc}: {sentence}", "warning")

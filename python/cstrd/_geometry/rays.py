@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._base.types import Bools, Floats, Point
 from .polygons import cross
 
@@ -60,28 +61,9 @@ def stretches_at(polygon: Floats, pith: Point, angles: Floats) -> Floats:
 
 def _crossings(polygon: Floats, pith: Point, angles: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
     """Return, for each place where a side meets a ray, the ray, the radius, and the angle that it sweeps."""
-    start = polygon - pith
-    end = np.roll(start, -1, axis=0)
-    start_angle = np.arctan2(start[:, 1], start[:, 0])
-    sweep = (np.roll(start_angle, -1) - start_angle + np.pi) % (2 * np.pi) - np.pi
-    # The slack keeps a ray that passes through a vertex from slipping between its two sides.
-    slack = 1e-9
-    low = (start_angle + np.minimum(sweep, 0) - slack) % (2 * np.pi)
-    wrapped = angles % (2 * np.pi)
-    order = np.argsort(wrapped)
-    two_turns = np.concatenate([wrapped[order], wrapped[order] + 2 * np.pi])
-    first = np.searchsorted(two_turns, low)
-    counts = np.searchsorted(two_turns, low + np.abs(sweep) + 2 * slack, side="right") - first
-
-    side = np.repeat(np.arange(len(start)), counts)
-    rank = np.arange(len(side)) - np.repeat(np.cumsum(counts) - counts, counts)
-    ray = order[(first[side] + rank) % len(angles)]
-    cos, sin = np.cos(wrapped[ray]), np.sin(wrapped[ray])
-    a, b = start[side], end[side]
-    off_a, off_b = a[:, 1] * cos - a[:, 0] * sin, b[:, 1] * cos - b[:, 0] * sin
-    share = np.divide(off_a, off_a - off_b, out=np.zeros(len(side)), where=off_a != off_b).clip(0, 1)
-    crossing = a + share[:, None] * (b - a)
-    return ray, crossing[:, 0] * cos + crossing[:, 1] * sin, sweep[side]
+    offsets = np.ascontiguousarray(polygon - pith, np.float64)
+    ray, radius, sweep = _core.crossings(offsets, np.ascontiguousarray(angles, np.float64)).T
+    return ray.astype(np.intp), radius, sweep
 
 
 def runs_of(flags: Bools) -> NDArray[np.intp]:

@@ -31,7 +31,7 @@ def from_file(path: Path, max_megapixels: float) -> Photo:
         elif header.format == "PNG" and (deep := read_deep_png(file, header, name, max_megapixels)):
             photo = deep
         else:
-            photo = from_pillow(header, name, max_megapixels)
+            photo = from_pillow(header, name, max_megapixels, ours=True)
             # Labelme heeds an orientation in EXIF, but not one in XMP.
             alike = orientation(header) == own_exif(header).get(ExifTags.Base.Orientation, 1)
             plain = header.format != "HEIF" and header.mode in ("L", "P", "RGB", "RGBA")

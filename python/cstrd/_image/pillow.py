@@ -6,10 +6,12 @@ import math
 from collections.abc import Container, Iterator
 from typing import Any
 
+import cv2
 import numpy as np
 from PIL import ExifTags, Image
 
 from .._base.errors import Error, InputError
+from .._base.types import Pixels
 from .arrays import from_array, with_transparency
 from .photo import Photo, Resolution, bands, check_size, upright
 from .quiet import silence
@@ -30,16 +32,25 @@ def decoding(name: str) -> Iterator[None]:
         raise InputError(f"cannot read {name}: the image is truncated or damaged ({cause})") from error
 
 
-def from_pillow(image: Image.Image, name: str, max_megapixels: float) -> Photo:
-    """Decode an image, if that is still to do, and normalise it."""
+def from_pillow(image: Image.Image, name: str, max_megapixels: float, *, ours: bool = False) -> Photo:
+    """Decode an image, if that is still to do, and normalise it. One that is `ours` is used up."""
     check_size(*image.size, name, max_megapixels)
     with decoding(name):
+        plain = image.mode == "RGB" and not image.has_transparency_data and image.format in ("JPEG", "PNG")
+        plain = plain and ours
+        if plain:
+            memory = np.empty(image.width * image.height * 4, np.uint8)
+            image.im = lent = Image.frombuffer("RGBX", image.size, memory, "raw", "RGBX", 0, 1).im
         _allocate_tiff(image)
         image.load()
         # Only now: Pillow turns a TIFF upright while loading it, and drops the tag.
         turn = orientation(image)
         if image.mode == "F" or image.mode.startswith("I"):
             photo = from_array(upright(np.asarray(image), turn), name, max_megapixels)
+        elif plain and turn == 1 and image.im is lent:
+            del lent
+            image.im = Image.new("L", (1, 1)).im
+            photo = Photo(_packed(memory, *image.size))
         else:
             photo = _copy_bytes(image, turn, name)
     return dataclasses.replace(photo, resolution=stated_resolution(image.info.get("dpi"), own_exif(image)))
@@ -79,6 +90,16 @@ def _allocate_tiff(image: Image.Image) -> None:
         tags = image.getexif()
         stored_size = tags[ExifTags.Base.ImageWidth], tags[ExifTags.Base.ImageLength]
         image.im = Image.new(image.mode, stored_size, None).im
+
+
+def _packed(memory: Pixels, width: int, height: int) -> Pixels:
+    """Drop the fourth byte that Pillow gives each pixel, in place: a copy would double the peak memory."""
+    padded, packed = memory.reshape(height, width, 4), memory[: 3 * width * height].reshape(height, width, 3)
+    for rows in bands(height, width):
+        packed[rows] = cv2.cvtColor(padded[rows], cv2.COLOR_RGBA2RGB)
+    del padded, packed
+    memory.resize((height, width, 3), refcheck=False)
+    return memory
 
 
 def _copy_bytes(image: Image.Image, turn: int, name: str) -> Photo:

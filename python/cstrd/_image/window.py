@@ -32,13 +32,14 @@ class Window:
 
     @classmethod
     def resize(cls, pixels: Pixels, box: Box, size: tuple[int, int]) -> "Window":
-        """Resize with Lanczos' filter, after averaging away the detail that would alias."""
+        """Resize a grey picture with Lanczos' filter, after averaging away the detail that would alias."""
         width, height = box.sides
         part: cv2.typing.MatLike = box.crop(pixels)
         if width >= 2 * size[0] or height >= 2 * size[1]:
             part = cv2.resize(part, (min(width, size[0]), min(height, size[1])), interpolation=cv2.INTER_AREA)
-        part = cv2.resize(part, size, interpolation=cv2.INTER_LANCZOS4)
-        return cls(np.asarray(part, np.uint8), box, (width / size[0], height / size[1]))
+        return cls(
+            _core.resize(np.ascontiguousarray(part, np.uint8), size), box, (width / size[0], height / size[1])
+        )
 
     @property
     def factor(self) -> float:

@@ -5,7 +5,7 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.parameters import MAX_MEGAPIXELS
-from .._base.types import Point
+from .._base.types import Pixels, Point
 from .._geometry.box import Box
 from .._image import ImageSource, read_image
 from .cuts import is_piece
@@ -13,8 +13,9 @@ from .outline import Outline, main_contour, span_cracks, with_hollow
 from .plain import Scene
 
 
-def scene_of_mask(source: ImageSource, whole: Box, pith: Point | None) -> Scene:
-    """Outline the bright, true or opaque part of a mask for a photo of this size."""
+def scene_of_mask(source: ImageSource, pixels: Pixels, pith: Point | None) -> Scene:
+    """Outline the bright, true or opaque part of a mask for a photo."""
+    whole = Box.of(pixels)
     size = whole.sides
     mask = read_image(source, max_megapixels=max(MAX_MEGAPIXELS, size[0] * size[1] / 1e6 + 1))
     name = "the mask" if mask.path is None else f"the mask {mask.path}"
@@ -33,4 +34,4 @@ def scene_of_mask(source: ImageSource, whole: Box, pith: Point | None) -> Scene:
         raise InputError(f"{name} marks no area; it must be white on the disc and black around it")
     patch = with_hollow(region, pith)
     is_cut = patch is not None and is_piece(patch, whole.corners, 1)
-    return Scene(whole, whole.corners, Outline(span_cracks(contour)), patch if is_cut else None)
+    return Scene(pixels, whole, whole.corners, Outline(span_cracks(contour)), patch if is_cut else None)

@@ -7,7 +7,6 @@ import numpy as np
 from .._base.types import Floats, Pixels, Point
 from .._geometry.box import Box
 from .._geometry.polygons import area
-from .._image.window import Window
 from .cuts import is_piece
 from .fit import Cells, pith_of_piece, rough_centre
 from .outline import Outline, outer_of
@@ -15,7 +14,6 @@ from .pith import Pith
 from .plain import Scene
 from .region import Grid
 
-_SIDE = 850
 # A traced outline has a margin, but one that is larger than this has left what stands on the background.
 _SLACK = 1.08
 # A piece must hold this many times the rings of a sound whole disc, or of any other, to be preferred.
@@ -35,7 +33,9 @@ def find_piece(
     pixels: Pixels, scene: Scene, whole: tuple[Outline, Pith] | None, given: Point | None
 ) -> Piece | None:
     """Return the piece, unless the `whole` disc that was found explains the picture as well."""
-    window = Window.shrink(pixels, scene.box, _SIDE)
+    if scene.disc is not None and scene.patch is None:
+        return None
+    window = scene.window
     frame, step = Box.of(pixels).corners, window.factor
 
     def piece_within(outline: Floats) -> Piece:
@@ -44,9 +44,7 @@ def find_piece(
             return Piece(outline, step, whole[1])
         return Piece(outline, step, pith_of_piece(pixels, outline, given))
 
-    if scene.disc is not None:
-        if scene.patch is None:
-            return None
+    if scene.disc is not None and scene.patch is not None:
         return piece_within(scene.patch)
     cells, within = Cells.of(window), scene.frame if scene.patch is None else scene.patch
     sound = whole is not None and whole[1].sure and area(whole[0].polygon) < _SLACK * area(within)

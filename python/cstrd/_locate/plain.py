@@ -4,6 +4,7 @@ What stands on one is either the disc, or a whole photo that was rotated or put 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import cv2
@@ -17,11 +18,13 @@ from .._geometry.raster import mask_of
 from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._geometry.wood import around_circle
 from .._image import Photo
+from .._image.window import Window
 from .cuts import is_piece
 from .outline import Outline, main_contour, span_cracks, tidied, with_hollow
 
+# The search runs on a copy with about this long side, whatever the size of the photo.
+SIDE = 850
 _SAMPLES = 300
-_FINE_SAMPLES = 850
 _RAYS = 1024
 # A patch may be hollow if this share of it has the background's colour.
 _HOLLOW = 0.01
@@ -34,6 +37,7 @@ _RINGING = 30
 class Scene:
     """The part of a picture that is worth searching."""
 
+    pixels: Pixels
     box: Box
     frame: Floats
     """The convex polygon beyond which nothing was photographed."""
@@ -41,6 +45,10 @@ class Scene:
     """The outline, if the background gives it away."""
     patch: Floats | None = None
     """What stands on a plain background, if it is shaped like a piece of a disc."""
+
+    @cached_property
+    def window(self) -> Window:
+        return Window.shrink(self.pixels, self.box, SIDE)
 
 
 def survey(photo: Photo, pith: Point | None) -> Scene:
@@ -51,16 +59,22 @@ def survey(photo: Photo, pith: Point | None) -> Scene:
     if patch is not None and max(patch.content.sides) < 0.6 * max(whole.sides):
         patch = _Patch.find(background, patch.content, pith)
     if patch is None:
-        return Scene(whole, whole.corners)
+        return Scene(photo.pixels, whole, whole.corners)
     piece = None
     if patch.hidden > _HOLLOW or is_piece(patch.contour, whole.corners, patch.step):
         piece = _piece_on(background, patch.content)
     frame = patch.straight_frame(whole)
     if frame is not None:
-        return Scene(patch.content, frame, patch=piece)
+        return Scene(photo.pixels, patch.content, frame, patch=piece)
     if photo.opaque is None and not patch.is_lone_disc(background):
-        return Scene(patch.content, whole.corners, patch=piece)
-    return Scene(patch.content, whole.corners, Outline(span_cracks(_exact_edge(background, patch))), piece)
+        return Scene(photo.pixels, patch.content, whole.corners, patch=piece)
+    return Scene(
+        photo.pixels,
+        patch.content,
+        whole.corners,
+        Outline(span_cracks(_exact_edge(background, patch))),
+        piece,
+    )
 
 
 class _Background:
@@ -163,7 +177,7 @@ class _Patch:
 
 def _piece_on(background: _Background, box: Box) -> Floats | None:
     """Return the outline of what stands out, which need not be convex, if it is that of a piece."""
-    step = max(1, round(max(box.sides) / _FINE_SAMPLES))
+    step = max(1, round(max(box.sides) / SIDE))
     contrast = background.contrast(np.s_[box.top : box.bottom : step, box.left : box.right : step])
     distinct = contrast > np.clip(contrast[contrast > _NOISE].mean() / 4, _NOISE, _RINGING)
     outline = with_hollow(tidied(distinct), None)

@@ -25,7 +25,7 @@ from .masks import scene_of_mask
 from .outline import Outline
 from .piece import Piece, find_piece
 from .pith import Pith, judge_pith, likely_piths, refine_pith
-from .plain import Scene, survey
+from .plain import SIDE, Scene, survey
 from .trace import trace_outline
 from .u2net import outline_by_model
 
@@ -44,8 +44,6 @@ _ON_THE_CUT = 0.015
 _FITS = 0.85
 _SMALLEST_SIDE = 16
 _LONGEST_ASPECT = 50
-# The search runs on a copy with about this long side, whatever the size of the photo.
-_SIDE = 850
 # The ratio of its axes from which a disc counts as oval.
 _OVAL = 1.2
 # Sanded conifers have more support than this, rough-sawn ends and hardwoods less.
@@ -134,8 +132,11 @@ def locate(
     pixels, whole = photo.pixels, Box.of(photo.pixels)
     _check_room(photo)
     pith = None if pith is None else check_point("pith", pith)
-    scene = survey(photo, pith) if mask is None else scene_of_mask(mask, whole, pith)
+    scene = survey(photo, pith) if mask is None else scene_of_mask(mask, pixels, pith)
     modelled = None if mask_model is None else outline_by_model(pixels, scene.box, mask_model, pith)
+    if pixels.ndim == 3 and (pith is None or scene.disc is None):
+        # The pith is sought in grey, through many windows.
+        pixels = np.asarray(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), np.uint8)
     found = _whole_disc(pixels, scene, pith)
     model_fits = modelled is not None and found is not None and _model_fits(modelled, *found)
     doubts = [Doubt(Kind.MODEL_FAILED)] * (mask_model is not None and not model_fits)
@@ -217,7 +218,7 @@ def _locate_piece(piece: Piece, whole: Box, given: Point | None, doubts: list[Do
 
 
 def _pith_within(pixels: Pixels, outline: Outline) -> Pith:
-    window = Window.shrink(pixels, Box.of(pixels).around(outline.polygon, 8), _SIDE)
+    window = Window.shrink(pixels, Box.of(pixels).around(outline.polygon, 8), SIDE)
     pith = refine_pith(pixels, next(likely_piths(window, outline.polygon))[0], outline.radius)
     return (
         pith
@@ -234,7 +235,7 @@ def _allowing_for_ovals(pixels: Pixels, outline: Outline, pith: Pith) -> Pith:
     )
     if not _OVAL**2 * short < long < 16 * short:
         return pith
-    window = Window.shrink(pixels, Box.of(pixels).around(outline.polygon, 8), 2 * _SIDE)
+    window = Window.shrink(pixels, Box.of(pixels).around(outline.polygon, 8), 2 * SIDE)
     squeeze = axes @ np.diag([1, math.sqrt(short / long)]) @ axes.T
     polygon = window.from_photo(outline.polygon) @ squeeze
     corner = polygon.min(axis=0) - 8
@@ -249,7 +250,7 @@ def _allowing_for_ovals(pixels: Pixels, outline: Outline, pith: Pith) -> Pith:
 
 def _search(pixels: Pixels, scene: Scene) -> tuple[Outline, Pith]:
     """Take the likeliest place of the pith, unless that shows no convincing disc and another does."""
-    window = Window.shrink(pixels, scene.box, _SIDE)
+    window = scene.window
     places = likely_piths(window, scene.frame)
     outline, pith = _disc_at(pixels, scene, window, next(places)[0])
     if _convincing(scene, outline, pith):
@@ -286,7 +287,7 @@ def _search_around(pixels: Pixels, scene: Scene, pith: Point) -> tuple[Outline, 
     """Outline the disc around a given pith or, if no rings circle that, the disc that the photo does show."""
     if not contains(scene.box.corners, pith):
         return _search(pixels, scene)
-    outline = _trace(pixels, scene, Window.shrink(pixels, scene.box, _SIDE), pith)
+    outline = _trace(pixels, scene, scene.window, pith)
     given = judge_pith(pixels, pith, outline.radius)
     if not _convincing(scene, outline, given):
         other, found = _search(pixels, scene)
@@ -300,7 +301,7 @@ def _trace(pixels: Pixels, scene: Scene, window: Window, pith: Point) -> Outline
     outline = trace_outline(window, pith, scene.frame)
     near = scene.box.around(outline.polygon, 0.8 * outline.radius)
     if window.factor > 1 and max(near.sides) < 0.6 * max(scene.box.sides):
-        return trace_outline(Window.shrink(pixels, near, _SIDE), pith, scene.frame)
+        return trace_outline(Window.shrink(scene.pixels, near, SIDE), pith, scene.frame)
     return outline
 
 

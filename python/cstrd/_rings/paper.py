@@ -27,11 +27,11 @@ class Paper:
     """The whole picture at one size, with one blur. Its rings are the closed chains."""
 
     def __init__(self, pixels: Pixels, location: Location, parameters: Parameters) -> None:
-        box = Box.of(pixels)
+        box, grey = Box.of(pixels), to_grey(pixels)
         size = parameters.size_for(*box.sides) or (PAPER_SIZE, PAPER_SIZE)
-        self.window = Window.resize(to_grey(pixels), box, size)
+        self.window = Window.resize(grey, box, size)
         self.sigma = PAPER_SIGMA if parameters.sigma is None else parameters.sigma
-        self._circled = is_circled(pixels, location)
+        self._circled = is_circled(grey, location)
 
     def rings(self, web: _core.SpiderWeb) -> Found:
         """Undo the resize. It changes the aspect, and so the angles of the rays."""

@@ -39,7 +39,9 @@ def equalise(grey: Pixels, outline: Floats) -> Pixels:
     inside = np.zeros_like(grey)
     paint_as_published(inside, outline, 255)
     disc = cv2.bitwise_and(inside, cv2.threshold(grey, BACKGROUND - 1, 255, cv2.THRESH_BINARY_INV)[1])
-    filled = np.full_like(grey, round(cv2.mean(grey, disc)[0]))
+    filled = np.full_like(
+        grey, round(cv2.sumElems(cv2.bitwise_and(grey, disc))[0] / max(cv2.countNonZero(disc), 1))
+    )
     cv2.copyTo(grey, disc, filled)
     equalised = cv2.createCLAHE(CLAHE_CLIP, CLAHE_TILES).apply(filled)
     return np.asarray(cv2.bitwise_or(equalised, cv2.bitwise_not(disc)), np.uint8)

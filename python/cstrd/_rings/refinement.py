@@ -51,7 +51,7 @@ class Refinement:
         self._wood, self._outline = location.wood, location.wood.reach
         self._survey = self._survey_of(self._outline.tolist(), self._wood.stretches.tolist(), False)
         self._pith, self._rays, self._frame = location.pith, parameters.rays, Box.of(grey).corners
-        self._grey, self._circled = grey, is_circled(pixels, location)
+        self._grey, self._circled = grey, is_circled(grey, location)
         record("surveyed")
 
         ring_width = self._survey.ring_width()

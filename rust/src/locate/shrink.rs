@@ -39,29 +39,42 @@ fn shrink_at<const CHANNELS: usize>(level: Level, image: View<u8>, blocks: Block
     let Blocks { left, top, columns, rows, factor } = blocks;
     let mut small = Grid::filled(columns * CHANNELS, rows, 0);
     let length = columns * factor * CHANNELS;
-    let share = 1.0 / (factor * factor) as f32;
     small.data.par_chunks_mut(columns * CHANNELS).enumerate().with_min_len(16).for_each_init(
         || vec![0u32; length],
         |sums, (row, means)| {
             level.run(
                 #[inline(always)]
                 || {
-                    sums.fill(0);
-                    for y in top + row * factor..top + (row + 1) * factor {
-                        for (sum, &value) in sums.iter_mut().zip(&image.row(y)[left * CHANNELS..]) {
-                            *sum += u32::from(value);
-                        }
+                    let line = |y: usize| &image.row(top + row * factor + y)[left * CHANNELS..][..length];
+                    if factor == 1 {
+                        return means.copy_from_slice(line(0));
+                    }
+                    sums.iter_mut().zip(line(0)).for_each(|(sum, &value)| *sum = u32::from(value));
+                    for y in 1..factor {
+                        sums.iter_mut().zip(line(y)).for_each(|(sum, &value)| *sum += u32::from(value));
+                    }
+                    // The usual factors are spelt out, so that their loops are unrolled.
+                    match factor {
+                        2 => means_along::<CHANNELS>(sums, 2, means),
+                        3 => means_along::<CHANNELS>(sums, 3, means),
+                        _ => means_along::<CHANNELS>(sums, factor, means),
                     }
                 },
             );
-            let pixels = sums.as_chunks::<CHANNELS>().0;
-            for (mean, block) in means.as_chunks_mut::<CHANNELS>().0.iter_mut().zip(pixels.chunks(factor)) {
-                let total = block.iter().fold([0; CHANNELS], |a, b| std::array::from_fn(|c| a[c] + b[c]));
-                *mean = total.map(|sum| (sum as f32 * share + 0.5) as u8);
-            }
         },
     );
     small
+}
+
+#[inline(always)]
+fn means_along<const CHANNELS: usize>(sums: &[u32], factor: usize, means: &mut [u8]) {
+    let area = (factor * factor) as u32;
+    let blocks = sums.as_chunks::<CHANNELS>().0.chunks_exact(factor);
+    for (mean, block) in means.as_chunks_mut::<CHANNELS>().0.iter_mut().zip(blocks) {
+        for channel in 0..CHANNELS {
+            mean[channel] = ((block.iter().map(|pixel| pixel[channel]).sum::<u32>() + area / 2) / area) as u8;
+        }
+    }
 }
 
 #[cfg(test)]

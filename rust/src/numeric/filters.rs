@@ -87,7 +87,7 @@ pub fn share(flags: impl Iterator<Item = bool>) -> f32 {
 /// The value that this share of the values lies below; zero if there are none.
 pub fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
     let mut values: Vec<f32> = values.into_iter().collect();
-    values.sort_by(f32::total_cmp);
+    values.sort_unstable_by(f32::total_cmp);
     if values.len() < 2 { mean(&values) } else { lerp(&values, share * (values.len() - 1) as f32) }
 }
 

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::polar::{Polar, Ray, log_brightness};
 use crate::numeric::filters::quantile;
+use crate::numeric::simd::larger;
 
 /// A crack is this many times as far below the wood on both sides as latewood is, and this much more.
 const TIMES_LATEWOOD: f32 = 2.0;
@@ -20,12 +21,12 @@ pub type Crack = [usize; 2];
 
 /// How far each pixel is below the darker of its two sides, and above the lighter, and its brightness.
 fn contrasts(ray: Ray, [first, last]: [usize; 2], reach: usize) -> impl Iterator<Item = [f32; 3]> {
-    let near = reach / 3;
-    (first..last).map(move |at| {
-        let (here, before, after) =
-            (ray.mean(at, at + 2), ray.mean(at - reach, at - near), ray.mean(at + near, at + reach));
-        [before.min(after) - here, here - before.max(after), here]
-    })
+    let (near, count) = (reach / 3, last.saturating_sub(first));
+    let sides =
+        ray.means(first - reach, reach - near, count).zip(ray.means(first + near, reach - near, count));
+    ray.means(first, 2, count)
+        .zip(sides)
+        .map(|(here, (before, after))| [-larger(-before, -after) - here, here - larger(before, after), here])
 }
 
 /// Returns the cracks on each ray, inside the rim.

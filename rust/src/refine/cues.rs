@@ -62,11 +62,9 @@ impl Look {
             let (before, after) = (before.min(year), after.min(year));
             let (late, early) = ((0.3 * before).max(1.0), (0.35 * after).max(1.0));
             let close = (0.06 * ring_width).min(late).min(early).max(1.0);
-            let mut ends =
+            let offsets =
                 [-0.85 * before, -0.45 * before, -late, -close, 0.0, close, early, 0.6 * after, 0.9 * after];
-            let offsets = ends;
-            ends.iter_mut().for_each(|end| *end += at);
-            polar.ray(ray).integrals(&mut ends);
+            let ends = polar.ray(ray).around(at, offsets);
             let level = |from: usize, to: usize| (ends[to] - ends[from]) / (offsets[to] - offsets[from]);
             let (dark, light) = (level(2, 4), level(4, 6));
             rises[ray] = light - dark;
@@ -141,16 +139,19 @@ impl Standard {
         let present = std::array::from_fn(|s| all().any(|look| look.present[s]));
         // Clear curves set the standard, since the others may yet be dropped.
         let weight = |look: &Look| look.steadiness.max(0.05).powi(2);
+        let total = |value: fn(&Look) -> &Sectors| -> Sectors {
+            let mut sums = [0.0; SECTORS];
+            for look in all() {
+                let (weight, values) = (weight(look), value(look));
+                (0..SECTORS).for_each(|s| sums[s] += weight * (look.apart[s] + 1e-3) * values[s]);
+            }
+            std::array::from_fn(|s| {
+                2.0 * sums[s] + sums[(s + 1) % SECTORS] + sums[(s + SECTORS - 1) % SECTORS]
+            })
+        };
+        let weights = total(|_| &[1.0; SECTORS]);
         let pooled = |value: fn(&Look) -> &Sectors| -> Sectors {
-            let total = |of: &dyn Fn(&Look, usize) -> f32| {
-                let sum =
-                    |s: usize| all().map(|look| weight(look) * (look.apart[s] + 1e-3) * of(look, s)).sum();
-                let sums: Sectors = std::array::from_fn(sum);
-                std::array::from_fn::<f32, SECTORS, _>(|s| {
-                    2.0 * sums[s] + sums[(s + 1) % SECTORS] + sums[(s + SECTORS - 1) % SECTORS]
-                })
-            };
-            let (values, weights) = (total(&|look, s| value(look)[s]), total(&|_, _| 1.0));
+            let values = total(value);
             levelled(std::array::from_fn(|s| values[s] / (weights[s] + 1e-9)), &present)
         };
         // The floor keeps noise in a blank sector from counting as a boundary.

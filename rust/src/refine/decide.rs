@@ -239,10 +239,12 @@ impl<'a> Court<'a> {
 
     /// Looks again at the rings from `from` up to `to`, whose neighbours have changed.
     fn review(&mut self, from: usize, to: usize) {
-        for i in from..to.min(self.rings.len()) {
+        let again = |i: usize| {
             let [inner, outer] = self.bounds(i, i + 1);
-            self.rings[i] = self.unjudged([inner, &self.rings[i].radii, outer]);
-        }
+            self.unjudged([inner, &self.rings[i].radii, outer])
+        };
+        let rings: Vec<Judged> = (from..to.min(self.rings.len())).into_par_iter().map(again).collect();
+        rings.into_iter().zip(from..).for_each(|(ring, i)| self.rings[i] = ring);
         self.weigh(from, to);
     }
 

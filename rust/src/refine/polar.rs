@@ -204,10 +204,27 @@ impl Ray<'_> {
         (self.0[to] - self.0[from]) / (to - from) as i32 as f32
     }
 
+    /// The means of `length` samples, from each of `count` starts in a row.
+    #[inline(always)]
+    pub fn means(self, first: usize, length: usize, count: usize) -> impl Iterator<Item = f32> {
+        let (sums, share) = (self.0.get(first..).unwrap_or_default(), 1.0 / length as f32);
+        let ends = sums.get(length..).unwrap_or_default();
+        sums.iter().zip(ends).take(count).map(move |(from, to)| (to - from) * share)
+    }
+
     /// The sum of log brightness from the pith to a radius.
     #[inline(always)]
     pub fn integral(self, radius: f32) -> f32 {
         lerp(self.0, radius + 0.5)
+    }
+
+    /// The sum up to each of a few offsets from a radius.
+    #[inline(always)]
+    pub fn around<const N: usize>(self, radius: f32, mut offsets: [f32; N]) -> [f32; N] {
+        for offset in &mut offsets {
+            *offset = self.integral(radius + *offset);
+        }
+        offsets
     }
 
     /// Turns each radius into the sum up to it.

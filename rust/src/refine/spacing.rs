@@ -61,23 +61,28 @@ impl Spacing {
 
 fn agreement(polar: &Polar, shape: &[f32], limit: &[f32], band: f32) -> Vec<f32> {
     let (rays, radius) = (polar.rays(), mean(shape));
-    // The pith and the rim are strong lines, but they say nothing about ring width.
-    let response = |ray: usize, depth: f32| {
-        let (centre, width) = (depth * shape[ray], band * shape[ray] / radius);
-        let clear = centre - 1.5 * width > 0.04 * shape[ray]
-            && centre + 1.5 * width < 0.985 * limit[ray]
-            && polar.has_wood(ray, centre, 1.5 * width);
-        let [a, b, c, d] = [-1.5, -0.5, 0.5, 1.5].map(|side| polar.ray(ray).integral(centre + side * width));
-        clear.then(|| (3.0 * (c - b) - (d - a)) / width)
-    };
     let (mut sums, mut counts) = (vec![0.0; DEPTHS], vec![1e-3; DEPTHS]);
-    let positions = (radius / band).clamp(DEPTHS as f32, 4.0 * DEPTHS as f32) as usize;
+    let positions = (radius / band).clamp(DEPTHS as f32, 3.0 * DEPTHS as f32) as usize;
+    let places: Vec<(usize, usize)> = (0..positions)
+        .map(|position| {
+            let apart = APART * positions as f32 / (position as f32 + 0.5) * rays as f32 / TAU;
+            (position * DEPTHS / positions, (apart as usize).clamp(2, rays / 30))
+        })
+        .collect();
+    let response = |ray: usize, depth: f32| {
+        let (centre, width) = (depth * shape[ray], band / radius * shape[ray]);
+        // The pith and the rim are strong lines, but they say nothing about ring width.
+        let clear = centre - 1.5 * width > 0.04 * shape[ray] && centre + 1.5 * width < 0.985 * limit[ray];
+        let [a, b, c, d] =
+            polar.ray(ray).around(centre, [-1.5 * width, -0.5 * width, 0.5 * width, 1.5 * width]);
+        (clear && polar.has_wood(ray, centre, 1.5 * width)).then_some((3.0 * (c - b) - (d - a)) / width)
+    };
     for (probe, ray) in polar.spread_over_wood(PROBES).enumerate() {
-        for position in 0..positions {
-            let depth = (position as f32 + (probe as f32 * 0.618).fract()) / positions as f32;
-            let apart = ((APART / depth * rays as f32 / TAU) as usize).clamp(2, rays / 30);
-            if let (Some(a), Some(b)) = (response(ray, depth), response((ray + apart) % rays, depth)) {
-                let bin = position * DEPTHS / positions;
+        let stagger = (probe as f32 * 0.618).fract();
+        for (position, &(bin, apart)) in places.iter().enumerate() {
+            let depth = (position as i32 as f32 + stagger) / positions as f32;
+            let other = if ray + apart < rays { ray + apart } else { ray + apart - rays };
+            if let (Some(a), Some(b)) = (response(ray, depth), response(other, depth)) {
                 sums[bin] += (a * b).abs().sqrt().copysign(a * b);
                 counts[bin] += 1.0;
             }
