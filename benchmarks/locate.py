@@ -19,7 +19,8 @@ import numpy as np
 from cstrd._base.types import Pixels
 from cstrd._geometry.raster import mask_of
 from cstrd._image import Photo, read_image
-from cstrd._locate.search import Location, locate
+from cstrd._locate.location import Location
+from cstrd._locate.search import locate
 from placement import Placement
 from real_discs import RealDisc, real_discs
 

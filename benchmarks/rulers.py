@@ -13,7 +13,8 @@ from cstrd._base.types import Pixels
 from cstrd._image import read_image
 from cstrd._locate.ruler import read_ruler
 from cstrd._synthetic.backgrounds import BACKGROUNDS
-from known_discs import EXPERT_DISCS, on_all_cores, tool, traced
+from floor import floor_seconds
+from known_discs import EXPERT_DISCS, on_all_cores, traced
 from parts import run_parts
 from real_discs import DISCS, real_discs
 
@@ -112,7 +113,7 @@ def photos() -> None:
             start = time.perf_counter()
             read_ruler(pixels)
             seconds.append(time.perf_counter() - start)
-        floors = np.median(seconds) / tool("floor").floor_seconds(pixels)
+        floors = np.median(seconds) / floor_seconds(pixels, 9)
         print(f"  {name}: {', '.join(f'{error:.2%}' for error in errors)}; {floors:.1f} floors")
 
 

@@ -1,6 +1,6 @@
 """Time and memory, as ratios within one run. Linux only.
 
-python benchmarks/speed.py [stages] [command] [growth] [chains]
+python benchmarks/speed.py [stages] [command] [growth] [chains] [rings]
 
 The unit of time is the floor: what OpenCV needs, on one thread, to get Canny edges from the same image.
 """
@@ -13,13 +13,14 @@ import time
 from pathlib import Path
 from typing import Any
 
+import cstrd
 import cv2
 import numpy as np
 from cstrd._base.types import Pixels
 from cstrd._image import read_image
 from cstrd._pipeline import detect
 from cstrd._rings.stages import watching
-from known_discs import tool
+from floor import floor_seconds
 from parts import run_parts
 from real_discs import DISCS, real_discs
 
@@ -42,10 +43,10 @@ def stage_seconds(pixels: Pixels, **options: Any) -> dict[str, float]:
 
 def median_run(pixels: Pixels, **options: Any) -> tuple[float, dict[str, float]]:
     """Return its floors and its stages. A machine's speed drifts, so each run has a floor of its own."""
-    rgb, runs = pixels if pixels.ndim == 3 else np.dstack([pixels] * 3), []
+    runs = []
     for _ in range(RUNS):
         seconds = stage_seconds(pixels, **options)
-        runs.append((sum(seconds.values()) / tool("floor").floor_seconds(rgb, runs=2), seconds))
+        runs.append((sum(seconds.values()) / floor_seconds(pixels), seconds))
     return sorted(runs, key=lambda run: run[0])[RUNS // 2]
 
 
@@ -123,5 +124,11 @@ def chains() -> None:
         print(f"  sigma {sigma}: {count:.0f} chains (x{more:.1f}), {1000 * seconds:.0f} ms (x{slower:.1f})")
 
 
+def rings() -> None:
+    """Synthetic discs of one size with 15 and 150 rings"""
+    few, many = (median_run(cstrd.synthetic_disc(rings=count, size=4000)[0])[0] for count in (15, 150))
+    print(f"  ten times the rings take {many / few:.1f} times as long")
+
+
 if __name__ == "__main__":
-    run_parts(stages, command, growth, chains)
+    run_parts(stages, command, growth, chains, rings)

@@ -9,7 +9,10 @@ import numpy as np
 import pytest
 from dating import SERIES
 
-pytestmark = pytest.mark.skipif(not SERIES.is_dir(), reason="the real series are not in ../shared/series")
+pytestmark = pytest.mark.skipif(
+    not SERIES.is_dir(),
+    reason="the real series are not in ../shared; docs/results.md says where they were published",
+)
 
 
 @contextlib.contextmanager

@@ -1,7 +1,7 @@
 """The record inside a result's JSON: what it was made from, and whether anyone has touched it since.
 
 It lives in the file that it describes, so that no side file can be missing or out of step.
-docs/batches.md defines the format, which later releases must go on reading.
+docs/formats.md defines the format, which later releases must go on reading.
 """
 
 import contextlib

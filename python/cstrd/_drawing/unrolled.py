@@ -49,7 +49,7 @@ class Unrolled:
         heights = self.heights(np.interp(ray_angles(RAYS), ray_angles(len(radii)), radii, period=2 * np.pi))
         across = np.linspace(0, 1, RAYS + 1)
         along = np.interp(self.start + self.span * across, np.arange(RAYS) / RAYS, heights, period=1)
-        return np.column_stack([WIDTH * across, along]) - 0.5
+        return np.column_stack([WIDTH * across - 0.5, along - 0.5])
 
     def picture(self, pixels: Pixels) -> Pixels:
         rows = np.arange(self.height) + 0.5

@@ -1,7 +1,6 @@
 """Our ring file: Labelme JSON with one extra key. docs/formats.md specifies it."""
 
 import contextlib
-import hashlib
 import json
 import math
 from collections.abc import Mapping
@@ -9,20 +8,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .._base.checks import MAX_COORDINATE, check_file_path, check_number, check_point
 from .._base.errors import InputError, ParameterError
 from .._base.files import is_file, write_atomically
-from .._base.types import Bools, Floats, PathLike, Point
-from .._disc.disc import Disc, Ring, amended, doubts_of, pins_of, shape_of, source_of
+from .._base.types import Floats, PathLike, Point
+from .._disc.disc import Disc, amended, doubts_of, source_of
 from .._disc.doubts import Doubt, State, follow
 from .._disc.scale import check_scale, check_year
 from .._disc.wording import Kind
 from .._geometry.polygons import surrounds
-from .._geometry.rays import runs_of
 from .._geometry.wood import holds_points, recentred
-from . import photo, shapes
+from . import cstrd_key, photo, shapes
 from .json_file import read_json
 
 FORMAT = 2
@@ -70,7 +66,7 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
     original = photo.relative_name(Path(disc.image_path), file) if disc.image_path else None
     width, height = map(int, disc.image_size) if disc.image_size else (None, None)
     pith = check_point("pith", disc.pith)
-    written = [_write_ring(disc, number) for number in range(1, len(disc.rings) + 1)]
+    written = [cstrd_key.write_ring(disc, number) for number in range(1, len(disc.rings) + 1)]
     doubts = [doubt for doubt in doubts_of(disc) if doubt.saved]
     document = {
         "version": LABELME_VERSION,
@@ -94,13 +90,13 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
             "confidence": None if math.isnan(disc.confidence) else disc.confidence,
             "checked": source.checked,
             "warnings": [doubt.sentence for doubt in doubts if not doubt.quiet],
-            "doubts": [_write_doubt(doubt) for doubt in doubts],
+            "doubts": [cstrd_key.write_doubt(doubt) for doubt in doubts],
             "rings": [record for _, record in written],
             "outline": None if source.outline is None else source.outline.round(3).tolist(),
             **(
                 {}
                 if source.stretches is None
-                else {"piece": _write_piece(source.stretches, source.pith_on_wood)}
+                else {"piece": cstrd_key.write_piece(source.stretches, source.pith_on_wood)}
             ),
         },
     }
@@ -115,89 +111,6 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
     return f'{{\n{"".join(lines)}  "shapes": [\n    {shape_lines}\n  ]\n}}\n'.encode("ascii")
 
 
-def _write_ring(disc: Disc, number: int) -> tuple[str, dict[str, Any]]:
-    """Return a ring's shape as JSON text, and its record for the `cstrd` key."""
-    ring = disc.rings[number - 1]
-    shape = {"label": str(number), "group_id": None, "description": "", "flags": {}, **shape_of(ring)}
-    shape |= {"label": str(shape["label"]), "shape_type": shape.get("shape_type") or "polygon"}
-    points = np.asarray(ring.points, dtype=np.float64)
-    if (
-        points.shape[1:] != (2,)
-        or not np.isfinite(points).all()
-        or {len(ring.interpolated), len(ring.on_wood)} != {len(points)}
-    ):
-        raise ParameterError(f"ring {number} needs finite (n, 2) points and n interpolated and on_wood flags")
-    flags = dict(shape["flags"]) if isinstance(shape["flags"], dict) else {}
-    flags.pop(shapes.NO_GROWTH, None)
-    absent = number > 1 and shapes.is_copy(points, np.asarray(disc.rings[number - 2].points), disc.pith)
-    shape["flags"] = flags | ({shapes.NO_GROWTH: True} if absent else {})
-    # Other people's finer points are not ours to round.
-    stored = shape.pop("points", None)
-    drawn = shapes.as_points(stored) if (points != points.round(3)).any() else None
-    if drawn is not None and np.array_equal(drawn[shapes.distinct(drawn)], points):
-        keep, text = shapes.distinct(points), json.dumps(shape_of(ring)["points"])[1:-1]
-    else:
-        points = points.round(3)
-        keep = shapes.distinct(points)
-        # One format string is several times quicker than the JSON encoder.
-        text = ("[%.3f,%.3f]," * int(keep.sum()) % tuple(points[keep].ravel().tolist()))[:-1]
-    record = {
-        "checksum": _checksum(points[keep]),
-        "confidence": None if math.isnan(ring.confidence) else _confidence(ring.confidence),
-        "interpolated": runs_of(np.asarray(ring.interpolated, np.bool_)[keep]).tolist(),
-        **(
-            {}
-            if np.all(ring.on_wood)
-            else {"off_wood": runs_of(~np.asarray(ring.on_wood, np.bool_)[keep]).tolist()}
-        ),
-        **({"pins": pins_of(ring)} if pins_of(ring) else {}),
-    }
-    return f'{json.dumps(shape)[:-1]}, "points": [{text}]}}', record
-
-
-def _write_piece(stretches: Floats, pith_on_wood: bool) -> dict[str, Any]:
-    wood = [[near, None if math.isinf(far) else far] for near, far in stretches.round(1).tolist()]
-    return {"pith_on_wood": pith_on_wood, "wood": wood}
-
-
-def _read_stretches(piece: dict[str, Any]) -> Floats | None:
-    if not piece:
-        return None
-    wood = _field(piece, "wood", list, of=list)
-    stretches = shapes.as_points([[-1 if end is None else end for end in pair] for pair in wood])
-    if stretches is None or not len(stretches):
-        raise InputError("cstrd.piece.wood is not a list of pairs of radii")
-    return np.column_stack([stretches[:, 0].clip(0), np.where(stretches[:, 1] < 0, np.inf, stretches[:, 1])])
-
-
-def _write_doubt(doubt: Doubt) -> dict[str, Any]:
-    place = {"kind": doubt.kind.name.lower(), "rings": doubt.rings}
-    return {**place, "facts": doubt.facts, "weight": round(doubt.weight, 3), "sentence": doubt.sentence}
-
-
-def _read_doubts(ours: dict[str, Any]) -> list[Doubt]:
-    """A sentence with no record that we understand, as all in format 1 are, is kept as it is."""
-    known = {}
-    for record in _field(ours, "doubts", list, of=dict):
-        with contextlib.suppress(LookupError, TypeError, ValueError, AttributeError, OverflowError):
-            kind, rings = Kind[record["kind"].upper()], tuple(map(int, record["rings"]))
-            doubt = Doubt(kind, rings, record["facts"], check_number("weight", record["weight"], 0, 1))
-            # Wording it finds facts that are missing or of the wrong type.
-            known[record["sentence"]] = doubt if doubt.sentence else None
-    warned = [
-        known.pop(text, None) or Doubt.of_sentence(text) for text in _field(ours, "warnings", list, of=str)
-    ]
-    return warned + [replace(doubt, quiet=True) for doubt in known.values() if doubt]
-
-
-def _confidence(value: object) -> float:
-    return math.nan if value is None else check_number("a confidence", value, 0, 1)
-
-
-def _checksum(points: Floats) -> str:
-    return hashlib.sha256(np.rint(points * 1000).astype("<i8").tobytes()).hexdigest()[:16]
-
-
 def _read(file: Path, given: Point | None) -> Disc:
     document, in_code_page = read_json(file)
     ours = _our_key(document)
@@ -210,15 +123,15 @@ def _read(file: Path, given: Point | None) -> Disc:
         Doubt(Kind.GUESSED_PITH, saved=False)
     ] * guessed
 
-    records = _field(ours, "rings", list, of=dict)
+    records = cstrd_key.field_of(ours, "rings", list, of=dict)
     old = [str(record.get("checksum")) for record in records]
-    new = [_checksum(outline.points) for outline in chosen]
+    new = [cstrd_key.checksum_of(outline.points) for outline in chosen]
     by_checksum = dict(zip(old, records, strict=True))
     our_labels = {str(number) for number in range(1, len(records) + 1)}
-    piece = _field(ours, "piece", dict)
-    stretches = _read_stretches(piece)
+    piece = cstrd_key.field_of(ours, "piece", dict)
+    stretches = cstrd_key.read_stretches(piece)
     rings = [
-        _read_ring(outline.points, drawn[outline.index], by_checksum.get(checksum, {}), our_labels)
+        cstrd_key.read_ring(outline.points, drawn[outline.index], by_checksum.get(checksum, {}), our_labels)
         for outline, checksum in zip(chosen, new, strict=True)
     ]
     if stretches is not None:
@@ -230,7 +143,9 @@ def _read(file: Path, given: Point | None) -> Disc:
             for ring, checksum in zip(rings, new, strict=True)
         ]
         stretches = recentred(stretches, stored or pith, pith)
-    doubts = follow(_read_doubts(ours), State(tuple(old), stored or (), None), State(tuple(new), pith, None))
+    doubts = follow(
+        cstrd_key.read_doubts(ours), State(tuple(old), stored or (), None), State(tuple(new), pith, None)
+    )
 
     used = {outline.index for outline in chosen}
     other_shapes = [shape for index, shape in enumerate(drawn) if index not in used]
@@ -246,7 +161,7 @@ def _read(file: Path, given: Point | None) -> Disc:
         last_year=check_year(ours.get("last_year")),
         image_path=original if has_original else shown,
         image_size=_image_size(document),
-        parameters=_field(ours, "parameters", dict),
+        parameters=cstrd_key.field_of(ours, "parameters", dict),
         # The authors' program gives every result the same name.
         name=shown.stem if shown and file.name == "labelme.json" else file.stem,
     )
@@ -261,7 +176,7 @@ def _read(file: Path, given: Point | None) -> Disc:
         keys=document,
         other_shapes=other_shapes,
         guessed_pith=pith if guessed else None,
-        confidence=_confidence(ours.get("confidence") if old == new else None),
+        confidence=cstrd_key.read_confidence(ours.get("confidence") if old == new else None),
         checked=ours.get("checked") is True,
         rated=tuple(rings),
     )
@@ -296,13 +211,6 @@ def _our_key(document: Any) -> dict[str, Any]:
     if len(document["shapes"]) > MAX_SHAPES:
         raise InputError(f"it has {len(document['shapes']):,} shapes; the limit is {MAX_SHAPES:,}")
     return ours
-
-
-def _field(ours: dict[str, Any], key: str, kind: type, *, of: type = object) -> Any:
-    value = kind() if ours.get(key) is None else ours[key]
-    if not isinstance(value, kind) or not all(isinstance(item, of) for item in ours.get(key) or ()):
-        raise InputError(f"cstrd.{key} is damaged: {value!r:.40}")
-    return value
 
 
 def _stored_point(ours: dict[str, Any], key: str) -> Point | None:
@@ -353,26 +261,6 @@ def _choose_pith(
     if not outlines:
         raise InputError("it has no polygon that could be a ring, and no pith")
     return shapes.innermost_centre(outlines), True
-
-
-def _read_ring(points: Floats, shape: dict[str, Any], record: dict[str, Any], our_labels: set[str]) -> Ring:
-    confidence = _confidence(record.get("confidence"))
-    # A number that we gave the ring is given afresh on saving; a person's label stays.
-    renumber = shape.get("label") is None or str(shape["label"]) in our_labels
-    kept = {key: value for key, value in shape.items() if key != "label" or not renumber}
-    pins = tuple(check_point("a ring's pin", pin) for pin in _field(record, "pins", list))
-    interpolated, off_wood = (_flags(record, key, len(points)) for key in ("interpolated", "off_wood"))
-    return Ring(points, confidence, interpolated, ~off_wood, kept, pins)
-
-
-def _flags(record: dict[str, Any], key: str, count: int) -> Bools:
-    arcs = shapes.as_points(record.get(key, []))
-    if arcs is None:
-        raise InputError(f"a ring's {key} arcs are not pairs of vertex numbers")
-    flags = np.zeros(count, dtype=np.bool_)
-    for start, stop in arcs.clip(0, count).astype(int):
-        flags[start:stop] = True
-    return flags
 
 
 def _image_size(document: dict[str, Any]) -> tuple[int, int] | None:

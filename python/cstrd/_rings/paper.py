@@ -12,8 +12,8 @@ from .._disc.wording import Kind
 from .._geometry.box import Box
 from .._geometry.rays import LEAST_WIDTH, points_on_rays, radii_at, ray_angles
 from .._image.window import Window
+from .._locate.location import Location
 from .._locate.pith import judge_pith
-from .._locate.search import Location
 from .preprocessing import to_grey
 from .review import Found
 

@@ -8,7 +8,7 @@ from .._base.types import Floats, Pixels
 from .._geometry.raster import paint_as_published
 from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._image.window import Window
-from .._locate.search import Location
+from .._locate.location import Location
 from .stages import record
 
 BACKGROUND = 255

@@ -14,7 +14,7 @@ from .._geometry.box import Box
 from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._geometry.wood import RAYS as OUTLINE_RAYS
 from .._image.window import Window
-from .._locate.search import Location
+from .._locate.location import Location
 from .dark_wood import bark_rings
 from .paper import is_circled
 from .preprocessing import to_grey

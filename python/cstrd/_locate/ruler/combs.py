@@ -177,8 +177,8 @@ def straight_edges(pyramid: Pyramid) -> list[tuple[complex, complex]]:
 def neighbours(pyramid: Pyramid, start: complex, stop: complex, unit: float) -> list[Comb]:
     """Return the combs beside a line, sampled every `unit` pixels. Along a ruler, faint marks add up."""
     fine, length = Comb(start, (stop - start) / abs(stop - start) * unit), abs(stop - start) / unit
-    count, across = min(max(int(length) // _STRETCH, 1), 6), np.arange(-64, 65, 1.5, np.float64)
-    along = (length - count * _STRETCH) / 2 + np.arange(count * _STRETCH)
+    count, across = min(max(int(length) // _STRETCH, 1), 6), np.linspace(-64, 64, 86)
+    along = (length - count * _STRETCH) / 2 + np.arange(count * _STRETCH, dtype=np.float64)
     strip = pyramid.sample(fine, along, across).reshape(len(across), count, _STRETCH)
     power = np.square(
         abs(np.fft.rfft((strip - strip.mean(axis=2, keepdims=True)) * np.hanning(_STRETCH)))
