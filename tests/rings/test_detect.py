@@ -294,7 +294,7 @@ class TestRunning:
     def test_random_masks_piths_and_parameters_give_ordered_rings_or_our_error(self, method):
         rng = np.random.default_rng(0)
         found = 0
-        for _ in range(60):
+        for _ in range(70):
             size = tuple(rng.integers(16, 200, 2))
             pith = tuple(rng.random(2) * (np.array(size) - 1))
             image = drawn_circles(np.cumsum(rng.uniform(2, 25, 12)), size, pith)

@@ -154,3 +154,11 @@ def test_exports_the_report_and_dating_leave_out_what_is_unknown(tmp_path):
     assert (
         cstrd.crossdate(disc, [cstrd.Series("other", np.nan_to_num(widths, nan=1), 2020)])[0].name == "disc"
     )
+
+
+def test_a_tightly_cropped_disc_on_a_canvas_keeps_its_bark_edge():
+    image, truth = whole()
+    left, top, width, height = cv2.boundingRect(truth.mask.view(np.uint8))
+    tight = image[top - 2 : top + height + 2, left - 2 : left + width + 2]
+    disc = cstrd.detect(np.pad(tight, ((200, 90), (60, 300), (0, 0)), constant_values=128))
+    assert len(disc.rings) == 16 and disc.rings[-1].on_wood.mean() > 0.8

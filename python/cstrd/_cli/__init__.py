@@ -80,6 +80,13 @@ class _Commands(click.Group):
         module = importlib.import_module(f".{cmd_name}", __name__) if cmd_name in COMMANDS else None
         return getattr(module, cmd_name, None)
 
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            # Click would print an empty line.
+            return INTERRUPTED
+
 
 @click.group(
     cls=_Commands,

@@ -6,8 +6,7 @@ import threading
 import webbrowser
 from pathlib import Path
 
-import click
-
+from .._base.checks import check_number
 from .._base.errors import Error, InputError
 from .._base.files import absolute, exists, is_folder, json_files, real, write_atomically
 from .._batch.inputs import find_inputs
@@ -31,7 +30,7 @@ from .terminal import complain, say
 @options.paths()
 @options.output_folder("The folder of the photos' results.")
 @options.references
-@option("--port", "N", click.IntRange(0, 65535), "The port to listen on; 0 takes a free one.", default=0)
+@option("--port", "N", int, "The port to listen on; 0 takes a free one.", default=0)
 @flag("--no-browser", "Only print the page's address.")
 def edit(
     paths: tuple[Path, ...], output: Path, reference: tuple[Path, ...], port: int, no_browser: bool
@@ -41,6 +40,7 @@ def edit(
     It takes photos, ring files, or folders of either. Photos without a result are detected first. Each edit
     is saved at once; Ctrl-C stops.
     """
+    check_number("--port", port, 0, 65535, whole=True)
     pool = reference_pool(reference or None)
     edited: dict[Path, Disc] = {}
 

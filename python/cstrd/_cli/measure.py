@@ -3,8 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-import click
-
+from .._base.checks import check_number
 from .._base.errors import ParameterError
 from .._base.files import write_atomically
 from .._base.parameters import MAX_RAYS, check_angles
@@ -31,7 +30,7 @@ from .terminal import complain, say
     "Measure along this radius: 0 is right, 90 is up. May be repeated.",
     multiple=True,
 )
-@option("--radii", "N", click.IntRange(1, MAX_RAYS), "Measure along N evenly spaced radii.")
+@option("--radii", "N", int, "Measure along N evenly spaced radii.")
 @flag("--by-year", "Lay the CSV out for dplR: a row a year, a column a series.")
 @latewood
 def measure(
@@ -48,7 +47,11 @@ def measure(
     """
     if angle and radii:
         raise ParameterError("give --angle or --radii, not both")
-    angles = check_angles(evenly_spaced(radii) if radii else angle or ())
+    angles = check_angles(
+        angle
+        if radii is None
+        else evenly_spaced(int(check_number("--radii", radii, 1, MAX_RAYS, whole=True)))
+    )
     discs = load_discs(**loading)
     files, notes = encode(discs, output or Path("table.csv"), angles, by_year=by_year, latewood=latewood)
     for file, content in files.items():

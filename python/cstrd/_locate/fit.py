@@ -13,14 +13,15 @@ from .._geometry.raster import mask_of
 from .._image.window import Window
 from .cuts import apex_of
 from .grain import grain_of_all_widths, lines_of
-from .pith import Pith, dark_spot, likely_piths, star_of_rays, stencil
+from .outline import Outline
+from .pith import Pith, dark_spot, likely_piths, refine_pith, star_of_rays, stencil
 
 CELL = 8
 _SIDE = 850
 # As in rust/src/locate/alignment.rs.
 _RADIAL, _CHANCE = 0.7, 35 / 128
 # The closer looks, as shares of the piece's length. The innermost rings curve most, and are the roundest.
-_ZOOMS = (0.3, 0.12)
+_ZOOMS = (0.3, 0.12, 0.06)
 _ZOOM_SIDE = 200
 # Within this share of a view, coming closer adds little weight.
 _CORE = 0.1
@@ -30,7 +31,7 @@ _CURVED = 1.02
 _FITS = 0.85
 # Fainter rings do not show how they curve, so the pith is sought only on the wood, and by its rays.
 _CLEAR = 0.1
-_MOST_CELLS = 1500
+_ENOUGH_CELLS, _MOST_CELLS = 80, 1500
 
 Complex = NDArray[np.complex64]
 
@@ -100,7 +101,12 @@ def pith_of_piece(pixels: Pixels, outline: Floats, given: Point | None) -> Pith 
         ends = [_zoomed(pixels, outline, cells, start) for start in (likely, rough)]
         point, _ = max(ends, key=lambda end: end[1])
         if cells.scores(point[None], _CORE * length)[0] < _CLEAR:
-            point = ends[0][0] if (star := star_of_rays(window)) is None else star
+            star = star_of_rays(window)
+            point = (
+                np.array(refine_pith(pixels, tuple(likely), Outline(outline).radius).point)
+                if star is None
+                else star
+            )
         apex = apex_of(outline, window.factor)
         if apex is not None and cells.scores(np.array([apex, point]), length) @ (1, -_FITS) < 0:
             apex = None
@@ -123,5 +129,8 @@ def _zoomed(pixels: Pixels, outline: Floats, cells: Cells, point: Floats) -> tup
     for share in _ZOOMS:
         near = Window.shrink(pixels, Box.of(pixels).around(point, max(share * length, 8)), _ZOOM_SIDE)
         views.append((Cells.of(near, 4).within(near, outline, 4), 2 * share * length))
-        point = _closed_in(views, point, share * length / 8)
+        # Outer rings are eccentric, so the closest views decide, if they show enough wood.
+        point = _closed_in(
+            views[-2:] if len(views[-1][0].places) > _ENOUGH_CELLS else views, point, share * length / 8
+        )
     return point, float(sum(cells.scores(point[None], _CORE * size)[0] for cells, size in views))

@@ -20,8 +20,8 @@ from .plain import Scene
 from .region import Grid
 from .whole import Whole
 
-# A traced outline has a margin, but one that is larger than this has left what stands on the background.
-_SLACK = 1.08
+# A whole disc fills about this share of what stands on a plain background, which may include a ruler.
+_FILLS = (0.8, 1.08)
 # A piece must hold this many times the rings of a sound whole disc, or of any other, to be preferred.
 _OVER_SOUND, _OVER_OTHER = 1.02, 0.95
 # At this share of its radius, a core shows less than this share of the way round.
@@ -67,7 +67,8 @@ def _is_sound(whole: Whole, scene: Scene, within: Floats) -> bool:
     is_cut = outline.is_cut_off(scene.frame) or is_piece(
         outline.polygon, scene.frame, 2 * scene.window.factor
     )
-    return pith.sure and not is_cut and area(outline.polygon) < _SLACK * area(within)
+    share = area(outline.polygon) / max(area(within), 1)
+    return pith.sure and not is_cut and (0 if scene.patch is None else _FILLS[0]) <= share < _FILLS[1]
 
 
 def _on_any_ground(pixels: Pixels, scene: Scene, whole: Whole | None, given: Point | None) -> Piece | None:
@@ -81,8 +82,10 @@ def _on_any_ground(pixels: Pixels, scene: Scene, whole: Whole | None, given: Poi
     outline = Grid(window, cells, (x, y), within).region(scene.patch)
     if outline is not None and is_piece(outline, Box.of(pixels).corners, window.factor):
         piece = _within(pixels, scene, outline, whole, given)
-        if piece.pith is None or (outline is scene.patch and not sound):
+        if piece.pith is None:
             return None if sound else piece
+        if outline is scene.patch and not sound:
+            return piece
         grid = Grid(window, cells, piece.pith.point, within)
         usual = float(np.mean(grid.ringed[grid.inside(outline)]))
         rival = as_whole.merit(whole.outline.polygon, usual) if whole and as_whole else 0

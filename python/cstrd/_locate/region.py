@@ -17,6 +17,8 @@ _RINGED, _BLANK = 0.6, 0.25
 _UNLIKE = 4.0
 # Any wood varies by this much, from heart to sap: in log brightness, and in two hues.
 _VARIES = (0.17, 0.05, 0.1)
+# A cut-out's white is no wood, however pale that is.
+_WHITE = 250
 # A plain background's outline stands, unless this share of it is something else.
 _FOREIGN = 0.1
 
@@ -51,6 +53,7 @@ class Grid:
         self.strangeness = np.sqrt(
             np.square((looks - middle) / np.hypot(0.75 * (high - low), _VARIES)).sum(axis=2)
         )
+        self.strangeness[self.colours.min(axis=2) > _WHITE] = 3 * _UNLIKE
         self.unlike: Bools = self.strangeness > _UNLIKE
         # The sides of a crack point at the pith, but only rings vouch for a strange colour.
         circling = (cells.grain * self.offsets.conj() ** 2).real / (np.abs(self.offsets) ** 2 + 1)

@@ -26,7 +26,9 @@ const CLOSE: f32 = 0.45;
 const FIRST_YEARS: f32 = 1.5;
 /// Above this `CORE` cue, a curve may be the pith's own edge, which has no latewood.
 const PITH: f32 = 0.65;
-const OFF_THE_WOOD: f32 = -20.0;
+/// The pith's own tissue fills this share of the radius. A curve in it, or off the wood, has these odds.
+const PITH_TISSUE: f32 = 0.012;
+const NO_RING: f32 = -20.0;
 /// Each round may put one ring into each gap.
 const ROUNDS: usize = 4;
 /// A slip is sought across this many years at most. Its two ends may both be open, or both closed, on this
@@ -224,8 +226,13 @@ impl<'a> Court<'a> {
     }
 
     fn judged(&self, curve: Judged, usual: &Standard, last: bool) -> Judged {
-        let (cues, clearest) = cues(&curve.look, usual, self.depth(&curve.radii), last);
-        let log_odds = if curve.look.is_on_wood() { self.weights.log_odds(&cues) } else { OFF_THE_WOOD };
+        let depth = self.depth(&curve.radii);
+        let (cues, clearest) = cues(&curve.look, usual, depth, last);
+        let log_odds = if curve.look.is_on_wood() && depth > PITH_TISSUE {
+            self.weights.log_odds(&cues)
+        } else {
+            NO_RING
+        };
         Judged { cues, clearest, log_odds, ..curve }
     }
 

@@ -124,6 +124,8 @@ impl RimSearch {
         let latewood = |ray: usize| red_wood[ray] - quantile(gain.row(ray)[sample()].iter().copied(), 0.1);
         let darker = (BARK_PER_LATEWOOD * quantile((0..rays).step_by(10).map(latewood), 0.5))
             .clamp(BARK_CONTRAST[0], BARK_CONTRAST[1]);
+        // Only where bark need be but a little darker could weathered wood pass for it.
+        let weathering = WEATHERING * (BARK_CONTRAST[1] - darker) / (BARK_CONTRAST[1] - BARK_CONTRAST[0]);
         let lighter = darker + BACKDROP_MARGIN;
         for_rows(
             &mut gain,
@@ -150,7 +152,7 @@ impl RimSearch {
                         .min(tinted);
                     if woodiness > 0.5 {
                         weathered =
-                            (wood - red).clamp(weathered - 4.0 * WEATHERING, weathered + WEATHERING).max(0.0);
+                            (wood - red).clamp(weathered - 4.0 * WEATHERING, weathered + weathering).max(0.0);
                     }
                     wood_so_far[column + 1] = wood_so_far[column] + woodiness.clamp(0.0, 1.0);
                 }

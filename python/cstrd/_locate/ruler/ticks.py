@@ -15,7 +15,7 @@ from .combs import POOLED, Comb, Pyramid
 
 _SAMPLES = 6
 _MEASURED_MM = 100
-_STRAIGHT = 128
+_STRAIGHT = 170
 # A run of fewer ticks may be chance.
 _FEWEST_TICKS = 12
 # The spacing of a run stays within this share of the usual, also at a slant.
@@ -63,15 +63,20 @@ def read_comb(pyramid: Pyramid, comb: Comb, runs: list[Floats]) -> Reading | Non
 
         def levels_of(run: Floats, gap: float = gap, side: int = side) -> Levels:
             # Over a longer stretch, a lens bends the ruler by more than its ticks differ.
-            run = run[max(len(run) - _STRAIGHT, 0) // 2 :][:_STRAIGHT]
-            return _levels(_contrasts(pyramid, comb, run + 0.25 - gap / 2, side * across, gap), across)
+            parts = np.array_split(run + 0.25 - gap / 2, len(run) // _STRAIGHT + 1)
+            found = (_levels(_contrasts(pyramid, comb, part, side * across, gap), across) for part in parts)
+            return max(found, key=lambda one: (len(one.every), one.last))
 
         levels = levels_of(longest)
         step_mm = _step_mm(levels, abs(comb.step))
-        if step_mm and not (
-            step_mm == 5
-            and _has_finer_ticks(pyramid, comb, longest + 0.25 - gap / 2, -side * across, gap / 2)
+        # One level of longer ticks is little proof.
+        ticks = longest + 0.25 - gap / 2
+        if step_mm == 5 and (
+            _has_finer_ticks(pyramid, comb, ticks, -side * across, gap / 2)
+            or _is_a_texture(pyramid, comb, ticks)
         ):
+            return None
+        if step_mm:
             alike = [
                 run + 0.25 - gap / 2
                 for run in runs
@@ -202,6 +207,14 @@ def _step_mm(levels: Levels, pixels: float) -> float | None:
     ):
         return 5.0
     return None
+
+
+def _is_a_texture(pyramid: Pyramid, comb: Comb, ticks: Floats) -> bool:
+    """Whether the same period runs along many lines beside this one, as in a weave."""
+    across = np.linspace(-6, 6, 121)
+    a, b, c, d = (pyramid.sample(comb, ticks + phase / 4, across).mean(axis=1) for phase in range(4))
+    strength = np.hypot(a - c, b - d)
+    return bool(np.mean(strength > 0.4 * strength[len(across) // 2]) > 0.3)
 
 
 def _has_finer_ticks(pyramid: Pyramid, comb: Comb, ticks: Floats, across: Floats, gap: float) -> bool:
