@@ -17,9 +17,10 @@ import numpy as np
 from cstrd import _core
 from cstrd._base.parameters import SURE_DISC
 from cstrd._base.types import Floats
-from cstrd._disc.disc import doubts_of
+from cstrd._disc.disc import doubts_of, stretches_of
 from cstrd._evaluation.metrics import radii_of
 from cstrd._geometry.rays import points_on_rays, ray_angles
+from cstrd._geometry.wood import holds_points
 from cstrd._rings import risks
 from cstrd._rings.stages import watching
 from known_discs import (
@@ -34,6 +35,7 @@ from known_discs import (
     synthetic,
     traced,
 )
+from pieces import CROPS, GROUNDS, SHAPES, cut_from
 
 WEIGHTS = Path(risks.__file__).with_name("weights.json")
 ANGLES = ray_angles(360)
@@ -41,11 +43,21 @@ HIDDEN = 6
 DECAY = 3e-4
 # Whether each cue of cues.rs, in its order, may only speak for a boundary, only against one, or either way.
 # Without this the fit learns the quirks of these discs, and does much worse on others.
-SIGNS = np.array([0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0, 1, 1, 1, 0, -1, -1, -1, -1, 0, 0, 0])
+SIGNS = np.array([0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0, 1, 1, 1, 0, -1, -1, -1, -1, 0, 0, 0, 0])
 # A false ring is easier to delete than a missing one is to find.
 LENIENCY = 0.3
 # At least this share of the sound discs is to be sure, or users check them all.
 SURE_SHARE = 0.83
+
+
+def piece(number: int) -> Known:
+    """Cut a piece from a regrown disc that is not reported on."""
+    sources = (*EXPERT_DISCS, *EXPERT_DISCS, *FITTING_DISCS[:5])
+    source, shape = sources[number % len(sources)], [*SHAPES, *CROPS][1:][number % 14]
+    seed = 5 + number % 5 if source in EXPERT_DISCS else 100 + 5 * FITTING_DISCS.index(source)
+    return cut_from(regrown(source, "plain", seed), shape, 47 * number, GROUNDS[number % 4])[0]
+
+
 RECIPES: list[tuple[Any, ...]] = [
     *((synthetic, (seed,), (0, 1)) for seed in range(1000, 1120)),
     *(
@@ -79,6 +91,7 @@ RECIPES: list[tuple[Any, ...]] = [
         for kind in KINDS
         for seed in range(5, 10)
     ),
+    *((piece, (number,), (0, 1)) for number in range(130)),
 ]
 
 
@@ -99,11 +112,19 @@ def study(number: int) -> Lesson | None:
     make, arguments, turn = RECIPES[number]
     known: Known = make(*arguments)
     known = known if turn == (0, 1) else known.turned(*turn)
-    known = known.roughened(number) if number % 5 in (0, 2) and arguments[0] not in EXPERT_DISCS else known
+    known = (
+        known.roughened(number)
+        if number % 5 in (0, 2) and arguments[0] not in EXPERT_DISCS and make is not piece
+        else known
+    )
     with watching() as stages:
         disc = cstrd.detect(known.pixels)
     refined, found = stages.results["refined"], radii_of(disc, known.pith)
-    if not len(found) or np.abs(found[-1] - known.radii[-1]).mean() > 0.06 * known.radii[-1].mean():
+    if (
+        not len(found)
+        or np.quantile(np.abs(found[-1] - known.radii[-1]), 0.05 if make is piece else 0.5)
+        > 0.06 * known.radii[-1].mean()
+    ):
         return None
     if len(found) < len(refined.gaps()):
         return None  # Some rings were dropped as bark.
@@ -117,7 +138,7 @@ def study(number: int) -> Lesson | None:
     doubled = ((steps[:-1] == 0) / 2 + (steps[1:] == 0) / 2)[: len(rings)]
     first = risks.FIRST_THAT_MATTERS
     rings, gaps = np.c_[rings[: len(doubled)], doubled][first - 1 :], np.c_[gaps, steps > 1][first:]
-    odd = make is bare_and_grey or (make is regrown and arguments[0] not in EXPERT_DISCS)
+    odd = make in (bare_and_grey, piece) or (make is regrown and arguments[0] not in EXPERT_DISCS)
     odd |= any(doubt.weight and not doubt.rings for doubt in doubts_of(disc)) or bool(risks.joins(refined))
     return Lesson(examples(known, disc, refined), rings, gaps, known.dated_right(disc), not odd)
 
@@ -136,14 +157,20 @@ def examples(known: Known, disc: cstrd.Disc, refined: _core.Refined) -> list[lis
         off = np.abs(curve - nearest)
         own = off < np.minimum(np.abs(inner - nearest), np.abs(outer - nearest)) - 0.5
         own &= off < np.maximum(1.5, 0.3 * np.interp(curve.mean(), true.mean(axis=1), widths))
-        apart = np.minimum(curve - inner, outer - curve) > 1.5
-        return bool((own & apart).sum() > max(0.33 * apart.sum(), 25) and (nearest < true[-1]).mean() > 0.6)
+        on_wood = holds_points(stretches, disc.pith, points_on_rays(curve, known.pith))
+        apart = (np.minimum(curve - inner, outer - curve) > 1.5) & on_wood
+        least = min(25, 0.4 * on_wood.sum())
+        return bool(
+            (own & apart).sum() > max(0.33 * apart.sum(), least)
+            and (nearest < true[-1])[on_wood].mean() > 0.6
+        )
 
     if not disc.rings:
         return []
+    stretches = stretches_of(disc)
     true, widths = known.radii, np.gradient(known.radii.mean(axis=1))
     rings, gaps = refined.accepted(), refined.gaps()
-    bounds = [[0.0] * 360, *(ring.radii for ring in rings), radii_of(disc, disc.pith)[-1].tolist()]
+    bounds = [[0.0] * 360, *(ring.radii for ring in rings), refined.rings(360)[0][-1].tolist()]
     trials = [(ring, [bounds[i], bounds[i + 2]]) for i, ring in enumerate(rings)]
     trials += [(gap, bounds[i : i + 2]) for i, gap in enumerate(gaps)]
     trials += refined.changes()

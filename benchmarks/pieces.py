@@ -48,12 +48,21 @@ Case = tuple[str, tuple[str, int | None], int]
 
 
 def cut(shape: str, source: tuple[str, int | None], turn: int) -> tuple[Known, Bools]:
-    """Return the picture of a piece with the whole disc's rings, and where there is wood."""
     name, seed = source
     known = traced(name) if seed is None else regrown(name, "plain", seed)
+    return cut_from(
+        known,
+        shape,
+        90 * turn if shape in CROPS else TURNS[turn],
+        GROUNDS[(turn + SOURCES.index(source)) % len(GROUNDS)],
+    )
+
+
+def cut_from(known: Known, shape: str, degrees: int, ground: str) -> tuple[Known, Bools]:
+    """Return the picture of a piece with the whole disc's rings, and where there is wood."""
     radius = known.radii[-1].mean()
     if shape in CROPS:
-        known = known.turned(90 * turn, 1)
+        known = known.turned(degrees // 90 % 4 * 90, 1)
         left, top, right, bottom = (
             (np.reshape(CROPS[shape], (2, 2)) * radius + known.pith).clip(0).astype(int).ravel()
         )
@@ -62,14 +71,13 @@ def cut(shape: str, source: tuple[str, int | None], turn: int) -> tuple[Known, B
             pixels.shape[:2], bool
         )
     y, x = np.indices(known.pixels.shape[:2], np.float32)
-    offsets = (
-        (x - known.pith[0] + 1j * (y - known.pith[1])) * np.exp(-1j * math.radians(TURNS[turn])) / radius
-    )
+    offsets = (x - known.pith[0] + 1j * (y - known.pith[1])) * np.exp(-1j * math.radians(degrees)) / radius
     kept = np.zeros(x.shape, np.uint8)
     cv2.fillPoly(kept, [points_on_rays(known.radii[-1] + 0.03 * radius, known.pith).astype(np.int32)], (1,))
     wood = (kept > 0) & SHAPES[shape](offsets.real, offsets.imag)
-    ground = _ground(GROUNDS[(turn + SOURCES.index(source)) % len(GROUNDS)], known.pixels)
-    return Known(np.where(wood[..., None], known.pixels, ground), known.radii, known.pith), wood
+    return Known(
+        np.where(wood[..., None], known.pixels, _ground(ground, known.pixels)), known.radii, known.pith
+    ), wood
 
 
 def _ground(kind: str, like: Pixels) -> Pixels:

@@ -14,6 +14,7 @@ from .._base.parameters import MAX_RAYS, Parameters, check_angles
 from .._base.types import Bools, Floats, PathLike, Pixels, Point
 from .._geometry.raster import mask_of
 from .._geometry.rays import radii_along, ray_angles
+from .._geometry.wood import UNCUT
 from .._image import encode
 from .doubts import Doubt, State, follow
 from .scale import check_scale, scale_between
@@ -218,6 +219,10 @@ def polygons_of(disc: Disc) -> list[Floats]:
 
 def is_piece(disc: Disc) -> bool:
     return disc._source.stretches is not None
+
+
+def stretches_of(disc: Disc) -> Floats:
+    return UNCUT if disc._source.stretches is None else disc._source.stretches
 
 
 def wood_along(ring: Ring, pith: Point, angles: Floats) -> Bools:

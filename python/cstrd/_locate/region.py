@@ -7,6 +7,7 @@ from .._base.types import Bools, Floats, Pixels, Point, Singles
 from .._geometry.raster import mask_of
 from .._geometry.rays import radii_at, ray_angles
 from .._image.window import Window
+from .cuts import is_all_cut
 from .fit import CELL, Cells
 from .outline import tidied, with_hollow
 
@@ -19,7 +20,7 @@ _UNLIKE = 4.0
 _VARIES = (0.17, 0.05, 0.1)
 # A cut-out's white is no wood, however pale that is.
 _WHITE = 250
-# A plain background's outline stands, unless this share of it is something else.
+# A plain background's outline stands, unless it is a photo's, and this share of it is something else.
 _FOREIGN = 0.1
 
 
@@ -93,7 +94,8 @@ class Grid:
 
     def region(self, patch: Floats | None) -> Floats | None:
         """Return the wood's outline: a `patch` on a plain background if that is all wood, else by GrabCut."""
-        if patch is not None and (self.foreign & self.allowed).sum() < _FOREIGN * self.allowed.sum():
+        mixed = (self.foreign & self.allowed).sum() > _FOREIGN * self.allowed.sum()
+        if patch is not None and not (mixed and is_all_cut(patch, self.window.factor)):
             return patch
         square = np.ones((3, 3), np.uint8)
         blank = cv2.erode(self.ringed, square) < _BLANK * self.clear

@@ -16,6 +16,7 @@ from .._disc.wording import Kind, side_of
 FIRST_THAT_MATTERS = 3
 # Where cues.rs has the cues that bear on a risk.
 _APART, _SPAN, _NARROW_BEFORE, _NARROW_AFTER, _NEIGHBOURS_STEADY, _LAST = 0, 18, 21, 22, 23, 26
+_CUES = 28
 # A conifer's `sawtooth` is above this. The refinement exchanges light and dark below the second.
 _SAWTOOTH, _REVERSED = 0.04, -0.15
 # No conifer and no sure disc was measured under either of these doubts, so they keep a disc well below sure.
@@ -39,7 +40,7 @@ def fitted() -> dict[str, Any]:
 
 def signs_of_risk(curves: list[_core.Judged], *, accepted: bool) -> Floats:
     """Return a row for each curve: how close its verdict was, and how hard the wood around it is to read."""
-    cues = np.reshape([curve.cues for curve in curves], (len(curves), _LAST + 1))
+    cues = np.reshape([curve.cues for curve in curves], (len(curves), _CUES))
     margin = np.array([curve.log_odds for curve in curves]) * (1 if accepted else -1)
     narrowest = np.minimum(cues[:, _NARROW_BEFORE], cues[:, _NARROW_AFTER])
     own = [cues[:, _APART], narrowest] if accepted else [cues[:, _SPAN].clip(0), cues[:, _SPAN].clip(max=0)]

@@ -9,10 +9,20 @@ from .. import _core
 from .._base.checks import brief, check_number, check_point
 from .._base.errors import InputError, ParameterError
 from .._base.types import Floats, Point
-from .._disc.disc import Disc, Ring, photo_of, pinned_ring, pins_of, polygons_of, rays_of, source_of
+from .._disc.disc import (
+    Disc,
+    Ring,
+    photo_of,
+    pinned_ring,
+    pins_of,
+    polygons_of,
+    rays_of,
+    source_of,
+    stretches_of,
+)
 from .._geometry.box import Box
 from .._geometry.rays import LEAST_WIDTH, points_on_rays, radii_at, ray_angles
-from .._geometry.wood import UNCUT, holds_points
+from .._geometry.wood import holds_points
 from .preprocessing import to_grey
 
 RAYS = 720
@@ -117,7 +127,7 @@ def _traced(
         -0.5 <= value <= side - 0.5 for value, side in zip(pins[-1], frame.sides, strict=True)
     ):
         raise ParameterError("the point is outside the photo of {} x {} pixels".format(*frame.sides))
-    if pins and not holds_points(_stretches(disc), disc.pith, np.array(pins[-1])):
+    if pins and not holds_points(stretches_of(disc), disc.pith, np.array(pins[-1])):
         raise ParameterError("the point is off the wood, or on the very edge of a cut")
     placed = [
         (round(angle / math.tau * RAYS) % RAYS, radius)
@@ -145,16 +155,11 @@ def _traced(
         return np.interp(ray_angles(rays_of(disc)), ray_angles(RAYS), values, period=math.tau)
 
     points = points_on_rays(on_rays(radii) + LEAST_WIDTH / 5, disc.pith)
-    on_wood = holds_points(_stretches(disc), disc.pith, points)
+    on_wood = holds_points(stretches_of(disc), disc.pith, points)
     marks = on_rays(shows)
     return pinned_ring(points, (marks < SEEN) | ~on_wood, on_wood, pins, old), float(
         marks[on_wood].sum() / max(on_wood.sum(), 1)
     )
-
-
-def _stretches(disc: Disc) -> Floats:
-    stretches = source_of(disc).stretches
-    return UNCUT if stretches is None else stretches
 
 
 def _polar_of(disc: Disc, *, at_rim: bool) -> tuple[_core.Polar, Box]:
@@ -172,7 +177,7 @@ def _polar_of(disc: Disc, *, at_rim: bool) -> tuple[_core.Polar, Box]:
         values = np.ascontiguousarray(np.atleast_3d(pixels)[..., 0]) if at_rim else to_grey(pixels)
         memo[channel] = (
             (pith, disc.image_path),
-            _core.Polar(values, pith, reach.tolist(), _stretches(disc).tolist()),
+            _core.Polar(values, pith, reach.tolist(), stretches_of(disc).tolist()),
             frame,
         )
     return memo[channel][1], memo[channel][2]

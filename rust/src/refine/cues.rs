@@ -3,10 +3,10 @@
 
 use super::gap::RESOLVED;
 use super::polar::Polar;
-use crate::numeric::filters::{mean, quantile, smooth_curve};
+use crate::numeric::filters::{mean, quantile, share, smooth_curve};
 
 pub const SECTORS: usize = 36;
-pub const CUES: usize = 27;
+pub const CUES: usize = 28;
 /// The places of some cues that are also asked for by name.
 pub const STEP_ALL_ROUND: usize = 4;
 pub const STEADINESS: usize = 5;
@@ -225,8 +225,8 @@ pub fn cues(look: &Look, usual: &Standard, depth: f32, last: bool) -> (Cues, f32
     let [before, after] = look.widths.each_ref().map(|widths| on_arc(widths).max(0.5));
     let both: Sectors =
         std::array::from_fn(|s| (look.widths[0][s] + look.widths[1][s]).max(0.5) / usual.width[s]);
-    let share = |s: usize| look.widths[0][s] / (look.widths[0][s] + look.widths[1][s]).max(1.0);
-    let wander: Sectors = std::array::from_fn(|s| (share(s) - share((s + 1) % SECTORS)).abs());
+    let place = |s: usize| look.widths[0][s] / (look.widths[0][s] + look.widths[1][s]).max(1.0);
+    let wander: Sectors = std::array::from_fn(|s| (place(s) - place((s + 1) % SECTORS)).abs());
     let ratio = |value: f32| value.clamp(0.05, 5.0).ln();
     let cues = [
         // A boundary goes all the way round, and is as marked as its neighbours. A density band fades.
@@ -264,6 +264,8 @@ pub fn cues(look: &Look, usual: &Standard, depth: f32, last: bool) -> (Cues, f32
         // The first years have little latewood, and the last may be unfinished.
         (-depth / 0.1).exp(),
         f32::from(last),
+        // On a short arc, a band has had no room to fade, and a year none to show at its best.
+        share(look.present.into_iter()).max(0.03).ln(),
     ];
     (cues, stand_ins[(first + ARC / 2) % SECTORS] as f32 / SECTORS as f32)
 }
