@@ -54,13 +54,6 @@ def _straight_sides(outline: Floats, radius: float, step: float, tolerance: floa
     return np.asarray(sides[np.hypot(*(sides[:, 1] - sides[:, 0]).T) > length * radius])
 
 
-def is_all_cut(outline: Floats, step: float) -> bool:
-    """Whether hardly any of an outline is curved, as that of a photo or of a beam."""
-    sides = _straight_sides(outline, float(np.ptp(outline, axis=0).max()) / 2, step, _CLEAN_CUT[0], 0.3)
-    corners = cv2.approxPolyDP(outer_of(outline).astype(np.float32), 1.1 * step, closed=True)
-    return bool(np.hypot(*(sides[:, 1] - sides[:, 0]).T).sum() > 0.85 * cv2.arcLength(corners, closed=True))
-
-
 def apex_of(outline: Floats, step: float) -> Floats | None:
     """Return where the sawn sides of a narrow wedge meet."""
     sides = _straight_sides(outline, float(np.ptp(outline, axis=0).max()), step, _ROUGH_CUT[0], 0.6)

@@ -68,7 +68,7 @@ def _is_sound(whole: Whole, scene: Scene, within: Floats) -> bool:
         outline.polygon, scene.frame, 2 * scene.window.factor
     )
     share = area(outline.polygon) / max(area(within), 1)
-    return pith.sure and not is_cut and (0 if scene.patch is None else _FILLS[0]) <= share < _FILLS[1]
+    return pith.sure and not is_cut and (0 if scene.may_be_photo else _FILLS[0]) <= share < _FILLS[1]
 
 
 def _on_any_ground(pixels: Pixels, scene: Scene, whole: Whole | None, given: Point | None) -> Piece | None:
@@ -79,7 +79,7 @@ def _on_any_ground(pixels: Pixels, scene: Scene, whole: Whole | None, given: Poi
         return None
 
     x, y = given or rough_centre(cells.within(window, within), within).tolist()
-    outline = Grid(window, cells, (x, y), within).region(scene.patch)
+    outline = Grid(window, cells, (x, y), within).region(scene)
     if outline is not None and is_piece(outline, Box.of(pixels).corners, window.factor):
         piece = _within(pixels, scene, outline, whole, given)
         if piece.pith is None:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._base.types import Bools, Floats, Pixels, Point
 from .._geometry.box import Box
-from .._geometry.polygons import hull_centre
+from .._geometry.polygons import area, hull_centre
 from .._geometry.raster import mask_of
 from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._geometry.wood import around_circle
@@ -49,6 +49,11 @@ class Scene:
     @cached_property
     def window(self) -> Window:
         return Window.shrink(self.pixels, self.box, SIDE)
+
+    @property
+    def may_be_photo(self) -> bool:
+        """Whether the wood may have a background of its own: any patch is a rectangle, as no disc is."""
+        return self.patch is None or area(self.patch) > 0.96 * area(self.frame)
 
 
 def survey(photo: Photo, pith: Point | None) -> Scene:

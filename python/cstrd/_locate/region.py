@@ -7,9 +7,9 @@ from .._base.types import Bools, Floats, Pixels, Point, Singles
 from .._geometry.raster import mask_of
 from .._geometry.rays import radii_at, ray_angles
 from .._image.window import Window
-from .cuts import is_all_cut
 from .fit import CELL, Cells
 from .outline import tidied, with_hollow
+from .plain import Scene
 
 _SECTORS = 40
 # Against the clearest wood: what is surely wood, and what shows no rings.
@@ -20,7 +20,7 @@ _UNLIKE = 4.0
 _VARIES = (0.17, 0.05, 0.1)
 # A cut-out's white is no wood, however pale that is.
 _WHITE = 250
-# A plain background's outline stands, unless it is a photo's, and this share of it is something else.
+# A rectangle on a plain background is a photo, not a slab, if this share of it is no wood.
 _FOREIGN = 0.1
 
 
@@ -92,11 +92,11 @@ class Grid:
             and self.foreign[depth < 0.12].mean() < 0.5
         )
 
-    def region(self, patch: Floats | None) -> Floats | None:
-        """Return the wood's outline: a `patch` on a plain background if that is all wood, else by GrabCut."""
+    def region(self, scene: Scene) -> Floats | None:
+        """Return the wood's outline: the patch on a plain background if that is all wood, else by GrabCut."""
         mixed = (self.foreign & self.allowed).sum() > _FOREIGN * self.allowed.sum()
-        if patch is not None and not (mixed and is_all_cut(patch, self.window.factor)):
-            return patch
+        if scene.patch is not None and not (mixed and scene.may_be_photo):
+            return scene.patch
         square = np.ones((3, 3), np.uint8)
         blank = cv2.erode(self.ringed, square) < _BLANK * self.clear
         labels = np.where(

@@ -26,7 +26,8 @@ const CLOSE: f32 = 0.45;
 const FIRST_YEARS: f32 = 1.5;
 /// Above this `CORE` cue, a curve may be the pith's own edge, which has no latewood.
 const PITH: f32 = 0.65;
-/// The pith's own tissue fills this share of the radius. A curve in it, or off the wood, has these odds.
+/// The pith's own tissue fills this share of the radius. A curve in it, too small to be
+/// resolved, or off the wood has these odds.
 const PITH_TISSUE: f32 = 0.012;
 const NO_RING: f32 = -20.0;
 /// Each round may put one ring into each gap.
@@ -228,7 +229,7 @@ impl<'a> Court<'a> {
     fn judged(&self, curve: Judged, usual: &Standard, last: bool) -> Judged {
         let depth = self.depth(&curve.radii);
         let (cues, clearest) = cues(&curve.look, usual, depth, last);
-        let log_odds = if curve.look.is_on_wood() && depth > PITH_TISSUE {
+        let log_odds = if curve.look.is_on_wood() && depth > PITH_TISSUE && mean(&curve.radii) > RESOLVED {
             self.weights.log_odds(&cues)
         } else {
             NO_RING
