@@ -33,9 +33,13 @@ fn structure_tensor_at(level: Level, image: View<u8>, cell: usize) -> Grid<[f32;
                 },
             );
             for (index, term) in sums.terms.iter().enumerate() {
-                for (tensor, columns) in cells.iter_mut().zip(term.chunks(cell)) {
-                    tensor[index] = columns.iter().sum();
-                }
+                let mut sum_cells = |cell: usize| {
+                    for (tensor, columns) in cells.iter_mut().zip(term.chunks_exact(cell)) {
+                        tensor[index] = columns.iter().sum();
+                    }
+                };
+                // With a constant size the inner loop disappears.
+                if cell == 2 { sum_cells(2) } else { sum_cells(cell) }
             }
         },
     );

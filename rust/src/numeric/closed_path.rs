@@ -58,28 +58,40 @@ fn sweep(
         Some(column) => totals.row_mut(0)[max_step + column] = 0.0,
         None => totals.row_mut(0)[max_step..][..width].fill(0.0),
     }
+    let tolls: Vec<f32> = (1..=max_step).map(|step| cost * (step * step) as f32).collect();
     level.run(
         #[inline(always)]
         || {
             let stride = totals.width;
             for row in 1..rows {
                 let (before, after) = totals.data[(row - 1) * stride..].split_at_mut(stride);
-                let best = &mut after[max_step..][..width];
-                best.copy_from_slice(&before[max_step..][..width]);
-                for step in 1..=max_step {
-                    let toll = cost * (step * step) as f32;
-                    let sides = before[max_step - step..].iter().zip(&before[max_step + step..]);
-                    for (best, (&left, &right)) in best.iter_mut().zip(sides) {
-                        *best = larger(*best, larger(left, right) - toll);
-                    }
-                }
-                for (best, gain) in best.iter_mut().zip(gain.row((first_ray + row) % gain.height)) {
-                    *best += gain;
+                let (best, gains) =
+                    (&mut after[max_step..][..width], gain.row((first_ray + row) % gain.height));
+                match width {
+                    32.. => advance::<32>(before, gains, &tolls, best),
+                    16.. => advance::<16>(before, gains, &tolls, best),
+                    _ => advance::<1>(before, gains, &tolls, best),
                 }
             }
         },
     );
     totals
+}
+
+/// One row of a sweep, `BLOCK` columns at a time in registers. The last block steps back to fit.
+#[inline(always)]
+fn advance<const BLOCK: usize>(before: &[f32], gains: &[f32], tolls: &[f32], totals: &mut [f32]) {
+    for start in (0..totals.len()).step_by(BLOCK) {
+        let start = start.min(totals.len() - BLOCK);
+        let block = |at: usize| &before[start + at..][..BLOCK];
+        let mut best: [f32; BLOCK] = std::array::from_fn(|i| block(tolls.len())[i]);
+        for (step, toll) in (1..).zip(tolls) {
+            let (left, right) = (block(tolls.len() - step), block(tolls.len() + step));
+            (0..BLOCK).for_each(|i| best[i] = larger(best[i], larger(left[i], right[i]) - toll));
+        }
+        let (totals, gains) = (&mut totals[start..][..BLOCK], &gains[start..][..BLOCK]);
+        (0..BLOCK).for_each(|i| totals[i] = best[i] + gains[i]);
+    }
 }
 
 fn trace_back(totals: &Grid<f32>, Stiffness { max_step, cost }: Stiffness, end: usize) -> Vec<usize> {

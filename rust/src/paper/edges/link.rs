@@ -10,6 +10,7 @@ const FORWARD: usize = 0;
 const BACKWARD: usize = 1;
 /// Points link within a window of this many pixels to each side.
 const REACH: usize = 2;
+const STRIP_ROWS: usize = 96;
 
 /// The linked point in each direction.
 type Links = [u32; 2];
@@ -49,29 +50,40 @@ fn squared_distance(a: &EdgePoint, b: &EdgePoint) -> f32 {
 /// For each point, the nearest ones ahead and behind along the edge.
 fn nearest_neighbours(maxima: &Maxima) -> Vec<Links> {
     let Maxima { points, columns, rows } = maxima;
-    let in_row = |y: usize| {
-        let mut nearest = vec![([f32::INFINITY; 2], [NONE; 2]); rows[y].len()];
-        for other_row in &rows[y.saturating_sub(REACH)..rows.len().min(y + REACH + 1)] {
-            let mut left = other_row.start;
-            for (from, (distances, links)) in rows[y].clone().zip(&mut nearest) {
-                while left < other_row.end && columns[left] + (REACH as u32) < columns[from] {
-                    left += 1;
-                }
-                for to in (left..other_row.end).take_while(|&to| columns[to] <= columns[from] + REACH as u32)
-                {
-                    let (a, b) = (&points[from], &points[to]);
-                    let along = |p: &EdgePoint| p.gy * (b.x - a.x) - p.gx * (b.y - a.y);
-                    let direction = if along(a) > 0.0 { FORWARD } else { BACKWARD };
-                    let distance = squared_distance(a, b);
-                    if (along(a) * along(b) > 0.0) & (distance < distances[direction]) {
-                        (distances[direction], links[direction]) = (distance, to as u32);
+    let in_strip = |top: usize| {
+        // A pair is weighed once, from its earlier point, so the rows just above the strip take part too.
+        let (above, bottom) = (top.saturating_sub(REACH), rows.len().min(top + STRIP_ROWS));
+        let first = rows[above].start;
+        // The distance's bits and then the index, so that the least is the nearest, and of equals the first.
+        let mut nearest = vec![[u64::MAX; 2]; rows[(bottom + REACH).min(rows.len()) - 1].end - first];
+        let mut weigh = |from: usize, to: usize| {
+            let (a, b) = (&points[from], &points[to]);
+            let [along_a, along_b] = [a, b].map(|p| p.gy * (b.x - a.x) - p.gx * (b.y - a.y));
+            let distance = u64::from(squared_distance(a, b).to_bits()) << 32;
+            let key = if along_a * along_b > 0.0 { distance } else { u64::MAX };
+            let way = if along_a > 0.0 { FORWARD } else { BACKWARD };
+            for (own, way, other) in [(from, way, to), (to, 1 - way, from)] {
+                nearest[own - first][way] = nearest[own - first][way].min(key | other as u64);
+            }
+        };
+        for y in above..bottom {
+            for other_row in &rows[y..rows.len().min(y + REACH + 1)] {
+                let mut left = other_row.start;
+                for from in rows[y].clone() {
+                    while left < other_row.end
+                        && (left <= from || columns[left] + (REACH as u32) < columns[from])
+                    {
+                        left += 1;
                     }
+                    let near =
+                        (left..other_row.end).take_while(|&to| columns[to] <= columns[from] + REACH as u32);
+                    near.for_each(|to| weigh(from, to));
                 }
             }
         }
-        nearest.into_iter().map(|(_, links)| links)
+        (rows[top].start..rows[bottom - 1].end).map(move |point| nearest[point - first].map(|key| key as u32))
     };
-    (0..rows.len()).into_par_iter().flat_map_iter(in_row).collect()
+    (0..rows.len()).into_par_iter().step_by(STRIP_ROWS).flat_map_iter(in_strip).collect()
 }
 
 /// Makes the links mutual. A link displaces a rival into the same point only if it is shorter.
