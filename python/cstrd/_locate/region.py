@@ -87,8 +87,11 @@ class Grid:
 
         # A table's grain passes for rings too, but bark or a shadow parts it from the disc.
         left_out = fullest(self.plain & ~self.unlike, (depth > 0.9) & (depth < 1.35)) - 0.2
+        # One wide ring, which shows no grain, does so too. Beyond that there is as much ringed wood again.
+        ringed = self.plain & ~self.unlike
         return bool(
-            max(left_out, fullest(self.unlike, (depth > 0.5) & (depth < 0.9))) < 0.5
+            ringed[depth > 1].sum() < 0.5 * ringed[depth < 1].sum()
+            and max(left_out, fullest(self.unlike, (depth > 0.5) & (depth < 0.9))) < 0.5
             and self.foreign[depth < 0.12].mean() < 0.5
         )
 

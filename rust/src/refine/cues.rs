@@ -14,6 +14,7 @@ pub const CLEAREST: usize = 6;
 pub const NEXT_FALL: usize = 14;
 pub const NARROWER_SIDE: usize = 16;
 pub const CORE: usize = 25;
+pub const ARC_SHARE: usize = 27;
 /// A curve shows as a boundary only with this share of a ring's width of wood on both sides.
 const CLEAR_OF_CUT: f32 = 0.25;
 pub type Sectors = [f32; SECTORS];

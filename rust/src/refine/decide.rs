@@ -7,7 +7,8 @@
 use rayon::prelude::*;
 
 use super::cues::{
-    CLEAREST, CORE, CUES, Cues, Look, NARROWER_SIDE, NEXT_FALL, STEADINESS, STEP_ALL_ROUND, Standard, cues,
+    ARC_SHARE, CLEAREST, CORE, CUES, Cues, Look, NARROWER_SIDE, NEXT_FALL, STEADINESS, STEP_ALL_ROUND,
+    Standard, cues,
 };
 use super::fit::{Edge, place};
 use super::gap::{Gap, RESOLVED};
@@ -24,6 +25,9 @@ const DARKENING: f32 = 25.0;
 const CLOSE: f32 = 0.45;
 /// The first years' rings are faint, and are labelled least surely, so they get this much benefit of the doubt.
 const FIRST_YEARS: f32 = 1.5;
+/// A starved year shows only where the tree grew best, which a short arc may miss. A curve gets this much
+/// benefit of the doubt for each factor of e by which it falls short of a circle.
+const SHORT_ARCS: f32 = 0.45;
 /// Above this `CORE` cue, a curve may be the pith's own edge, which has no latewood.
 const PITH: f32 = 0.65;
 /// The pith's own tissue fills this share of the radius. A curve in it, too small to be
@@ -53,7 +57,8 @@ impl Weights {
         // Two curves on one rise have no year between them, whatever else they look like.
         let darkening = DARKENING * (cues[CLEAREST] - LEAST_BAND).max(-0.1) + 0.1 * fitted;
         let close = cues[NARROWER_SIDE] < CLOSE.ln();
-        FIRST_YEARS * cues[CORE] + if close || cues[CORE] > PITH { fitted.min(darkening) } else { fitted }
+        let benefit = FIRST_YEARS * cues[CORE] - SHORT_ARCS * cues[ARC_SHARE];
+        benefit + if close || cues[CORE] > PITH { fitted.min(darkening) } else { fitted }
     }
 }
 
