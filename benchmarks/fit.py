@@ -1,6 +1,6 @@
 """Fit the weights by which curves are judged and risks are rated, and write python/cstrd/_rings/weights.json.
 
-python benchmarks/fit.py
+python benchmarks/fit.py [curve_weights] [risk_weights]
 
 It uses synthetic discs, real ones for which no years are reported, and the two of the expert under other
 seeds and turns than those reported. Which curves are met depends on the
@@ -35,6 +35,7 @@ from known_discs import (
     synthetic,
     traced,
 )
+from parts import run_parts
 from pieces import CROPS, GROUNDS, SHAPES, cut_from
 
 WEIGHTS = Path(risks.__file__).with_name("weights.json")
@@ -130,14 +131,11 @@ def study(number: int) -> Lesson | None:
         return None  # Some rings were dropped as bark.
     years = np.abs(found[:, None] - known.radii).mean(axis=2).argmin(axis=1)
     steps = np.diff(years, prepend=-1)
-    rings, gaps = (
-        risks.signs_of_risk(curves, accepted=kept)
-        for curves, kept in ((refined.accepted(), True), (refined.gaps(), False))
-    )
+    rings, gaps = (risks.signs_of_risk(refined, accepted=kept) for kept in (True, False))
     # Of two curves on one boundary, each is half to blame.
     doubled = ((steps[:-1] == 0) / 2 + (steps[1:] == 0) / 2)[: len(rings)]
     first = risks.FIRST_THAT_MATTERS
-    rings, gaps = np.c_[rings[: len(doubled)], doubled][first - 1 :], np.c_[gaps, steps > 1][first:]
+    rings, gaps = np.c_[rings[: len(doubled)], doubled][first - 1 :], np.c_[gaps, steps > 1][first - 1 :]
     odd = make in (bare_and_grey, piece) or (make is regrown and arguments[0] not in EXPERT_DISCS)
     odd |= any(doubt.weight and not doubt.rings for doubt in doubts_of(disc)) or bool(risks.joins(refined))
     return Lesson(examples(known, disc, refined), rings, gaps, known.dated_right(disc), not odd)
@@ -239,19 +237,25 @@ def fit_risks(lessons: list[Lesson]) -> dict[str, Any]:
     }
 
 
-def main() -> None:
-    curves: list[list[float]] = []
-    for final in (False, True):
-        risks.fitted.cache_clear()
-        lessons = [lesson for lesson in on_all_cores(study, range(len(RECIPES))) if lesson]
-        print(
-            f"{sum(one.dated_right for one in lessons)} of {len(lessons)} dated right",
-            flush=True,
-        )
-        curves += [row for lesson in lessons for row in lesson.curves]
-        fitted = risks.fitted() | (fit_risks(lessons) if final else fit_network(np.array(curves)))
-        WEIGHTS.write_text(json.dumps(fitted).replace("], ", "],\n") + "\n")
+def studied() -> list[Lesson]:
+    lessons = [lesson for lesson in on_all_cores(study, range(len(RECIPES))) if lesson]
+    print(f"  {sum(one.dated_right for one in lessons)} of {len(lessons)} dated right", flush=True)
+    return lessons
+
+
+def store(weights: dict[str, Any]) -> None:
+    WEIGHTS.write_text(json.dumps(json.loads(WEIGHTS.read_bytes()) | weights).replace("], ", "],\n") + "\n")
+
+
+def curve_weights() -> None:
+    """The network that tells a boundary from any other curve"""
+    store(fit_network(np.array([row for lesson in studied() for row in lesson.curves])))
+
+
+def risk_weights() -> None:
+    """The chances of a false ring and of a missing one"""
+    store(fit_risks(studied()))
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(curve_weights, risk_weights)

@@ -15,7 +15,8 @@ from .._disc.wording import Kind, side_of
 # The first two rings shift no other's year, and experts differ on them.
 FIRST_THAT_MATTERS = 3
 # Where cues.rs has the cues that bear on a risk.
-_APART, _SPAN, _NARROW_BEFORE, _NARROW_AFTER, _NEIGHBOURS_STEADY, _LAST = 0, 18, 21, 22, 23, 26
+_APART, _BEST_HALF, _FALL, _SPAN, _WANDER = 0, 3, 13, 18, 20
+_NARROW_BEFORE, _NARROW_AFTER, _NEIGHBOURS_STEADY, _CORE, _LAST = 21, 22, 23, 25, 26
 _CUES = 28
 # A conifer's `sawtooth` is above this. The refinement exchanges light and dark below the second.
 _SAWTOOTH, _REVERSED = 0.04, -0.15
@@ -38,15 +39,18 @@ def fitted() -> dict[str, Any]:
     return dict(json.loads(Path(__file__).with_name("weights.json").read_bytes()))
 
 
-def signs_of_risk(curves: list[_core.Judged], *, accepted: bool) -> Floats:
-    """Return a row for each curve: how close its verdict was, and how hard the wood around it is to read."""
+def signs_of_risk(refined: _core.Refined, *, accepted: bool) -> Floats:
+    """Return a row for each ring or gap: how close its verdict was, and how hard its wood is to read."""
+    curves = refined.accepted() if accepted else refined.gaps()
     cues = np.reshape([curve.cues for curve in curves], (len(curves), _CUES))
     margin = np.array([curve.log_odds for curve in curves]) * (1 if accepted else -1)
+    # Mistakes come in clusters, so a doubtful ring casts doubt on what is beside it.
+    rings, apart = np.array([np.inf, *(ring.log_odds for ring in refined.accepted()), np.inf]), 1 + accepted
+    beside = np.minimum(rings[:-apart], rings[apart:])[: len(curves)]
     narrowest = np.minimum(cues[:, _NARROW_BEFORE], cues[:, _NARROW_AFTER])
     own = [cues[:, _APART], narrowest] if accepted else [cues[:, _SPAN].clip(0), cues[:, _SPAN].clip(max=0)]
-    return np.column_stack(
-        [margin.clip(-2, 8), *own, cues[:, [_NEIGHBOURS_STEADY, _LAST]], np.ones(len(curves))]
-    )
+    shared = cues[:, [_BEST_HALF, _FALL, _WANDER, _NEIGHBOURS_STEADY, _CORE, _LAST]]
+    return np.column_stack([margin.clip(-2, 8), beside.clip(-2, 8), *own, shared, np.ones(len(curves))])
 
 
 def joins(refined: _core.Refined) -> list[float]:
@@ -58,9 +62,9 @@ def doubts_about(refined: _core.Refined, radii: Floats, pith: Point) -> list[Dou
     doubts = []
     for kind, curves in ((Kind.FALSE_RING, refined.accepted()), (Kind.MISSING_RING, refined.gaps())):
         accepted = kind is Kind.FALSE_RING
-        log_odds = signs_of_risk(curves, accepted=accepted) @ fitted()[kind.name.lower()]
+        log_odds = signs_of_risk(refined, accepted=accepted) @ fitted()[kind.name.lower()]
         for number, (curve, risk) in enumerate(zip(curves, 1 / (1 + np.exp(-log_odds)), strict=True), 1):
-            if number >= FIRST_THAT_MATTERS + (not accepted):
+            if number >= FIRST_THAT_MATTERS:
                 place = (number,) if accepted else (number - 1, number)
                 doubts.append(Doubt(kind, place, _clearest_point(curve, pith), float(risk)))
     for radius in joins(refined):
