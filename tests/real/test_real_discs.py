@@ -11,7 +11,7 @@ import pytest
 import widths
 from cstrd._evaluation.metrics import pooled
 from cstrd._image import read_image
-from known_discs import EXPERT_DISCS, traced
+from known_discs import EXPERT_DISCS, regrown, traced
 from made_discs import assert_closed_and_ordered
 from real_discs import DISCS, dated_as_measured, measured_radii, real_discs
 
@@ -61,6 +61,17 @@ def test_the_discs_with_measured_radii_are_dated_right():
 def test_the_experts_discs_are_dated_right(source, turn):
     known = traced.__wrapped__(source).turned(*turn)
     assert known.dated_right(cstrd.detect(known.pixels))
+
+
+def test_a_wedging_ring_keeps_to_the_neighbour_that_it_merges_with():
+    known = regrown.__wrapped__("photo/C14C", "wedging", 0)
+    assert known.dated_right(cstrd.detect(known.pixels))
+
+
+def test_a_slab_does_not_end_at_a_wide_ring():
+    known, wood = pieces.cut_from(regrown.__wrapped__("photo/C14C", "plain", 3), "slab", 44, "black")
+    right, in_view, _ = pieces.score(known, wood, cstrd.detect(known.pixels))
+    assert right == in_view
 
 
 def test_the_pith_is_not_put_on_a_knot():

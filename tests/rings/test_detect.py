@@ -136,6 +136,13 @@ class TestRefinement:
         found = radii(cstrd.detect(image, pith=truth.pith))
         assert np.abs(found[-1] - radii(truth)[-1]).mean() < 1
 
+    @pytest.mark.parametrize("seed", [5005, 5007, 5026])
+    def test_the_table_beside_a_bare_disc_is_no_year(self, seed):
+        image, truth = cstrd.synthetic_disc(
+            seed, rings=12 + seed % 30, difficulty=seed % 7 / 7, background="table", bark=False
+        )
+        assert cstrd.evaluate(cstrd.detect(image), truth).dated_right
+
     def test_a_bare_disc_ends_where_a_backdrop_as_light_begins(self):
         image, truth = cstrd.synthetic_disc(6, rings=10, bark=False, background="white")
         image[~truth.mask] = 170

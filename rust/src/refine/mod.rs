@@ -128,14 +128,14 @@ impl Survey {
             verdict.rings.get(ring).map_or(&curves[0], |(ring, _)| &ring.radii).clone()
         };
         let count = verdict.rings.len();
-        if has_bark
-            && count > 0
-            && verdict.rings[count - 1].0.is_end_of_wood(&radii_of(&verdict, count.wrapping_sub(2)), limit)
-        {
-            rim.radii = radii_of(&verdict, count - 1);
+        let as_end = |curve: &Judged, after: usize| {
+            curve.as_end_of_wood(&self.polar, &radii_of(&verdict, count.wrapping_sub(after)), limit)
+        };
+        if let Some(end) = verdict.rings.last().filter(|_| has_bark).and_then(|(ring, _)| as_end(ring, 2)) {
+            rim.radii = end;
             verdict.rings.pop();
-        } else if verdict.gaps[count].is_end_of_wood(&radii_of(&verdict, count.wrapping_sub(1)), limit) {
-            rim.radii.clone_from(&verdict.gaps[count].radii);
+        } else if let Some(end) = as_end(&verdict.gaps[count], 1) {
+            rim.radii = end;
         }
         let last = &radii_of(&verdict, verdict.rings.len().wrapping_sub(1));
         let beyond: Vec<f32> = rim.radii.iter().map(|radius| radius + RIM_ROOM).collect();

@@ -4,64 +4,30 @@
 //! neighbours, the least likely is dropped, and the rest are weighed again. Then each gap is searched for a
 //! ring that was missed, which is weighed in the same way.
 
+mod end_of_wood;
+mod odds;
+mod wedges;
+
+pub use odds::Weights;
+
 use rayon::prelude::*;
 
-use super::cues::{
-    ARC_SHARE, CLEAREST, CORE, CUES, Cues, Look, NARROWER_SIDE, NEXT_FALL, STEADINESS, STEP_ALL_ROUND,
-    Standard, cues,
-};
+use super::cues::{CLEAREST, CUES, Cues, Look, STEADINESS, Standard, cues};
 use super::fit::{Edge, place};
 use super::gap::{Gap, RESOLVED};
 use super::polar::Polar;
 use super::spacing::Spacing;
-use crate::numeric::filters::{mean, quantile, share};
+use crate::numeric::filters::{mean, quantile};
+use odds::LEAST_BAND;
 
 /// A curve is compared with this many on each side.
 const NEIGHBOURS: usize = 3;
-/// A band that is nowhere this share of its neighbours' is no latewood; the odds fall this steeply towards it.
-const LEAST_BAND: f32 = 0.12;
-const DARKENING: f32 = 25.0;
-/// Curves are close if this share of a usual width lies between them.
-const CLOSE: f32 = 0.45;
-/// The first years' rings are faint, and are labelled least surely, so they get this much benefit of the doubt.
-const FIRST_YEARS: f32 = 1.5;
-/// A starved year shows only where the tree grew best, which a short arc may miss. A curve gets this much
-/// benefit of the doubt for each factor of e by which it falls short of a circle.
-const SHORT_ARCS: f32 = 0.45;
-/// Above this `CORE` cue, a curve may be the pith's own edge, which has no latewood.
-const PITH: f32 = 0.65;
 /// The pith's own tissue fills this share of the radius. A curve in it, too small to be
 /// resolved, or off the wood has these odds.
 const PITH_TISSUE: f32 = 0.012;
 const NO_RING: f32 = -20.0;
 /// Each round may put one ring into each gap.
 const ROUNDS: usize = 4;
-/// A slip is sought across this many years at most. Its two ends may both be open, or both closed, on this
-/// share of the rays, and on this share of the rays where the lesser is open.
-const LONGEST_SLIP: usize = 10;
-const MISMATCH: [f32; 2] = [0.2, 0.7];
-
-/// The fitted weights. Each row weighs the cues, and then has an offset and its own weight in the sum.
-pub struct Weights {
-    pub rows: Vec<[f32; CUES + 2]>,
-    pub offset: f32,
-}
-
-impl Weights {
-    fn log_odds(&self, cues: &Cues) -> f32 {
-        let term = |row: &[f32; CUES + 2]| {
-            let sum = row[CUES] + row.iter().zip(cues).map(|(weight, cue)| weight * cue).sum::<f32>();
-            row[CUES + 1] * sum / (1.0 + sum * sum).sqrt()
-        };
-        let fitted = self.offset + self.rows.iter().map(term).sum::<f32>();
-        // Two curves on one rise have no year between them, whatever else they look like.
-        let darkening = DARKENING * (cues[CLEAREST] - LEAST_BAND).max(-0.1) + 0.1 * fitted;
-        let close = cues[NARROWER_SIDE] < CLOSE.ln();
-        let benefit = FIRST_YEARS * cues[CORE] - SHORT_ARCS * cues[ARC_SHARE];
-        benefit + if close || cues[CORE] > PITH { fitted.min(darkening) } else { fitted }
-    }
-}
-
 /// A curve as it was weighed.
 #[derive(Clone)]
 pub struct Judged {
@@ -72,17 +38,6 @@ pub struct Judged {
     /// The share of a turn at which it is clearest.
     pub clearest: f32,
     look: Look,
-}
-
-impl Judged {
-    /// On a backdrop that looks like wood the rim is found too far out. The true one is then a clear curve
-    /// after a whole year, beyond which nothing darkens.
-    pub fn is_end_of_wood(&self, inner: &[f32], rim: &[f32]) -> bool {
-        let late = (0..rim.len()).map(|ray| self.radii[ray] - inner[ray] > 0.4 * (rim[ray] - inner[ray]));
-        // A year's boundary would rise all the way round, but a shadow darkens one side of the backdrop.
-        let unlike_a_year = self.log_odds <= 0.0 || self.cues[STEP_ALL_ROUND] < 0.4;
-        self.cues[CLEAREST] > 0.6 && self.cues[NEXT_FALL] < 0.0 && unlike_a_year && share(late) > 0.9
-    }
 }
 
 pub struct Verdict {
@@ -159,6 +114,7 @@ impl<'a> Court<'a> {
         loop {
             self.prune();
             self.reconcile();
+            self.follow_wedges();
             let gaps = self.search();
             let likeliest = |&i: &usize| {
                 let rivals = &gaps[i.saturating_sub(1)..gaps.len().min(i + 2)];
@@ -314,59 +270,6 @@ impl<'a> Court<'a> {
             Gap::new(self.polar, [inner, outer], &usual.rise, &usual.width, Edge::Rise).retrace(&ring.radii);
         self.rings[i].radii = self.place([inner, &again, outer]);
         self.found[i..=i + 1].fill(None);
-    }
-
-    /// Where some curves slipped by a year over part of the way, one year is missing on that side and another
-    /// on the other. No ray shows both, so they are one.
-    fn reconcile(&mut self) {
-        while let Some((first, second)) = self.slip() {
-            let width =
-                |year: usize, ray: usize| self.bounds(year, year)[1][ray] - self.bounds(year, year)[0][ray];
-            let first_is_thinner: Vec<bool> =
-                (0..self.rim.len()).map(|ray| width(first, ray) < width(second, ray)).collect();
-            let part = share(first_is_thinner.iter().copied());
-            self.joined.push([mean(&self.rings[second - 1].radii), part.min(1.0 - part)]);
-            for ray in (0..self.rim.len()).filter(|&ray| first_is_thinner[ray]) {
-                (first..second - 1).for_each(|i| self.rings[i].radii[ray] = self.rings[i + 1].radii[ray]);
-            }
-            self.rings.remove(second - 1);
-            self.found.splice(second - 1..=second, [None]);
-            (first.saturating_sub(1)..second).for_each(|i| self.retrace(i));
-            self.review(first.saturating_sub(2), second + 1);
-        }
-    }
-
-    fn slip(&self) -> Option<(usize, usize)> {
-        // On every fourth ray, unless that has no wood there.
-        let widths = |from: usize, to: usize| -> Vec<Option<f32>> {
-            let [inner, outer] = self.bounds(from, to);
-            let on_wood = |ray: usize| [inner, outer].iter().all(|at| self.polar.has_wood(ray, at[ray], 0.0));
-            (0..inner.len()).step_by(4).map(|ray| on_wood(ray).then(|| outer[ray] - inner[ray])).collect()
-        };
-        let with_share = |year: usize| {
-            let widths = widths(year, year);
-            let around = self.bounds(year.saturating_sub(2), year + 2).map(mean);
-            let least = (0.4 * quantile(widths.iter().flatten().copied(), 0.97))
-                .min(0.1 * (around[1] - around[0]))
-                .max(RESOLVED);
-            let open: Vec<Option<bool>> =
-                widths.iter().map(|width| width.map(|width| width > least)).collect();
-            (year, share(open.iter().flatten().copied()), open)
-        };
-        let years: Vec<_> = (1..=self.rings.len()).map(with_share).filter(|year| year.1 < 0.97).collect();
-        let mut pairs =
-            (1..years.len().min(LONGEST_SLIP + 1)).flat_map(|apart| years.iter().zip(&years[apart..]));
-        let slipped = pairs.find(|((first, one, a), (second, other, b))| {
-            if second - first > LONGEST_SLIP || one.min(*other) > 0.6 {
-                return false;
-            }
-            // Where bark or a break has taken the wood, no year is open.
-            let zone = widths(*first, *second);
-            let whole = 0.7 * quantile(zone.iter().flatten().copied(), 0.5);
-            let mismatch = |ray: usize| Some(a[ray]? == b[ray]? && (a[ray]? || zone[ray]? > whole));
-            share((0..a.len()).filter_map(mismatch)) < MISMATCH[0].min(MISMATCH[1] * one.min(*other))
-        });
-        slipped.map(|(first, second)| (first.0, second.0))
     }
 }
 
