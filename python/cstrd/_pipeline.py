@@ -17,7 +17,7 @@ from ._rings.pieces import doubts_about_piece
 from ._rings.preprocessing import preprocess
 from ._rings.refinement import Refinement
 from ._rings.review import review
-from ._rings.stages import record
+from ._rings.stages import is_pictured, record
 
 
 def detect(
@@ -86,10 +86,12 @@ def detect(
     record("filtered", web.polylines)
     web.sample_edges(parameters.min_chain_length)
     record("chains", web.polylines)
-    web.connect_chains()
-    record("connected", web.polylines)
-    web.complete_chains()
-    record("completed", web.polylines)
+    # The refinement needs only the chains' slopes, so there these two run just for their pictures.
+    if method == "paper" or is_pictured():
+        web.connect_chains()
+        record("connected", web.polylines)
+        web.complete_chains()
+        record("completed", web.polylines)
     found = finder.rings(web)
     record("rings")
 

@@ -210,7 +210,7 @@ impl Survey {
     ) -> PyResult<Refined> {
         require(scale.iter().all(|factor| (1e-6..1e6).contains(factor)), "the scale is out of range")?;
         let weights = refine::Weights { rows, offset };
-        run(py, || Refined(self.0.refine(&web.0.seen_arcs(scale), web.0.rays(), circled, &weights)))
+        run(py, || Refined(self.0.refine(&web.0.sampled_arcs(scale), web.0.rays(), circled, &weights)))
     }
 }
 

@@ -34,12 +34,14 @@ class Window:
     def resize(cls, pixels: Pixels, box: Box, size: tuple[int, int]) -> "Window":
         """Resize a grey picture with Lanczos' filter, after averaging away the detail that would alias."""
         width, height = box.sides
-        part: cv2.typing.MatLike = box.crop(pixels)
-        if width >= 2 * size[0] or height >= 2 * size[1]:
-            part = cv2.resize(part, (min(width, size[0]), min(height, size[1])), interpolation=cv2.INTER_AREA)
-        return cls(
-            _core.resize(np.ascontiguousarray(part, np.uint8), size), box, (width / size[0], height / size[1])
-        )
+        factor = max(1, min(width // size[0], height // size[1]))
+        counts = width // factor, height // factor
+        part = _core.block_means(pixels, 1, box[:2], counts, factor) if factor > 1 else box.crop(pixels)
+        if counts[0] >= 2 * size[0] or counts[1] >= 2 * size[1]:
+            fewer = min(counts[0], size[0]), min(counts[1], size[1])
+            part = np.asarray(cv2.resize(part, fewer, interpolation=cv2.INTER_AREA), np.uint8)
+        steps = factor * counts[0] / size[0], factor * counts[1] / size[1]
+        return cls(_core.resize(np.ascontiguousarray(part), size), box, steps)
 
     @property
     def factor(self) -> float:

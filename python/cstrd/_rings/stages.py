@@ -32,6 +32,12 @@ def watching(*, keep_results: bool = True) -> Iterator[Stages]:
         _WATCHING.reset(token)
 
 
+def is_pictured() -> bool:
+    """Whether somebody wants each stage's result."""
+    stages = _WATCHING.get()
+    return stages is not None and stages.keeps_results
+
+
 def record(stage: str, result: Callable[[], Any] | None = None) -> None:
     """Mark the end of a stage. `result` is called only if somebody wants it."""
     if stages := _WATCHING.get():
