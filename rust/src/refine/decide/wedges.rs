@@ -12,6 +12,10 @@ const WEDGING: f32 = 0.9;
 /// share of the rays, and on this share of the rays where the lesser is open.
 const LONGEST_SLIP: usize = 10;
 const MISMATCH: [f32; 2] = [0.2, 0.7];
+/// No curve slips across a year of this many pixels between boundaries with these log odds, so two such
+/// part years are both real.
+const PLAIN_WIDTH: f32 = 9.0;
+const PLAIN_ODDS: f32 = 4.0;
 
 impl Court<'_> {
     /// Where a wedging ring has merged, nothing holds it to the right neighbour, so it is sought afresh from
@@ -90,6 +94,13 @@ impl Court<'_> {
             (1..years.len().min(LONGEST_SLIP + 1)).flat_map(|apart| years.iter().zip(&years[apart..]));
         let slipped = pairs.find(|((first, one, a), (second, other, b))| {
             if second - first > LONGEST_SLIP || one.min(*other) > 0.6 {
+                return false;
+            }
+            let plain = |year: usize| {
+                self.rings[year - 1].log_odds > PLAIN_ODDS
+                    && quantile(widths(year, year).into_iter().flatten(), 0.9) > PLAIN_WIDTH
+            };
+            if plain(*first) && plain(*second) {
                 return false;
             }
             // Where bark or a break has taken the wood, no year is open.
