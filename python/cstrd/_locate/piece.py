@@ -20,8 +20,8 @@ from .plain import Scene
 from .region import Grid
 from .whole import Whole
 
-# A whole disc fills about this share of what stands on a plain background, which may include a ruler.
-_FILLS = (0.8, 1.08)
+# A whole disc is at most this many times as large as what stands on a plain background.
+_BEYOND_PATCH = 1.08
 # A piece must hold this many times the rings of a sound whole disc, or of any other, to be preferred.
 _OVER_SOUND, _OVER_OTHER = 1.02, 0.95
 # At this share of its radius, a core shows less than this share of the way round.
@@ -68,7 +68,7 @@ def _is_sound(whole: Whole, scene: Scene, within: Floats) -> bool:
         outline.polygon, scene.frame, 2 * scene.window.factor
     )
     share = area(outline.polygon) / max(area(within), 1)
-    return pith.sure and not is_cut and (0 if scene.may_be_photo else _FILLS[0]) <= share < _FILLS[1]
+    return pith.sure and not is_cut and share < _BEYOND_PATCH
 
 
 def _on_any_ground(pixels: Pixels, scene: Scene, whole: Whole | None, given: Point | None) -> Piece | None:
