@@ -303,6 +303,16 @@ mod tests {
     }
 
     #[test]
+    fn two_part_years_that_taper_on_opposite_sides_are_two() {
+        fn opposed(angle: f32) -> Vec<f32> {
+            let [east, west] = [1.0, -1.0].map(|side| 16.0 * (side * 1.5 * angle.cos()).clamp(0.0, 1.0));
+            let grown = [0.0, 0.0, east, east, east + west, east + west, east + west, east + west];
+            [24.0, 48.0, 48.0, 72.0, 72.0, 96.0, 120.0, 144.0].iter().zip(grown).map(|(a, b)| a + b).collect()
+        }
+        assert_true_rings(opposed, &[0, 1, 2, 3, 4, 5, 6].map(|ring| curve(opposed, ring)));
+    }
+
+    #[test]
     fn curves_that_slip_by_a_year_on_one_side_do_not_add_a_year() {
         let slipped = |radius: f32, by: f32| -> Vec<f32> {
             (0..RAYS).map(|ray| if ray < 300 { radius } else { radius + by }).collect()

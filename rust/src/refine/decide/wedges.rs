@@ -12,10 +12,11 @@ const WEDGING: f32 = 0.9;
 /// share of the rays, and on this share of the rays where the lesser is open.
 const LONGEST_SLIP: usize = 10;
 const MISMATCH: [f32; 2] = [0.2, 0.7];
-/// No curve slips across a year of this many pixels between boundaries with these log odds, so two such
-/// part years are both real.
+/// A part year is real if it is this many pixels wide, its boundary has these log odds, and it tapers over
+/// this share of the way. Growth fades out slowly, whereas a curve that slips crosses the year at once.
 const PLAIN_WIDTH: f32 = 9.0;
 const PLAIN_ODDS: f32 = 4.0;
+const PLAIN_TAPER: f32 = 0.1;
 
 impl Court<'_> {
     /// Where a wedging ring has merged, nothing holds it to the right neighbour, so it is sought afresh from
@@ -97,8 +98,12 @@ impl Court<'_> {
                 return false;
             }
             let plain = |year: usize| {
+                let widths: Vec<f32> = widths(year, year).into_iter().flatten().collect();
+                let full = quantile(widths.iter().copied(), 0.9);
+                let tapering = widths.iter().map(|width| (0.25 * full..0.75 * full).contains(width));
                 self.rings[year - 1].log_odds > PLAIN_ODDS
-                    && quantile(widths(year, year).into_iter().flatten(), 0.9) > PLAIN_WIDTH
+                    && full > PLAIN_WIDTH
+                    && share(tapering) > PLAIN_TAPER
             };
             if plain(*first) && plain(*second) {
                 return false;
