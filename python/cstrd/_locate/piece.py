@@ -23,7 +23,7 @@ from .whole import Whole
 # A whole disc is at most this many times as large as what stands on a plain background.
 _BEYOND_PATCH = 1.08
 # A piece must hold this many times the rings of a sound whole disc, or of any other, to be preferred.
-_OVER_SOUND, _OVER_OTHER = 1.02, 0.95
+_OVER_SOUND, _OVER_OTHER = 1.02, 0.98
 # At this share of its radius, a core shows less than this share of the way round.
 _OUTER_WOOD, _CORE_SHARE = 0.8, 12 / 360
 # A saw that aims at the pith misses it by up to this share of the radius.
