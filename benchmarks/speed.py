@@ -5,6 +5,7 @@ python benchmarks/speed.py [stages] [command] [growth] [chains] [rings]
 The unit of time is the floor: what OpenCV needs, on one thread, to get Canny edges from the same image.
 """
 
+import compileall
 import statistics
 import subprocess
 import sys
@@ -90,6 +91,8 @@ def detect_command(image: Path) -> tuple[float, float]:
 
 def command() -> None:
     """cstrd detect white/F02c.jpg, against a process that imports NumPy, OpenCV and Pillow and decodes it"""
+    # As pip does on installing.
+    compileall.compile_dir(Path(cstrd.__file__).parent, quiet=1)
     image = DISCS / "white/F02c.jpg"
     runs = [(*detect_command(image), process(DECODE, image)[0]) for _ in range(RUNS)]
     seconds, megabytes, baseline = map(statistics.median, zip(*runs, strict=True))
