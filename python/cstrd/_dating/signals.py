@@ -21,11 +21,25 @@ CAUTION = 10
 FLOOR = 0.2
 
 
+def _moments(values: Floats, years: float, powers: int) -> list[Floats]:
+    """Return, around each year, the sums of the known values under a bell times each power of the distance."""
+    reach = int(3 * years)
+    distances, known = np.arange(-reach, reach + 1) / years, np.nan_to_num(values)
+    bell = np.exp(-0.5 * distances**2)
+    return [np.convolve(known, bell * distances**power)[reach:-reach] for power in range(powers)]
+
+
 def smoothed(values: Floats, years: float) -> Floats:
-    reach, known = int(3 * years), ~np.isnan(values)
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / years) ** 2)
-    sums, weights = (np.convolve(part, kernel)[reach:-reach] for part in (np.where(known, values, 0), known))
+    (sums,), (weights,) = _moments(values, years, 1), _moments(~np.isnan(values) * 1.0, years, 1)
     return np.asarray(sums / np.maximum(weights, 1e-12))
+
+
+def trend_of(values: Floats, years: float) -> Floats:
+    """Fit a line around each year. A mean lags at both ends, so all young trees would seem to match there."""
+    total, tilt = _moments(values, years, 2)
+    weight, offset, spread = _moments(~np.isnan(values) * 1.0, years, 3)
+    spread += 1e-9
+    return np.asarray((total * spread - tilt * offset) / np.maximum(weight * spread - offset**2, 1e-18))
 
 
 def log_widths(widths: Floats) -> Floats:
@@ -38,10 +52,10 @@ def index_of(widths: Floats) -> Floats:
     if known.sum() < 3:
         return index
     logs = log_widths(widths)
-    swings = logs - smoothed(logs, TREND)
+    swings = logs - trend_of(logs, TREND)
     # An extreme year must not bend the trend, or its neighbours would all look wide.
     extreme = EXTREME * np.abs(swings[known]).mean()
-    swings = (logs - smoothed(logs - swings + swings.clip(-extreme, extreme), TREND)).round(9)
+    swings = (logs - trend_of(logs - swings + swings.clip(-extreme, extreme), TREND)).round(9)
     if not swings[known].any():
         return index
     scores = _normal_scores(
@@ -68,7 +82,7 @@ def _quantiles() -> Floats:
 def swings_of(widths: Floats) -> Floats:
     """Return each log width less its neighbours'. Unlike the index, it shows a doubled ring."""
     logs = log_widths(widths)
-    return logs - smoothed(logs, NEIGHBOURS)
+    return logs - trend_of(logs, NEIGHBOURS)
 
 
 def baillie_pilcher(widths: Floats) -> Floats:
