@@ -112,7 +112,7 @@ def test_several_discs_make_one_table():
 
 
 def test_pixels_and_millimetres_never_share_a_column():
-    with pytest.raises(cstrd.ParameterError, match="bare has no scale"):
+    with pytest.raises(cstrd.ParameterError, match=r"bare has no scale.*set its own in cstrd edit"):
         cstrd.measure([circles(mm_per_px=0.1), circles(name="bare")])
     assert cstrd.measure([circles(()), circles(mm_per_px=0.1)])["width_mm"] == approx([1, 2, 3])
 

@@ -120,12 +120,15 @@ def table_of(discs: list[Disc], angles: list[float], latewood: bool = False) -> 
 
 
 def require_scale(discs: list[Disc], purpose: str) -> None:
+    # A scale that is given here would also replace those that the other discs have.
+    remedy = (
+        "set its own in cstrd edit, or leave it out"
+        if any(disc.mm_per_px for disc in discs)
+        else "give --mm-per-px, --dpi, --ruler or --scale-bar (in Python, mm_per_px= or dpi=)"
+    )
     for disc in discs:
         if disc.rings and disc.mm_per_px is None:
-            raise ParameterError(
-                f"{disc.name} has no scale, which {purpose} needs; "
-                "give --mm-per-px, --dpi, --ruler or --scale-bar (in Python, mm_per_px= or dpi=)"
-            )
+            raise ParameterError(f"{disc.name} has no scale, which {purpose} needs; {remedy}")
 
 
 def ray_degrees(disc: Disc) -> Floats:

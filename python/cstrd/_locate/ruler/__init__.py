@@ -67,7 +67,7 @@ def read_ruler(pixels: Pixels) -> tuple[Ruler | None, list[Doubt]]:
         return None, [Doubt(Kind.NO_RULER)]
     best = readings[0]
     slant = [Doubt(Kind.SLANTED, facts={"percent": round(100 * best.drift, 1)})] * (best.drift > SLANTED)
-    return Ruler(best.mm_per_px, best.ticks), slant
+    return Ruler(float(f"{best.mm_per_px:.5g}"), best.ticks), slant
 
 
 def _follow(pyramid: Pyramid, comb: Comb, searches: Searches) -> tuple[Comb, list[Floats]] | None:
