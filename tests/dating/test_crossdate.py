@@ -38,10 +38,10 @@ def test_strangers_rarely_get_a_date_even_with_an_extreme_year():
 @pytest.mark.parametrize("rings", [15, 22, 40])
 def test_young_trees_do_not_confirm_each_other_by_their_age_trend(rings):
     rng = np.random.default_rng(4)
-    stands = np.exp(np.linspace(2, 0, rings) + rng.normal(0, 0.15, (40, 2, rings)))
+    stands = np.exp(np.linspace(2, 0, rings) + rng.normal(0, 0.15, (100, 2, rings)))
     results = [dating(own, 2020, Series("other", other, 2020)) for own, other in stands]
     assert abs(np.mean([found.r for found in results])) < 0.12
-    assert sum(bool(found.last_year) for found in results) <= 5
+    assert sum(bool(found.last_year) for found in results) <= 10
 
 
 def test_a_wrong_year_is_corrected_or_not_confirmed():

@@ -22,7 +22,7 @@ FLOOR = 0.2
 
 
 def _moments(values: Floats, years: float, powers: int) -> list[Floats]:
-    """Return, around each year, the sums of the known values under a bell times each power of the distance."""
+    """Sum the known values around each year, under a bell times each power of the distance."""
     reach = int(3 * years)
     distances, known = np.arange(-reach, reach + 1) / years, np.nan_to_num(values)
     bell = np.exp(-0.5 * distances**2)
