@@ -1,7 +1,7 @@
 """Which of the shapes that a person drew are rings, and in what order. Only geometry decides."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -41,11 +41,16 @@ class Outline:
 
 def as_points(value: Any) -> Floats | None:
     """Return a JSON list of [x, y] as an (n, 2) array, or None if it is anything else."""
-    if not isinstance(value, list) or not all(isinstance(pair, list) and len(pair) == 2 for pair in value):
+    if not isinstance(value, list) or set(map(type, value)) - {list} or set(map(len, value)) - {2}:
         return None
-    if not all(type(number) in (int, float) and abs(number) <= MAX_COORDINATE for p in value for number in p):
+    numbers = list(chain.from_iterable(value))
+    if set(map(type, numbers)) - {int, float}:
         return None
-    return np.array(value, dtype=np.float64).reshape(-1, 2)
+    try:
+        points = np.array(numbers, dtype=np.float64).reshape(-1, 2)
+    except OverflowError:
+        return None
+    return points if (np.abs(points) <= MAX_COORDINATE).all() else None
 
 
 def distinct(points: Floats) -> Bools:
