@@ -11,7 +11,7 @@ demo: build
 
 test: lint
 	cargo test --locked
-	$(BIN)/pytest --numprocesses auto
+	$(BIN)/pytest --numprocesses auto --dist loadscope
 
 lint: build .venv/.tools
 	$(BIN)/ruff check

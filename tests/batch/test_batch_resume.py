@@ -227,7 +227,7 @@ def test_only_abandoned_half_files_are_swept_up(run, out):
     assert list(contents(out, "*.partial")) == [".cstrd-new.partial"]
 
 
-# The command, stalled before it saves its 20th image, so that no signal can come too late.
+# The command, stalled before it saves its 10th image, so that no signal can come too late.
 STALLING_COMMAND = """
 import itertools, time
 from cstrd._batch import store
@@ -236,7 +236,7 @@ from cstrd._cli import main
 save, calls = store.save, itertools.count(1)
 
 def stalling(*arguments):
-    if next(calls) == 20:
+    if next(calls) == 10:
         for _ in range(3000):
             time.sleep(0.1)
     return save(*arguments)
@@ -249,7 +249,7 @@ raise SystemExit(main())
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_real_interruption_and_a_rerun_equal_one_clean_run(tmp_path, out, stop):
     photos = tmp_path / "photos"
-    put_discs(photos, 24)
+    put_discs(photos, 12)
     with subprocess.Popen(
         [sys.executable, "-c", STALLING_COMMAND, "detect", photos, "-o", out, *QUICK_FLAGS],
         stdout=subprocess.PIPE,
@@ -264,7 +264,7 @@ def test_a_real_interruption_and_a_rerun_equal_one_clean_run(tmp_path, out, stop
     assert b"Traceback" not in errors
     if stop == signal.SIGINT:
         assert batch.returncode == 130 and b"carry on" in errors
-        assert 1 <= len(summary(out)) < 24
+        assert 1 <= len(summary(out)) < 12
     cstrd.detect_batch(photos, tmp_path / "clean", **QUICK)
     clean = results(tmp_path / "clean")
     assert contents(out, "d*").items() <= clean.items()

@@ -16,7 +16,7 @@ from batches import COMMAND, QUICK, QUICK_FLAGS, heed_ctrl_c, put_discs, results
 from cstrd._batch import cluster, job, local, machine
 from cstrd._cli import main
 
-COUNT = 16
+COUNT = 10
 LOOPBACK = "127.0.0.1"
 
 

@@ -32,7 +32,8 @@ def test_strangers_rarely_get_a_date_even_with_an_extreme_year():
     rng = np.random.default_rng(3)
     strangers = np.exp(rng.normal(0, 0.3, (200, 80)))
     strangers[range(200), rng.integers(80, size=200)] = 0
-    assert sum(bool(dating(widths).last_year) for widths in strangers) <= 2
+    results = cstrd.crossdate([Series("x", widths) for widths in strangers], REFERENCE)
+    assert sum(bool(found.last_year) for found in results) <= 2
 
 
 @pytest.mark.parametrize("rings", [15, 22, 40])
