@@ -3,7 +3,7 @@
 use numpy::ndarray::Array2;
 use numpy::{
     Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2,
-    PyUntypedArrayMethods,
+    PyReadwriteArray2, PyUntypedArrayMethods,
 };
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -12,7 +12,8 @@ use crate::locate::shrink::{self, Blocks};
 use crate::locate::{alignment, tensor};
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
 use crate::numeric::grid::View;
-use crate::numeric::{self, lanczos, pool};
+use crate::numeric::simd::Level;
+use crate::numeric::{self, lanczos, pool, spans};
 use crate::refine::{Channel, Stretch};
 use crate::{paper, refine};
 
@@ -298,18 +299,48 @@ fn structure_tensor<'py>(
     into_matrix(py, cells.height, cells.width * 3, cells.data.into_flattened())
 }
 
+#[pyclass(module = "cstrd._core", frozen)]
+struct Grain(alignment::Grain);
+
+#[pymethods]
+impl Grain {
+    #[new]
+    fn new(cells: PyReadonlyArray2<f32>) -> PyResult<Self> {
+        let View { width, height, data } = view(&cells)?;
+        require(width % 2 == 0, "each cell must have two values")?;
+        Ok(Self(alignment::Grain::new(View { width: width / 2, height, data: data.as_chunks().0 })))
+    }
+
+    /// A few points take less time than waking the threads would.
+    fn alignment(&self, points: Vec<[f32; 2]>, reach: f32) -> PyResult<Vec<f32>> {
+        require(reach > 0.0, "the reach must be positive")?;
+        Ok(points.iter().map(|&point| self.0.alignment(Level::best(), point, reach)).collect())
+    }
+}
+
+#[derive(FromPyObject)]
+enum Canvas<'py> {
+    Mask(PyReadwriteArray2<'py, bool>),
+    Labels(PyReadwriteArray2<'py, u16>),
+}
+
 #[pyfunction]
-fn grain_alignment(
-    py: Python,
-    grain: PyReadonlyArray2<f32>,
-    points: Vec<[f32; 2]>,
-    reach: f32,
-) -> PyResult<Vec<f32>> {
-    let grain = view(&grain)?;
-    require(grain.width % 2 == 0, "each cell must have two values")?;
-    require(reach > 0.0, "the reach must be positive")?;
-    let grain = View { width: grain.width / 2, height: grain.height, data: grain.data.as_chunks().0 };
-    run(py, || alignment::alignment(grain, &points, reach))
+fn paint(canvas: Canvas, polygon: PyReadonlyArray2<f64>, value: u16) -> PyResult<()> {
+    fn fill<T: Element + Copy>(
+        mut canvas: PyReadwriteArray2<T>,
+        polygon: &[[f64; 2]],
+        value: T,
+    ) -> PyResult<()> {
+        let View { width, height, .. } = view(&canvas)?;
+        let data = canvas.as_slice_mut()?;
+        spans::for_spans(polygon, [width, height], |row, columns| data[row * width..][columns].fill(value));
+        Ok(())
+    }
+    let polygon = view(&polygon)?.data.as_chunks().0;
+    match canvas {
+        Canvas::Mask(mask) => fill(mask, polygon, value > 0),
+        Canvas::Labels(labels) => fill(labels, polygon, value),
+    }
 }
 
 #[pyfunction]
@@ -317,7 +348,7 @@ fn closed_path(py: Python, gain: PyReadonlyArray2<f32>, max_step: u8, cost: f32)
     let gain = view(&gain)?;
     let bounded = gain.data.iter().fold(true, |so_far, value| so_far & (value.abs() < 1e9));
     require(bounded && (0.0..1e9).contains(&cost), "gains and cost must be finite")?;
-    run(py, || best_closed_path(gain, Stiffness { max_step: max_step.into(), cost }))
+    Ok(py.detach(|| best_closed_path(gain, Stiffness { max_step: max_step.into(), cost })))
 }
 
 #[pyfunction]
@@ -333,11 +364,12 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Polar>()?;
     module.add_class::<Refined>()?;
     module.add_class::<Judged>()?;
+    module.add_class::<Grain>()?;
     module.add_function(wrap_pyfunction!(block_means, module)?)?;
     module.add_function(wrap_pyfunction!(resize, module)?)?;
     module.add_function(wrap_pyfunction!(crossings, module)?)?;
     module.add_function(wrap_pyfunction!(structure_tensor, module)?)?;
-    module.add_function(wrap_pyfunction!(grain_alignment, module)?)?;
+    module.add_function(wrap_pyfunction!(paint, module)?)?;
     module.add_function(wrap_pyfunction!(closed_path, module)?)?;
     module.add_function(wrap_pyfunction!(set_threads, module)?)
 }

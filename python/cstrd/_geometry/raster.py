@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._base.types import Bools, Floats
 from .polygons import SUBPIXEL_BITS, area, fixed_point
 
@@ -30,21 +31,7 @@ def labels_of(
 
 
 def _paint(canvas: NDArray[Any], polygon: Floats, value: int) -> None:
-    height, width = canvas.shape
-    runs = np.roll(polygon, -1, axis=0) - polygon
-    heights = np.sort([polygon[:, 1], np.roll(polygon[:, 1], -1)], axis=0)
-    # A side counts with its upper end only, so that crossings pair up. A row through a vertex is done again
-    # with the lower ends, which adds the polygon's bottom edge.
-    by_upper_ends, by_lower_ends = np.ceil(heights), np.floor(heights) + 1
-    for ends in (by_upper_ends, by_lower_ends)[: 1 + (by_upper_ends != by_lower_ends).any()]:
-        first, stop = ends.clip(0, height).astype(np.intp)
-        side = np.repeat(np.arange(len(polygon)), stop - first)
-        row = np.arange(len(side)) + (stop - np.cumsum(stop - first))[side]
-        x = polygon[side, 0] + (row - polygon[side, 1]) * runs[side, 0] / runs[side, 1]
-        order = np.lexsort((x, row))
-        spans = np.array([np.ceil(x[order[::2]]), np.floor(x[order[1::2]]) + 1]).clip(0, width).astype(int)
-        for y, left, right in zip(row[order[::2]].tolist(), *spans.tolist(), strict=True):
-            canvas[y, left:right] = value
+    _core.paint(canvas, np.ascontiguousarray(polygon, np.float64), value)
 
 
 def paint_as_published(canvas: NDArray[Any], polygon: Floats, value: int) -> None:

@@ -1,5 +1,6 @@
 """Finding the pith: the point that the rings circle, and that cracks and rays point at."""
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -115,19 +116,19 @@ class _Zoom:
         self._window = Window.shrink(pixels, Box.of(pixels).around(centre, reach), _ZOOM_SIDE)
         self._cell = 2 if max(self._window.grey.shape) > _ZOOM_SIDE / 2 else 1
         grey = lines_of(self._window.grey, 9) if lines_only else self._window.grey
-        directions = grain(grey, self._cell, blur=1.2 / self._cell)
-        self._directions = directions.reshape(len(directions), -1)
+        self._directions = grain(grey, self._cell, blur=1.2 / self._cell)
+        self._grain = _core.Grain(self._directions.reshape(len(self._directions), -1))
         self._reach = 0.85 * reach / (self._window.factor * self._cell)
 
     def scores(self, points: Floats) -> Floats:
         """Return how well the grain fits each of (n, 2) points of the photo."""
         cells = self._window.from_photo(points, self._cell).tolist()
-        return np.array(_core.grain_alignment(self._directions, cells, self._reach))
+        return np.array(self._grain.alignment(cells, self._reach))
 
     def centre_of_rings(self, near: Floats, radius: float, rounds: int = 4) -> tuple[Floats, float]:
         """Return where the normals of the grain meet, about `radius` around a point, and how well they do."""
         second = self._directions.view(np.complex64).ravel()
-        rows, columns = np.indices((len(self._directions), self._directions.shape[1] // 2))
+        rows, columns = np.indices(self._directions.shape[:2])
         cells = (columns + 1j * rows).ravel()
         centre = complex(*self._window.from_photo(near, self._cell))
         radius /= self._window.factor * self._cell
@@ -144,6 +145,7 @@ class _Zoom:
         )
 
 
+@functools.cache
 def stencil(radius: int) -> Floats:
     """Return the whole x, y steps within about `radius`, nearest first, so that a tie means no move."""
     steps = np.mgrid[-radius : radius + 1, -radius : radius + 1].reshape(2, -1).T.astype(np.float64)
@@ -198,12 +200,12 @@ def dark_spot(pixels: Pixels, near: Floats, radius: float, share: float, lead: f
     for sigma in np.array([0.0047, 0.0075, 0.012]) * radius / window.factor:
         blurred = cv2.GaussianBlur(grey, (0, 0), sigma)
         xx, xy, yy = (cv2.Sobel(blurred, -1, dx, 2 - dx) for dx in (2, 1, 0))
-        spots = np.maximum(spots, sigma**2 * (xx + yy - np.hypot(xx - yy, 2 * xy)))
-    y, x = np.indices(grey.shape)
+        spots = np.maximum(spots, float(sigma**2) * (xx + yy - cv2.magnitude(xx - yy, 2 * xy)))
+    y, x = np.ogrid[: grey.shape[0], : grey.shape[1]]
     cx, cy = window.from_photo(near)
-    close = np.hypot(x - cx, y - cy) * window.factor < share * radius
+    close = (x - cx) ** 2 + (y - cy) ** 2 < (share * radius / window.factor) ** 2
     row, column = np.unravel_index(np.argmax(spots * close), grey.shape)
-    elsewhere = np.hypot(x - column, y - row) * window.factor > 0.03 * radius
+    elsewhere = (x - column) ** 2 + (y - row) ** 2 > (0.03 * radius / window.factor) ** 2
     if spots[row, column] * close[row, column] > lead * spots.max(where=elsewhere, initial=1):
         return window.to_photo((column, row))
     return None

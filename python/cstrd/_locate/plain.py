@@ -101,9 +101,11 @@ class _Background:
         """Return how much a two-dimensional selection of pixels differs from the background."""
         if self.photo.opaque is not None:
             return np.asarray(self.photo.opaque[where] * np.uint8(255))
-        channels = cv2.split(np.ascontiguousarray(self.photo.pixels[where]))
+        pixels = self.photo.pixels
+        channels = [pixels[where]] if pixels.ndim == 2 else [pixels[(*where, c)] for c in range(3)]
         differences = [
-            cv2.absdiff(c, np.full_like(c, v)) for c, v in zip(channels, self._colour, strict=True)
+            cv2.absdiff(c.copy(), np.full(c.shape, v, np.uint8))
+            for c, v in zip(channels, self._colour, strict=True)
         ]
         return np.asarray(np.maximum.reduce(differences))
 

@@ -58,12 +58,13 @@ class Polar:
         first, second = self._histogram(bins, curve, *these), self._histogram(bins, curve, *those)
         return np.asarray((first - second) / (first + second + 2e-4), np.float32)
 
-    def _histogram(self, bins: Bins, curve: Course, start: int, stop: int) -> Floats:
+    def _histogram(self, bins: Bins, curve: Course, start: int, stop: int) -> Singles:
         band = Band(curve, start, stop)
         counts = np.bincount(band(bins)[band(self.visible)], minlength=np.prod(_BINS))
-        shares = counts.reshape(_BINS) / (counts.sum() + 1)
-        for axis in range(3):
-            shares = 0.6 * shares + 0.2 * (np.roll(shares, 1, axis) + np.roll(shares, -1, axis))
+        shares = counts.reshape(_BINS).astype(np.float32) / int(counts.sum() + 1)
+        for axis, size in enumerate(_BINS):
+            before, after = (shares.take(np.arange(size) + step, axis, mode="wrap") for step in (-1, 1))
+            shares = 0.6 * shares + 0.2 * (before + after)
         return np.asarray(shares.ravel())
 
 

@@ -22,7 +22,7 @@ def bark_rings(grey: Pixels, radii: Floats, pith: Point, on_wood: Bools) -> int 
     rays = on_wood[len(radii) // 4 :].all(axis=0)
     if rays.sum() < 2:
         return None
-    middles = np.array([points_on_rays(middle, pith) for middle in (radii[1:] + radii[:-1]) / 2], np.float32)
+    middles = points_on_rays((radii[1:] + radii[:-1]) / 2, pith).astype(np.float32)
     logs = np.log(cv2.remap(grey, middles[..., 0], middles[..., 1], cv2.INTER_LINEAR)[:, rays] + 1.0)
     levels, roughness = np.median(logs, axis=1), np.abs(np.diff(logs, axis=1)).mean(axis=1)
     wood = slice(-MOST_BARK - 2, -MOST_BARK + 1)

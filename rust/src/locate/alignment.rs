@@ -1,7 +1,5 @@
 //! How well the grain around a point fits its being the pith.
 
-use rayon::prelude::*;
-
 use crate::numeric::grid::View;
 use crate::numeric::simd::Level;
 
@@ -13,27 +11,27 @@ const CHANCE: f32 = 35.0 / 128.0;
 const CORE: f32 = 0.1;
 const LANES: usize = 16;
 
-/// Scores each x, y point against the grain within `reach` cells: 0.535 for perfect rings, 0 for chance.
-///
-/// A cell of `grain` is a doubled direction whose length, up to 1, is its coherence.
-/// Every distance gets about the same say, and whatever lies beyond the grid counts as chance.
-pub fn alignment(grain: View<[f32; 2]>, points: &[[f32; 2]], reach: f32) -> Vec<f32> {
-    alignment_at(Level::best(), grain, points, reach)
-}
+/// Doubled directions whose length, up to 1, is their coherence.
+pub struct Grain(Vec<Vec<Strip>>);
 
-fn alignment_at(level: Level, grain: View<[f32; 2]>, points: &[[f32; 2]], reach: f32) -> Vec<f32> {
-    let rows: Vec<Vec<Strip>> =
-        (0..grain.height).map(|y| grain.row(y).chunks(LANES).map(Strip::new).collect()).collect();
-    let score = |&[x, y]: &[f32; 2]| {
-        let first = (x - reach) as usize / LANES;
-        let last = (x + reach) as usize / LANES;
+impl Grain {
+    pub fn new(cells: View<[f32; 2]>) -> Self {
+        Self((0..cells.height).map(|y| cells.row(y).chunks(LANES).map(Strip::new).collect()).collect())
+    }
+
+    /// Scores an x, y point against the grain within `reach` cells: 0.535 for perfect rings, 0 for chance.
+    ///
+    /// Every distance gets about the same say, and whatever lies beyond the grid counts as chance.
+    pub fn alignment(&self, level: Level, [x, y]: [f32; 2], reach: f32) -> f32 {
         let mut sums = [0.0; LANES];
         level.run(
             #[inline(always)]
             || {
-                for (row, strips) in
-                    rows.iter().enumerate().take((y + reach + 1.0) as usize).skip((y - reach) as usize)
-                {
+                let rows =
+                    self.0.iter().enumerate().take((y + reach + 1.0) as usize).skip((y - reach) as usize);
+                for (row, strips) in rows {
+                    let chord = (reach * reach - (row as f32 - y).powi(2)).sqrt();
+                    let [first, last] = [x - chord, x + chord].map(|end| end as usize / LANES);
                     for (index, strip) in strips.iter().enumerate().take(last + 1).skip(first) {
                         strip.vote([(index * LANES) as f32 - x, row as f32 - y], reach, &mut sums);
                     }
@@ -41,8 +39,7 @@ fn alignment_at(level: Level, grain: View<[f32; 2]>, points: &[[f32; 2]], reach:
             },
         );
         sums.iter().sum::<f32>() / total_weight(reach)
-    };
-    points.par_iter().with_min_len(8).map(score).collect()
+    }
 }
 
 /// Cells of one row, laid out for vector instructions. Those beyond the row's end have no coherence.
@@ -98,6 +95,15 @@ mod tests {
             let angle = 2.0 * ((y as f32 - centre[1]).atan2(x as f32 - centre[0]) + turn);
             [angle.cos(), angle.sin()]
         })
+    }
+
+    fn alignment_at(level: Level, cells: View<[f32; 2]>, points: &[[f32; 2]], reach: f32) -> Vec<f32> {
+        let grain = Grain::new(cells);
+        points.iter().map(|&point| grain.alignment(level, point, reach)).collect()
+    }
+
+    fn alignment(cells: View<[f32; 2]>, points: &[[f32; 2]], reach: f32) -> Vec<f32> {
+        alignment_at(Level::best(), cells, points, reach)
     }
 
     #[test]

@@ -75,7 +75,10 @@ pub fn directions(rays: usize) -> Vec<[f32; 2]> {
 }
 
 pub fn mean(values: &[f32]) -> f32 {
-    values.iter().sum::<f32>() / values.len().max(1) as f32
+    // Separate sums vectorise, and their order is the same on every processor.
+    let ((blocks, rest), mut sums) = (values.as_chunks::<16>(), [0.0; 16]);
+    blocks.iter().for_each(|block| (0..16).for_each(|i| sums[i] += block[i]));
+    sums.iter().chain(rest).sum::<f32>() / values.len().max(1) as f32
 }
 
 /// The share of the flags that are set.
@@ -87,19 +90,27 @@ pub fn share(flags: impl Iterator<Item = bool>) -> f32 {
 /// The value that this share of the values lies below; zero if there are none.
 pub fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
     let mut values: Vec<f32> = values.into_iter().collect();
-    values.sort_unstable_by(f32::total_cmp);
-    if values.len() < 2 { mean(&values) } else { lerp(&values, share * (values.len() - 1) as f32) }
+    if values.len() < 2 {
+        return mean(&values);
+    }
+    let (index, share) = Span::of(values.len()).split(share * (values.len() - 1) as f32);
+    let (_, &mut low, above) = values.select_nth_unstable_by(index as usize, f32::total_cmp);
+    low + (above.iter().copied().fold(f32::INFINITY, f32::min) - low) * share
 }
 
 /// The value of a closed curve at a fractional ray.
 pub fn around_at(values: &[f32], at: f32) -> f32 {
     let before = at.floor();
-    let value = |step: isize| values[(before as isize + step).rem_euclid(values.len() as isize) as usize];
-    value(0) + (value(1) - value(0)) * (at - before)
+    let index = (before as i32).rem_euclid(values.len() as i32) as usize;
+    let (low, high) = (values[index], *values.get(index + 1).unwrap_or(&values[0]));
+    low + (high - low) * (at - before)
 }
 
 /// A closed curve on another number of rays.
 pub fn resample_around(values: &[f32], rays: usize) -> Vec<f32> {
+    if rays == values.len() {
+        return values.to_vec();
+    }
     (0..rays).map(|ray| around_at(values, (ray * values.len()) as f32 / rays as f32)).collect()
 }
 
@@ -181,17 +192,22 @@ pub fn smooth_around(grid: &mut Grid<f32>, sigma: impl Fn(usize) -> f32) {
     Level::best().run(
         #[inline(always)]
         || {
+            let width = grid.width;
             for backward in [false, true, false, true] {
-                let ray = |step: usize| if backward { rays - 1 - step % rays } else { step % rays };
+                let ray = |step: usize| if backward { rays - 1 - step } else { step };
                 let mut state = grid.row(ray(rays - run_up)).to_vec();
-                for step in rays - run_up..2 * rays {
+                let (state, gains) = (&mut state[..width], &gains[..width]);
+                // The offset keeps a long decay out of the denormal range, where arithmetic crawls.
+                let next = |state: f32, value: f32, gain: f32| state + (gain * (value - state) + 1e-20);
+                for step in rays - run_up..rays {
+                    let row = grid.row(ray(step));
+                    (0..width).for_each(|i| state[i] = next(state[i], row[i], gains[i]));
+                }
+                for step in 0..rays {
                     let row = grid.row_mut(ray(step));
-                    for ((state, value), gain) in state.iter_mut().zip(row.iter()).zip(&gains) {
-                        // The offset keeps a long decay out of the denormal range, where arithmetic crawls.
-                        *state += gain * (value - *state) + 1e-20;
-                    }
-                    if step >= rays {
-                        row.copy_from_slice(&state);
+                    for i in 0..width {
+                        state[i] = next(state[i], row[i], gains[i]);
+                        row[i] = state[i];
                     }
                 }
             }

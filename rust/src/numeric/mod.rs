@@ -8,3 +8,4 @@ pub mod grid;
 pub mod lanczos;
 pub mod pool;
 pub mod simd;
+pub mod spans;

@@ -80,31 +80,42 @@ impl<'a> Gap<'a> {
                 (at + (0.9 * after) as usize).max(late + 1),
             ]
         };
-        let windows: Vec<[usize; 5]> = (1..cells).map(windows).collect();
         let (widths, contrast) = (widths(inner, outer), resample_around(contrast, SECTORS));
         let mut evidence = Grid::filled(cells + 1, SECTORS, 0.0);
-        for sector in 0..SECTORS {
-            let (row, marks) = (sums.row(sector), evidence.row_mut(sector));
-            for (at, &[side, from, to, late, end]) in (1..cells).zip(&windows) {
-                let (dark, light) =
-                    ((row[at] - row[at - side]) / side as f32, (row[at + side] - row[at]) / side as f32);
-                let (rise, fall) = (light - dark, (row[to] - row[from]) / (to - from) as f32 - dark);
-                let next_fall = light - (row[end] - row[late]) / (end - late) as f32;
-                // Both years darken. On the flank of a neighbour's boundary, brightness only rises.
-                let year = -larger(-rise, 2.0 * larger(-fall, -next_fall) - 0.25 * rise);
-                marks[at] = match edge {
-                    Edge::Rise => year,
-                    Edge::Clicked => rise,
-                    Edge::Any => larger(rise, 0.0),
-                };
-            }
-            let (half, cell) = (0.5 * contrast[sector], widths[sector] / cells as f32);
-            for (at, mark) in marks.iter_mut().enumerate() {
-                let room = (at as i32).min(cells as i32 - at as i32) as f32 * cell;
-                let apart = -larger(-larger(room - 0.5 * RESOLVED, 0.0), -1.0);
-                *mark = apart * larger(*mark / (*mark * *mark + half * half).sqrt(), -0.35);
-            }
-        }
+        // The windows are the same in every sector, so all sectors are done at once.
+        let by_cell: Vec<[f32; SECTORS]> =
+            (0..=cells).map(|at| std::array::from_fn(|sector| sums.row(sector)[at])).collect();
+        let (widths, contrast) = (&widths[..SECTORS], &contrast[..SECTORS]);
+        Level::best().run(
+            #[inline(always)]
+            || {
+                for at in 1..cells {
+                    let [side, from, to, late, end] = windows(at);
+                    let [dark, light, early, late] =
+                        [[at - side, at], [at, at + side], [from, to], [late, end]]
+                            .map(|[from, to]| (&by_cell[from], &by_cell[to], 1.0 / (to - from) as f32));
+                    let (room, mut marks) = (at.min(cells - at) as f32 / cells as f32, [0.0; SECTORS]);
+                    for s in 0..SECTORS {
+                        let level = |(from, to, share): (&[f32; SECTORS], &[f32; SECTORS], f32)| {
+                            (to[s] - from[s]) * share
+                        };
+                        let (dark, light) = (level(dark), level(light));
+                        let (rise, fall, next_fall) =
+                            (light - dark, level(early) - dark, light - level(late));
+                        let mark = match edge {
+                            // Both years darken. On the flank of a neighbour's boundary, brightness only rises.
+                            Edge::Rise => -larger(-rise, 2.0 * larger(-fall, -next_fall) - 0.25 * rise),
+                            Edge::Clicked => rise,
+                            Edge::Any => larger(rise, 0.0),
+                        };
+                        let apart = -larger(-larger(room * widths[s] - 0.5 * RESOLVED, 0.0), -1.0);
+                        let half = 0.5 * contrast[s];
+                        marks[s] = apart * larger(mark / (mark * mark + half * half).sqrt(), -0.35);
+                    }
+                    (0..SECTORS).for_each(|sector| evidence.row_mut(sector)[at] = marks[sector]);
+                }
+            },
+        );
         Self { inner, outer, evidence, pattern: resample_around(pattern, SECTORS) }
     }
 

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::polar::Polar;
 use crate::numeric::filters::{Blur, lerp, mean};
+use crate::numeric::simd::Level;
 
 /// Ring width is estimated at this many depths from the pith to the rim.
 const DEPTHS: usize = 50;
@@ -59,34 +60,81 @@ impl Spacing {
     }
 }
 
+/// Three bands in a row, each a share of the ray's `reach` wide.
+struct Probe<'a> {
+    polar: &'a Polar,
+    ray: usize,
+    reach: f32,
+    limit: f32,
+    band: f32,
+}
+
+impl Probe<'_> {
+    /// How far the middle band stands out at evenly spaced depths; NaN where that says nothing about rings.
+    #[inline(always)]
+    fn respond(&self, [first, step]: [f32; 2], scratch: &mut [f32], responses: &mut [f32]) {
+        let (count, width) = (responses.len(), self.band * self.reach);
+        let centre = |i: usize| (first + i as i32 as f32 * step) * self.reach;
+        for (ends, offset) in scratch.chunks_exact_mut(count).zip([-1.5, -0.5, 0.5, 1.5]) {
+            ends.iter_mut().enumerate().for_each(|(i, end)| *end = centre(i) + offset * width);
+        }
+        self.polar.ray(self.ray).integrals(&mut scratch[..4 * count]);
+        let [a, b, c, d] = [0, 1, 2, 3].map(|part| &scratch[part * count..][..count]);
+        // The pith and the rim are strong lines, but they say nothing about ring width.
+        let [near, far] = self.polar.wood(self.ray);
+        let (near, far) =
+            (near.max(0.04 * self.reach) + 1.5 * width, far.min(0.985 * self.limit) - 1.5 * width);
+        for (i, response) in responses.iter_mut().enumerate() {
+            let clear = (centre(i) > near) & (centre(i) < far);
+            *response = if clear { (3.0 * (c[i] - b[i]) - (d[i] - a[i])) / width } else { f32::NAN };
+        }
+    }
+}
+
 fn agreement(polar: &Polar, shape: &[f32], limit: &[f32], band: f32) -> Vec<f32> {
     let (rays, radius) = (polar.rays(), mean(shape));
     let (mut sums, mut counts) = (vec![0.0; DEPTHS], vec![1e-3; DEPTHS]);
     let positions = (radius / band).clamp(DEPTHS as f32, 3.0 * DEPTHS as f32) as usize;
-    let places: Vec<(usize, usize)> = (0..positions)
-        .map(|position| {
-            let apart = APART * positions as f32 / (position as f32 + 0.5) * rays as f32 / TAU;
-            (position * DEPTHS / positions, (apart as usize).clamp(2, rays / 30))
-        })
-        .collect();
-    let response = |ray: usize, depth: f32| {
-        let (centre, width) = (depth * shape[ray], band / radius * shape[ray]);
-        // The pith and the rim are strong lines, but they say nothing about ring width.
-        let clear = centre - 1.5 * width > 0.04 * shape[ray] && centre + 1.5 * width < 0.985 * limit[ray];
-        let [a, b, c, d] =
-            polar.ray(ray).around(centre, [-1.5 * width, -0.5 * width, 0.5 * width, 1.5 * width]);
-        (clear && polar.has_wood(ray, centre, 1.5 * width)).then_some((3.0 * (c - b) - (d - a)) / width)
+    let apart = |position: usize| {
+        let apart = APART * positions as f32 / (position as f32 + 0.5) * rays as f32 / TAU;
+        (apart as usize).clamp(2, rays / 30)
     };
-    for (probe, ray) in polar.spread_over_wood(PROBES).enumerate() {
-        let stagger = (probe as f32 * 0.618).fract();
-        for (position, &(bin, apart)) in places.iter().enumerate() {
-            let depth = (position as i32 as f32 + stagger) / positions as f32;
-            let other = if ray + apart < rays { ray + apart } else { ray + apart - rays };
-            if let (Some(a), Some(b)) = (response(ray, depth), response(other, depth)) {
-                sums[bin] += (a * b).abs().sqrt().copysign(a * b);
-                counts[bin] += 1.0;
+    // Each run of positions has the same second ray.
+    let all: Vec<usize> = (0..positions).collect();
+    let runs: Vec<&[usize]> = all.chunk_by(|&a, &b| apart(a) == apart(b)).collect();
+    let mut ends = vec![0.0; 4 * positions];
+    let (mut own, mut other) = (vec![0.0; positions], vec![0.0; positions]);
+    let (mut agreed, mut tried) = (vec![0.0; positions], vec![0.0; positions]);
+    Level::best().run(
+        #[inline(always)]
+        || {
+            for (probe, ray) in polar.spread_over_wood(PROBES).enumerate() {
+                let step = 1.0 / positions as f32;
+                let first = (probe as f32 * 0.618).fract() * step;
+                let probe = |ray: usize| Probe {
+                    polar,
+                    ray,
+                    reach: shape[ray],
+                    limit: limit[ray],
+                    band: band / radius,
+                };
+                probe(ray).respond([first, step], &mut ends, &mut own);
+                for run in &runs {
+                    let (start, responses) =
+                        (first + run[0] as f32 * step, &mut other[run[0]..][..run.len()]);
+                    probe((ray + apart(run[0])) % rays).respond([start, step], &mut ends, responses);
+                }
+                for i in 0..positions {
+                    let product = own[i] * other[i];
+                    agreed[i] += if product.is_nan() { 0.0 } else { product.abs().sqrt().copysign(product) };
+                    tried[i] += f32::from(!product.is_nan());
+                }
             }
-        }
+        },
+    );
+    for position in 0..positions {
+        sums[position * DEPTHS / positions] += agreed[position];
+        counts[position * DEPTHS / positions] += tried[position];
     }
     let mut blur = Blur::new(2.0);
     blur.apply(&mut sums);

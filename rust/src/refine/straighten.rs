@@ -3,6 +3,8 @@
 
 use std::f32::consts::TAU;
 
+use rayon::prelude::*;
+
 use super::sheet::{BLOCK, Sheet, Smoothing, block_means};
 use crate::numeric::filters::{column_means, for_rows, lerp, mean, smooth_around};
 use crate::numeric::grid::Grid;
@@ -19,9 +21,9 @@ const CUT_BLUR: f32 = 4.0;
 /// Where there is no wood, a slope is this many times as much in doubt as where there is.
 const UNKNOWN: f32 = 6.0;
 
-/// Calls `visit` with the ray, the column and the slope wherever an arc crosses a row of the sheet.
-fn along_arc(sheet: &Sheet, arc: &Arc, mut visit: impl FnMut(usize, f32, f32)) {
-    let rays = sheet.rays();
+/// The ray, the column and the slope wherever an arc crosses a row of the sheet.
+fn along_arc(sheet: &Sheet, arc: &Arc) -> Vec<(usize, f32, f32)> {
+    let (rays, mut crossings) = (sheet.rays(), Vec::new());
     // Rows count on past the last one.
     let place = |&[angle, radius]: &[f32; 2]| {
         let row = angle / TAU * rays as f32;
@@ -35,23 +37,25 @@ fn along_arc(sheet: &Sheet, arc: &Arc, mut visit: impl FnMut(usize, f32, f32)) {
         for ray in row.ceil() as usize..next_row.ceil() as usize {
             let column = column + slope * (ray as f32 - row);
             if sheet.polar.has_wood(ray % rays, lerp(sheet.radii.row(ray % rays), column), CUT_BLUR) {
-                visit(ray % rays, column, slope);
+                crossings.push((ray % rays, column, slope));
             }
         }
     }
+    crossings
 }
 
 /// Follows the chains. They were traced in the photo, so they hold where rings are too steep for the rays.
 pub fn follow_chains(sheet: &mut Sheet, arcs: &[Arc]) {
     let (mut slopes, mut weights) = (sheet.blocks(), sheet.blocks());
-    for arc in arcs {
+    let crossings: Vec<_> = arcs.par_iter().map(|arc| along_arc(sheet, arc)).collect();
+    for (arc, crossings) in arcs.iter().zip(crossings) {
         // Short chains are often noise or saw marks.
         let weight = ((arc[arc.len() - 1][0] - arc[0][0]).to_degrees() / 45.0).min(1.0).powi(2);
-        along_arc(sheet, arc, |ray, column, slope| {
+        for (ray, column, slope) in crossings {
             let block = (column as usize / BLOCK).min(slopes.width - 1);
             slopes.row_mut(ray)[block] += weight * slope;
             weights.row_mut(ray)[block] += weight;
-        });
+        }
     }
     for field in [&mut slopes, &mut weights] {
         sheet.pool(field, POOLED_BLOCKS, 1.0, POOLED_ARC);

@@ -1,5 +1,7 @@
 //! Years that have no width over part of the way round.
 
+use rayon::prelude::*;
+
 use super::Court;
 use crate::numeric::filters::{mean, quantile, share, smooth_curve};
 use crate::refine::cues::APART;
@@ -24,7 +26,8 @@ impl Court<'_> {
     pub(super) fn follow_wedges(&mut self) {
         for i in 0..self.rings.len() {
             let ([inner, outer], old) = (self.bounds(i, i + 1), &self.rings[i]);
-            if old.cues[APART] > WEDGING {
+            let is_settled = self.found[i..=i + 1].iter().all(Option::is_some);
+            if old.cues[APART] > WEDGING || is_settled {
                 continue;
             }
             let usual = self.standard(i, i + 1);
@@ -90,7 +93,8 @@ impl Court<'_> {
                 widths.iter().map(|width| width.map(|width| width > least)).collect();
             (year, share(open.iter().flatten().copied()), open)
         };
-        let years: Vec<_> = (1..=self.rings.len()).map(with_share).filter(|year| year.1 < 0.97).collect();
+        let years: Vec<_> =
+            (1..self.rings.len() + 1).into_par_iter().map(with_share).filter(|year| year.1 < 0.97).collect();
         let mut pairs =
             (1..years.len().min(LONGEST_SLIP + 1)).flat_map(|apart| years.iter().zip(&years[apart..]));
         let slipped = pairs.find(|((first, one, a), (second, other, b))| {
