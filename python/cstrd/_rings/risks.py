@@ -25,8 +25,8 @@ _UNTESTED_WOOD = 0.4
 # Below this `credibility`, the rings are seen on less than half of their course.
 _BARELY_VISIBLE = 0.8
 # Two parts of a year on opposite sides may be two wedging years. When each spans this share of the way round,
-# about one such disc in three is misdated.
-_LARGE_PART, _JOINED = 0.25, 0.3
+# the disc is not sure, though it is more often right than not.
+_LARGE_PART, _JOINED = 0.25, 0.15
 # The chance of that, for a ring that is wider still by this many of the tree's usual swings.
 _DOUBLED, _SWINGS = 0.4, 1.5
 # A crack is named from this share of its ring's width.

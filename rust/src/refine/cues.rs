@@ -177,6 +177,16 @@ impl Standard {
         }
     }
 
+    /// How clearly a curve shows in each sector that has wood: 0 where it is merged or as faint as noise.
+    pub fn marks(&self, look: &Look) -> [Option<f32>; SECTORS] {
+        let usual = mean(&self.rise);
+        std::array::from_fn(|s| {
+            // What is fitted to noise in a blank sector must not pass for clear.
+            let rise = look.apart[s] * look.rise[s] / (0.6 * self.rise[s] + 0.4 * usual);
+            look.present[s].then(|| ((rise - 0.15) / 0.45).clamp(0.0, 1.0))
+        })
+    }
+
     /// On each ray, whether the curve shows there.
     pub fn shows(&self, look: &Look) -> Vec<f32> {
         let rays = look.rises.len();

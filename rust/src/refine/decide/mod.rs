@@ -6,6 +6,7 @@
 
 mod end_of_wood;
 mod odds;
+mod slips;
 mod wedges;
 
 pub use odds::Weights;
@@ -28,6 +29,9 @@ const PITH_TISSUE: f32 = 0.012;
 const NO_RING: f32 = -20.0;
 /// Each round may put one ring into each gap.
 const ROUNDS: usize = 4;
+/// A ring at even odds would be let in and dropped by turns, so the two weighings count together.
+const CREDIT: f32 = 1.0;
+
 /// A curve as it was weighed.
 #[derive(Clone)]
 pub struct Judged {
@@ -38,6 +42,8 @@ pub struct Judged {
     /// The share of a turn at which it is clearest.
     pub clearest: f32,
     look: Look,
+    /// The log odds with which a search of its gap let it in, up to `CREDIT`.
+    credit: f32,
 }
 
 pub struct Verdict {
@@ -184,7 +190,14 @@ impl<'a> Court<'a> {
 
     fn unjudged(&self, curves: [&[f32]; 3]) -> Judged {
         let look = Look::new(self.polar, curves, self.spacing.at(self.depth(curves[1])));
-        Judged { radii: curves[1].to_vec(), cues: [0.0; CUES], log_odds: 0.0, clearest: 0.0, look }
+        Judged {
+            radii: curves[1].to_vec(),
+            cues: [0.0; CUES],
+            log_odds: 0.0,
+            clearest: 0.0,
+            look,
+            credit: 0.0,
+        }
     }
 
     fn judged(&self, curve: Judged, usual: &Standard, last: bool) -> Judged {
@@ -210,7 +223,7 @@ impl<'a> Court<'a> {
     fn review(&mut self, from: usize, to: usize) {
         let again = |i: usize| {
             let [inner, outer] = self.bounds(i, i + 1);
-            self.unjudged([inner, &self.rings[i].radii, outer])
+            Judged { credit: self.rings[i].credit, ..self.unjudged([inner, &self.rings[i].radii, outer]) }
         };
         let rings: Vec<Judged> = (from..to.min(self.rings.len())).into_par_iter().map(again).collect();
         rings.into_iter().zip(from..).for_each(|(ring, i)| self.rings[i] = ring);
@@ -218,11 +231,11 @@ impl<'a> Court<'a> {
     }
 
     fn prune(&mut self) {
-        let odds = |rings: &[Judged], i: usize| rings[i].log_odds;
+        let odds = |rings: &[Judged], i: usize| rings[i].log_odds + rings[i].credit;
         while let Some(worst) =
             (0..self.rings.len()).min_by(|&a, &b| odds(&self.rings, a).total_cmp(&odds(&self.rings, b)))
         {
-            if self.rings[worst].log_odds > 0.0 {
+            if odds(&self.rings, worst) > 0.0 {
                 return;
             }
             let curve = self.rings.remove(worst);
@@ -257,7 +270,7 @@ impl<'a> Court<'a> {
         let [inner, outer] = self.bounds(gap, gap).map(<[f32]>::to_vec);
         let radii = (0..inner.len()).map(|ray| curve.radii[ray].max(inner[ray]).min(outer[ray])).collect();
         self.changes.push(Change { curve: curve.clone(), between: [inner, outer] });
-        self.rings.insert(gap, Judged { radii, ..curve.clone() });
+        self.rings.insert(gap, Judged { radii, credit: curve.log_odds.min(CREDIT), ..curve.clone() });
         self.found.insert(gap, None);
         [gap.wrapping_sub(1), gap + 1, gap].into_iter().for_each(|i| self.retrace(i));
         self.review(gap.saturating_sub(2), gap + 3);
@@ -320,5 +333,14 @@ mod tests {
         let curves =
             [circle(20.0), circle(40.0), slipped(40.0, 20.0), slipped(60.0, 20.0), slipped(80.0, 20.0)];
         assert_true_rings(even, &[&curves[..], &[100.0, 120.0, 140.0].map(circle)].concat());
+    }
+
+    #[test]
+    fn nor_do_curves_that_slip_twice() {
+        // Each third of the way has its spare curve on another boundary.
+        let radius = |curve: usize, ray: usize| 20 * (curve + usize::from(curve <= 2 + 3 * ray / RAYS));
+        let curves: Vec<Vec<f32>> =
+            (0..8).map(|curve| (0..RAYS).map(|ray| radius(curve, ray) as f32).collect()).collect();
+        assert_true_rings(even, &curves);
     }
 }
