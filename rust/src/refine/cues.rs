@@ -8,7 +8,6 @@ use crate::numeric::filters::{mean, quantile, share, smooth_curve};
 pub const SECTORS: usize = 36;
 pub const CUES: usize = 28;
 /// The places of some cues that are also asked for by name.
-pub const APART: usize = 0;
 pub const STEP_ALL_ROUND: usize = 4;
 pub const STEADINESS: usize = 5;
 pub const CLEAREST: usize = 6;

@@ -129,6 +129,31 @@ impl<'a> Gap<'a> {
         self.radii(&self.course(&self.expected(clearest, free[clearest]), &[]))
     }
 
+    /// The two courses of a wedging ring: it merges with the outer neighbour, or with the inner.
+    pub fn either_side(&self, radii: &[f32]) -> [Vec<f32>; 2] {
+        let (before, whole) = (widths(self.inner, radii), widths(self.inner, self.outer));
+        let room: Vec<f32> =
+            before.iter().zip(&whole).map(|(before, whole)| before.min(whole - before)).collect();
+        let room = smooth_curve(&room, CLEAREST_DEGREES);
+        let widest = (0..SECTORS).max_by(|&a, &b| room[a].total_cmp(&room[b])).unwrap_or(0);
+        let expected = self.expected(widest, before[widest] / whole[widest].max(1e-3));
+        [0, 1].map(|side| {
+            self.radii(&self.course(&expected.iter().map(|both| [both[side]; 2]).collect::<Vec<_>>(), &[]))
+        })
+    }
+
+    /// The evidence along a ring, where it is too far from both neighbours to borrow theirs.
+    pub fn support(&self, radii: &[f32]) -> f32 {
+        let (before, whole) = (widths(self.inner, radii), widths(self.inner, self.outer));
+        let in_sector = |sector: usize| {
+            let share = before[sector] / whole[sector].max(1e-3);
+            let room = before[sector].min(whole[sector] - before[sector]);
+            let is_clear = (0.15..0.85).contains(&share) && room > 2.0 * RESOLVED;
+            if is_clear { lerp(self.evidence.row(sector), share * self.last()) } else { 0.0 }
+        };
+        (0..SECTORS).map(in_sector).sum()
+    }
+
     /// The ring through some points. Each sector expects it where the nearest of them suggests.
     pub fn through(&self, pins: &[Pin]) -> Vec<f32> {
         let sector_of = |ray: usize| ray * SECTORS / self.inner.len();

@@ -3,7 +3,7 @@
 //! A zone has as many years as its clearest sector shows. If in every sector one of its curves is merged or
 //! unseen, though not always the same one, it has a year less than it has curves.
 
-use super::Court;
+use super::{Court, Judged};
 use crate::numeric::filters::{mean, quantile, share};
 use crate::refine::cues::SECTORS;
 use crate::refine::gap::RESOLVED;
@@ -19,8 +19,8 @@ const SPARE: f32 = 0.55;
 /// A part year has less than a quarter of its full width on this share of the way.
 const PART: f32 = 0.15;
 /// Growth fades out slowly, whereas a curve that slips crosses the year at once. So to undo a slip leaves the
-/// widths about as smooth as before, and to join two true part years makes them more than this much rougher.
-const ROUGHER: f32 = 1.35;
+/// rings about as smooth as before, and to join two true part years makes them more than this much rougher.
+const ROUGHER: f32 = 1.25;
 
 /// The ring to leave out in each sector.
 type Spare = [usize; SECTORS];
@@ -65,7 +65,7 @@ impl Court<'_> {
 
     fn leave_out(&mut self, spare: &Spare) -> bool {
         let ((first, last), rays) = (ends(spare), self.rim.len());
-        let (before, kept) = (self.roughness(first, last + 2), (self.rings.clone(), self.found.clone()));
+        let (before, kept) = (self.roughness(first, last + 1), (self.rings.clone(), self.found.clone()));
         let radius = mean(&self.rings[last].radii);
         for ray in 0..rays {
             for i in spare[ray * SECTORS / rays]..last {
@@ -75,7 +75,7 @@ impl Court<'_> {
         self.rings.remove(last);
         self.found.splice(last..=last + 1, [None]);
         (first.saturating_sub(1)..=last).for_each(|i| self.retrace(i));
-        if self.roughness(first, last + 1) > ROUGHER * before {
+        if self.roughness(first, last) > ROUGHER * before {
             (self.rings, self.found) = kept;
             return false;
         }
@@ -85,28 +85,27 @@ impl Court<'_> {
         true
     }
 
-    /// A year's widths on every fourth ray, where that has wood.
-    fn widths(&self, year: usize) -> Vec<Option<f32>> {
-        let [inner, outer] = self.bounds(year, year);
-        let on_wood = |ray: usize| [inner, outer].iter().all(|at| self.polar.has_wood(ray, at[ray], 0.0));
-        (0..inner.len()).step_by(4).map(|ray| on_wood(ray).then(|| outer[ray] - inner[ray])).collect()
-    }
-
-    /// How much the years from just before `first` up to `last` change their widths within six degrees.
-    fn roughness(&self, first: usize, last: usize) -> f32 {
-        let of_year = |year: usize| {
-            let widths = self.widths(year);
-            let ahead = widths.iter().cycle().skip(widths.len() / 60);
-            widths.iter().zip(ahead).filter_map(|(&a, &b)| Some((a? - b?).powi(2))).sum::<f32>()
+    /// How much the rings from `from` up to `to` swerve within six degrees, between the two that bound them.
+    fn roughness(&self, from: usize, to: usize) -> f32 {
+        let ([inner, outer], rays) = (self.bounds(from, to), self.rim.len());
+        let of_ring = |Judged { radii, .. }: &Judged| {
+            let place = (mean(radii) - mean(inner)) / (mean(outer) - mean(inner)).max(1e-3);
+            let off = |ray: usize| radii[ray] - inner[ray] - place * (outer[ray] - inner[ray]);
+            let on_wood = (0..rays).step_by(2).filter(|&ray| self.polar.has_wood(ray, radii[ray], 0.0));
+            on_wood.map(|ray| (off((ray + rays / 60) % rays) - off(ray)).powi(2)).sum::<f32>()
         };
-        (first.saturating_sub(1)..=last.min(self.rings.len())).map(of_year).sum()
+        self.rings[from..to].iter().map(of_ring).sum()
     }
 
     /// The plainest first. Each involves a part year, as faint rings may just show in different sectors.
     fn slips(&self) -> Vec<Spare> {
         let count = self.rings.len();
         let is_part = |year: usize| {
-            let widths: Vec<f32> = self.widths(year).into_iter().flatten().collect();
+            let [inner, outer] = self.bounds(year, year);
+            let on_wood =
+                |&ray: &usize| [inner, outer].iter().all(|at| self.polar.has_wood(ray, at[ray], 0.0));
+            let widths: Vec<f32> =
+                (0..inner.len()).step_by(4).filter(on_wood).map(|ray| outer[ray] - inner[ray]).collect();
             let least = (0.25 * quantile(widths.iter().copied(), 0.9)).max(RESOLVED);
             share(widths.iter().map(|&width| width < least)) > PART
         };

@@ -2,29 +2,31 @@
 
 use super::Court;
 use crate::numeric::filters::{share, smooth_curve};
-use crate::refine::cues::APART;
 use crate::refine::fit::Edge;
 use crate::refine::gap::{Gap, RESOLVED};
 
-/// A wedging ring is apart from its neighbours on less than this share of the way.
+/// A wedging ring is merged with a neighbour, and is apart from both, on less than this share of the way.
 const WEDGING: f32 = 0.9;
+/// The cost, in clear sectors, of widths that vary e times as much.
+const UNREST: f32 = 10.0;
 
 impl Court<'_> {
-    /// Where a wedging ring has merged, nothing holds it to the right neighbour, so it is sought afresh from
-    /// where it is clearest.
+    /// Where a wedging ring has merged, nothing holds it to the right neighbour, so both are tried.
     pub(super) fn follow_wedges(&mut self) {
         for i in 0..self.rings.len() {
             let ([inner, outer], old) = (self.bounds(i, i + 1), &self.rings[i]);
             let is_settled = self.found[i..=i + 1].iter().all(Option::is_some);
-            if old.cues[APART] > WEDGING || is_settled {
+            let rays = || 0..inner.len();
+            let sides = |radii: &[f32], ray: usize| {
+                let near = (0.15 * (outer[ray] - inner[ray])).max(2.0 * RESOLVED);
+                [inner, outer].map(|other| (radii[ray] - other[ray]).abs() < near)
+            };
+            let merged = share(rays().map(|ray| matches!(sides(&old.radii, ray), [a, b] if a != b)));
+            if is_settled || !(1.0 - WEDGING..WEDGING).contains(&merged) {
                 continue;
             }
             let usual = self.standard(i, i + 1);
-            let again = Gap::new(self.polar, [inner, outer], &usual.rise, &usual.width, Edge::Rise).search();
-            let sides = |radii: &[f32], ray: usize| {
-                [inner, outer].map(|other| (radii[ray] - other[ray]).abs() < 2.0 * RESOLVED)
-            };
-            let across = |ray: usize| matches!([sides(&old.radii, ray), sides(&again, ray)], [[a, b], [c, d]] if a != b && a == d && b == c);
+            let gap = Gap::new(self.polar, [inner, outer], &usual.rise, &usual.width, Edge::Rise);
             // One of the two years is steady, unless the ring is on the wrong side.
             let unrest = |radii: &[f32]| -> f32 {
                 let of_year = |other: &[f32]| {
@@ -33,7 +35,14 @@ impl Court<'_> {
                 };
                 of_year(inner).min(of_year(outer))
             };
-            if share((0..again.len()).map(across)) > 1.0 - WEDGING && unrest(&again) < unrest(&old.radii) {
+            let merit = |radii: &[f32]| gap.support(radii) - UNREST * unrest(radii).max(1e-3).ln();
+            let across = |again: &[f32]| {
+                let opposite = |([a, b], [c, d]): ([bool; 2], [bool; 2])| a != b && a == d && b == c;
+                share(rays().map(|ray| opposite((sides(&old.radii, ray), sides(again, ray)))))
+            };
+            let [one, other] = gap.either_side(&old.radii);
+            let (again, same) = if across(&one) > across(&other) { (one, other) } else { (other, one) };
+            if across(&again) > 1.0 - WEDGING && merit(&again) > merit(&old.radii).max(merit(&same)) {
                 let again = self.unjudged([inner, &self.place([inner, &again, outer]), outer]);
                 let again = self.judged(again, &usual, i + 1 == self.rings.len());
                 if again.log_odds > 0.0 {
