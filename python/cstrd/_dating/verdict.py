@@ -129,7 +129,7 @@ def _checked(series: Series, master: Master, given: Match) -> Alignment | None:
     return (match, slips) if _chance(match, slips, 1) < FALSE_CHECK / 2 else None
 
 
-def _found(series: Series, master: Master, ranked: list[Match], positions: int) -> Alignment | None:
+def _found(series: Series, master: Master, ranked: list[Match], positions: float) -> Alignment | None:
     """Return the best alignment at any position, if that is secure."""
     best = ranked[0]
     starts = ranked[: 1 if best.score > BEYOND_DOUBT else POSITIONS_SEARCHED]
@@ -148,14 +148,14 @@ def _score(r: Floats | float, overlap: Floats | int) -> Floats:
     return np.asarray(np.arctanh(np.clip(r, -0.999, 0.999)) * np.sqrt(np.maximum(overlap - 3, 0)))
 
 
-def _chance(match: Match, slips: list[Slip], positions: int) -> float:
+def _chance(match: Match, slips: list[Slip], positions: float) -> float:
     """Each slip multiplies the alignments that chance can choose from. Neighbouring places are much alike."""
     places = match.overlap * (0.5 if positions == 1 else 4)
     return float(0.5 * math.erfc(match.score / math.sqrt(2)) * positions * places ** len(slips))
 
 
-def _slide(index: Floats, master: Master) -> tuple[list[Match], int]:
-    """Return the best positions, the best first, and how many were tried."""
+def _slide(index: Floats, master: Master) -> tuple[list[Match], float]:
+    """Return the best positions, the best first, and how many as well covered as the best were tried."""
     if np.isfinite(index).sum() < LEAST_TO_DATE:
         return [], 0
     size = len(master.depth) + len(index) - 1
@@ -170,7 +170,10 @@ def _slide(index: Floats, master: Master) -> tuple[list[Match], int]:
     r = along(shared, own) / np.sqrt(np.multiply(along(shared**2, known), along(covered, own**2)).clip(1e-9))
     tried = np.flatnonzero(overlaps >= LEAST_TO_DATE)
     best = tried[np.argsort(-_score(r[tried], overlaps[tried]), kind="stable")[: 4 * POSITIONS_SEARCHED]]
-    return [Match(master.start + int(i), int(overlaps[i]), float(r[i])) for i in best], len(tried)
+    # A true match is seldom found where few trees cover few of the years, but a false one is.
+    cover = along(master.depth / (master.depth + 2), known) ** 2
+    positions = float(cover[tried].sum() / cover[best[0]]) if len(tried) else 0
+    return [Match(master.start + int(i), int(overlaps[i]), float(r[i])) for i in best], positions
 
 
 def _with_slips(
