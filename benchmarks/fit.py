@@ -40,8 +40,8 @@ from pieces import CROPS, GROUNDS, SHAPES, cut_from
 
 WEIGHTS = Path(risks.__file__).with_name("weights.json")
 ANGLES = ray_angles(360)
-HIDDEN = 6
-DECAY = 3e-4
+HIDDEN = 12
+DECAY = 1e-4
 # Whether each cue of cues.rs, in its order, may only speak for a boundary, only against one, or either way.
 # Without this the fit learns the quirks of these discs, and does much worse on others.
 SIGNS = np.array([0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0, 1, 1, 1, 0, -1, -1, -1, -1, 0, 0, 0, 0])
@@ -57,6 +57,14 @@ def piece(number: int) -> Known:
     source, shape = sources[number % len(sources)], [*SHAPES, *CROPS][1:][number % 14]
     seed = 5 + number % 5 if source in EXPERT_DISCS else 100 + 5 * FITTING_DISCS.index(source)
     return cut_from(regrown(source, "plain", seed), shape, 47 * number, GROUNDS[number % 4])[0]
+
+
+def narrow_piece(number: int) -> Known:
+    """The same for the shapes with short arcs, of which each teaches little."""
+    shapes = ("wedge 30", "wedge 60", "wedge, no tip", "slab", "slab beside", "quarter", "cropped, no pith")
+    source = EXPERT_DISCS[number % 2] if number % 3 else FITTING_DISCS[number // 3 % 5]
+    seed = 5 + number // 6 % 5 if source in EXPERT_DISCS else 100 + 5 * FITTING_DISCS.index(source)
+    return cut_from(regrown(source, "plain", seed), shapes[number % 7], 47 * number, GROUNDS[number % 4])[0]
 
 
 RECIPES: list[tuple[Any, ...]] = [
@@ -93,6 +101,7 @@ RECIPES: list[tuple[Any, ...]] = [
         for seed in range(5, 10)
     ),
     *((piece, (number,), (0, 1)) for number in range(130)),
+    *((narrow_piece, (number,), (0, 1)) for number in range(130, 430)),
 ]
 
 
@@ -112,10 +121,11 @@ class Lesson:
 def study(number: int) -> Lesson | None:
     make, arguments, turn = RECIPES[number]
     known: Known = make(*arguments)
+    is_piece = make in (piece, narrow_piece)
     known = known if turn == (0, 1) else known.turned(*turn)
     known = (
         known.roughened(number)
-        if number % 5 in (0, 2) and arguments[0] not in EXPERT_DISCS and make is not piece
+        if number % 5 in (0, 2) and arguments[0] not in EXPERT_DISCS and not is_piece
         else known
     )
     with watching() as stages:
@@ -123,7 +133,7 @@ def study(number: int) -> Lesson | None:
     refined, found = stages.results["refined"], radii_of(disc, known.pith)
     if (
         not len(found)
-        or np.quantile(np.abs(found[-1] - known.radii[-1]), 0.05 if make is piece else 0.5)
+        or np.quantile(np.abs(found[-1] - known.radii[-1]), 0.05 if is_piece else 0.5)
         > 0.06 * known.radii[-1].mean()
     ):
         return None
@@ -136,7 +146,7 @@ def study(number: int) -> Lesson | None:
     doubled = ((steps[:-1] == 0) / 2 + (steps[1:] == 0) / 2)[: len(rings)]
     first = risks.FIRST_THAT_MATTERS
     rings, gaps = np.c_[rings[: len(doubled)], doubled][first - 1 :], np.c_[gaps, steps > 1][first - 1 :]
-    odd = make in (bare_and_grey, piece) or (make is regrown and arguments[0] not in EXPERT_DISCS)
+    odd = is_piece or make is bare_and_grey or (make is regrown and arguments[0] not in EXPERT_DISCS)
     odd |= any(doubt.weight and not doubt.rings for doubt in doubts_of(disc)) or bool(risks.joins(refined))
     return Lesson(examples(known, disc, refined), rings, gaps, known.dated_right(disc), not odd)
 
