@@ -96,8 +96,8 @@ def test_turning_and_scaling_leave_the_rings():
 def test_one_click_brings_back_an_experts_ring():
     errors = np.array([clicks.returned_errors(name) for name in EXPERT_DISCS])
     assert np.median(errors) <= 1.2
-    assert np.quantile(errors[:, 1:-1], 0.9) <= 2.3
-    assert np.quantile(errors, 0.9) <= 3.8
+    assert np.quantile(errors[:, 1:-1], 0.9) <= 2.2
+    assert np.quantile(errors, 0.9) <= 2.5
 
 
 def test_a_quarter_that_the_frame_cuts_has_every_ring_up_to_its_edge():

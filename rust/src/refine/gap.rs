@@ -17,6 +17,8 @@ pub const RESOLVED: f32 = 1.5;
 /// The cost of crossing the whole gap within one sector. It grows as the square, so a ring can taper away
 /// over some tens of degrees for the evidence of a few sectors.
 const CROSSING_COST: f32 = 130.0;
+/// The cost of a sector at 45 degrees to the neighbours.
+const SLOPE_COST: f32 = 1.5;
 /// What it is worth to be where the ring is expected, and the share of the gap over which that fades.
 const EXPECTED: f32 = 0.4;
 const LEEWAY: f32 = 0.12;
@@ -217,7 +219,11 @@ impl<'a> Gap<'a> {
                 *gain -= PINNED * (off - AIM.max(cell)).max(0.0) + 0.1 * off;
             }
         }
-        let stiffness = Stiffness { max_step: 1 + gain.width / 16, cost: CROSSING_COST / (last * last) };
+        // Near the pith a gap may be far wider than a clicked ring is long, so its slope is held too.
+        let arc = pins.first().map_or(f32::INFINITY, |&(_, radius)| TAU * radius.max(1.0) / SECTORS as f32);
+        let slope = (mean(self.outer) - mean(self.inner)) / arc;
+        let cost = (CROSSING_COST + SLOPE_COST * slope * slope) / (last * last);
+        let stiffness = Stiffness { max_step: 1 + gain.width / 16, cost };
         let path: Vec<f32> =
             best_closed_path(gain.view(), stiffness).iter().map(|&i| i as f32 / last).collect();
         smooth_curve(&path, 2.5)
