@@ -52,9 +52,9 @@ class Pyramid:
     def sample(self, comb: Comb, along: Floats, across: Floats) -> Singles:
         """Return (across, along) log brightness at so many steps from the point, on a suitable level."""
         level = int(np.clip(np.log2(abs(comb.step) / 5), 0, len(self.levels) - 1))
-        point, step = (np.complex64(value / 2**level) for value in (comb.point, comb.step))
-        places = point + step * along.astype(np.float32) + 1j * step * across.astype(np.float32)[:, None]
-        x, y = places.real.astype(np.float32), places.imag.astype(np.float32)
+        line = ((comb.point + comb.step * along) / 2**level).astype(np.complex64)
+        aside = (1j * comb.step * across[:, None] / 2**level).astype(np.complex64)
+        x, y = line.real.copy() + aside.real, line.imag.copy() + aside.imag
         values = cv2.remap(self.levels[level], x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         return np.asarray(np.log(values + np.float32(20)), np.float32)
 
@@ -100,14 +100,13 @@ def _on_level(grey: Pixels) -> Iterator[tuple[float, complex, complex]]:
     lined = cv2.dilate(np.hypot(*cv2.split(directions)) * roughness, np.ones((4, 4), np.uint8))[2::4, 2::4]
     likeliest = np.argsort(-lined[: tiles.shape[0], : tiles.shape[1]], axis=None, kind="stable")[:_LINED]
     rows, columns = np.divmod(likeliest, tiles.shape[1])
-    spectra = np.abs(np.fft.rfft2((tiles[rows, columns] - np.float32(128)) * window)).reshape(len(rows), -1)
+    # Only with a norm does NumPy keep to single precision, which is over twice as fast.
+    spectra = np.abs(np.fft.rfft2((tiles[rows, columns] - np.float32(128)) * (window * TILE), norm="ortho"))
+    spectra = spectra.reshape(len(rows), -1)
+    own = spectra.take(bins, axis=1)
     # Against the mean of all tiles, a weave that covers the table counts for little.
-    sharpness = spectra[:, bins] / (
-        np.maximum(spectra[:, beside[0]], spectra[:, beside[1]])
-        + 0.25 * spectra[:, bins]
-        + 1.5 * spectra.mean(axis=0)[bins]
-        + 20
-    )
+    sides = np.maximum(spectra.take(beside[0], axis=1), spectra.take(beside[1], axis=1))
+    sharpness = own / (sides + 0.25 * own + (1.5 * own.mean(axis=0) + 20))
     peaks = sharpness.argmax(axis=1)
     scores = sharpness[np.arange(len(peaks)), peaks] ** 2
     best = np.argsort(-scores, kind="stable")[:_TILES]
@@ -149,7 +148,7 @@ def straightened(pyramid: Pyramid, comb: Comb, searches: Searches) -> Comb | Non
         slopes = np.linspace(-turn, turn, 31)
         shifts = np.rint(slopes[:, None, None] * middles / (across[1] - across[0])).astype(int)
         rows = (np.arange(len(across))[:, None] + shifts).clip(-1, len(across))
-        lines = np.vstack([waves, np.zeros(count)])[rows, np.arange(count)]
+        lines = np.vstack([waves, np.zeros(count, np.complex64)]).take(rows * count + np.arange(count))
         # A stretch that agrees with the next in its phase is no chance pattern.
         turns = (lines[..., 1:] * lines[..., :-1].conj()).sum(axis=2)
         strength = cv2.GaussianBlur(abs(turns), (0, 0), 1, sigmaY=0.5)
