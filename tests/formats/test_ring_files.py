@@ -354,3 +354,9 @@ def test_what_a_later_release_adds_to_format_2_is_kept(saved):
     assert disc.warnings == WARNINGS
     disc.save(saved)
     assert read(saved)["cstrd"]["later"] == 1
+
+
+def test_a_series_file_is_said_to_be_no_ring_file(tmp_path):
+    (tmp_path / "site.rwl").write_text("a       2001   120   130   999\n")
+    with pytest.raises(cstrd.InputError, match="a ring file is needed"):
+        cstrd.load(tmp_path / "site.rwl")

@@ -28,7 +28,9 @@ def read_json(path: Path) -> tuple[Any, bool]:
     except json.JSONDecodeError as error:
         if in_code_page:
             raise InputError("it is in an unknown encoding; save it as UTF-8 in a text editor") from None
-        raise InputError(f"it is not JSON ({error.msg}: line {error.lineno}, column {error.colno})") from None
+        hint = "; a ring file is needed, as cstrd detect writes it" * (path.suffix.lower() != ".json")
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"it is not JSON ({error.msg}: {where}){hint}") from None
     except ValueError:
         raise InputError("it holds a number with thousands of digits") from None
     return document, in_code_page
