@@ -1,6 +1,6 @@
 """Rings and widths on pieces that are cut from whole discs, with no options.
 
-python benchmarks/pieces.py [shapes] [oaks]
+python benchmarks/pieces.py [shapes] [on_table] [oaks]
 """
 
 import csv
@@ -76,11 +76,16 @@ def cut_from(known: Known, shape: str, degrees: int, ground: str) -> tuple[Known
     cv2.fillPoly(kept, [points_on_rays(known.radii[-1] + 0.03 * radius, known.pith).astype(np.int32)], (1,))
     wood = (kept > 0) & SHAPES[shape](offsets.real, offsets.imag)
     return Known(
-        np.where(wood[..., None], known.pixels, _ground(ground, known.pixels)), known.radii, known.pith
+        np.where(wood[..., None], known.pixels, backdrop_of(ground, known.pixels)), known.radii, known.pith
     ), wood
 
 
-def _ground(kind: str, like: Pixels) -> Pixels:
+def backdrop_of(kind: str, like: Pixels) -> Pixels:
+    if kind == "table":
+        height, width = like.shape[:2]
+        streaks = np.random.default_rng(0).normal(1, 0.07, (height // 4, 6))
+        grain = cv2.resize(streaks, (width, height), interpolation=cv2.INTER_CUBIC)
+        return np.asarray((grain[..., None] * (150, 115, 70)).clip(0, 255), np.uint8)
     if kind != "cloth":
         return np.full_like(like, {"white": 255, "black": 8, "grey": 128}[kind])
     rng = np.random.default_rng(0)
@@ -138,6 +143,17 @@ def shapes() -> None:
     print(f"  {sum(sure)} of the {len(sure)} sure pieces have every year right")
 
 
+def judge_on_table(case: tuple[str, int]) -> tuple[int, int]:
+    known, wood = cut_from(traced("photo/C14C"), *case, "table")
+    return score(known, wood, cstrd.detect(known.pixels))[:2]
+
+
+def on_table() -> None:
+    """Each sawn shape, cut from C14C in four directions, on straight grain of about its own colour"""
+    right, rings = np.sum(on_all_cores(judge_on_table, list(product(list(SHAPES)[1:], TURNS))), axis=0)
+    print(f"  {right / rings:.0%} right")
+
+
 def oak_scores() -> dict[str, tuple[float, float, float]]:
     scores = {}
     with (DISCS / "hard/manifest.csv").open(encoding="utf-8", newline="") as file:
@@ -158,4 +174,4 @@ def oaks() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(shapes, oaks)
+    run_parts(shapes, on_table, oaks)

@@ -12,7 +12,7 @@ from cstrd._drawing.rings import arcs_of
 from cstrd._geometry.widths import mean_widths
 from known_discs import Known
 from made_discs import assert_closed_and_ordered, drawn_circles, edit, iou, radii
-from pieces import SHAPES, score
+from pieces import SHAPES, backdrop_of, score
 
 
 @functools.cache
@@ -162,3 +162,14 @@ def test_a_tightly_cropped_disc_on_a_canvas_keeps_its_bark_edge():
     tight = image[top - 2 : top + height + 2, left - 2 : left + width + 2]
     disc = cstrd.detect(np.pad(tight, ((200, 90), (60, 300), (0, 0)), constant_values=128))
     assert len(disc.rings) == 16 and disc.rings[-1].on_wood.mean() > 0.8
+
+
+@pytest.mark.parametrize("shape", ["half", "wedge 60", "slab"])
+def test_the_grain_of_a_wooden_table_is_no_ring(shape):
+    image, wood, _ = piece(shape)
+    image = np.where(wood[..., None], image, backdrop_of("table", image))
+    disc = cstrd.detect(image)
+    right, in_view, _ = score(Known(image, radii(whole()[1]), whole()[1].pith), wood, disc)
+    assert right >= in_view - 1 > 5
+    assert iou(disc.mask, wood) > 0.85
+    assert disc.confidence < 0.9 and any("outline" in warning for warning in disc.warnings)

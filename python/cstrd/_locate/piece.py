@@ -18,6 +18,7 @@ from .outline import Outline, outer_of
 from .pith import Pith
 from .plain import Scene
 from .region import Grid
+from .table import RAGGED, piece_on_table
 from .whole import Whole
 
 # A whole disc is at most this many times as large as what stands on a plain background.
@@ -28,6 +29,9 @@ _OVER_SOUND, _OVER_OTHER = 1.02, 0.98
 _OUTER_WOOD, _CORE_SHARE = 0.8, 12 / 360
 # A saw that aims at the pith misses it by up to this share of the radius.
 _ON_THE_CUT = 0.015
+# On a table, faint wood or a ruler gives a disc a piece's shape. A piece has this many times a sound disc's
+# area, which is then only its inner rings.
+_BEYOND_DISC = 1.6
 # A given pith fits if it has this share of the best one's support.
 _FITS = 0.85
 
@@ -39,6 +43,8 @@ class Piece:
     """How many pixels the outline may be off."""
     pith: Pith | None
     """None if the rings are straight."""
+    sure: bool = True
+    """Whether the outline can be trusted."""
 
 
 def find_piece(pixels: Pixels, scene: Scene, whole: Whole | None, given: Point | None) -> Piece | None:
@@ -78,6 +84,13 @@ def _on_any_ground(pixels: Pixels, scene: Scene, whole: Whole | None, given: Poi
     if whole and as_whole and sound and as_whole.is_filled_by(whole.outline.polygon, whole.pith.point):
         return None
 
+    on_table = piece_on_table(window, cells) if scene.patch is None else None
+    least = _BEYOND_DISC * area(whole.outline.polygon) if whole and sound else 0
+    if on_table is not None and area(on_table) > least:
+        pith = pith_of_piece(pixels, on_table, given)
+        if pith and pith.sure:
+            return Piece(on_table, RAGGED * window.factor, pith, sure=False)
+
     x, y = given or rough_centre(cells.within(window, within), within).tolist()
     outline = Grid(window, cells, (x, y), within).region(scene)
     if outline is not None and is_piece(outline, Box.of(pixels).corners, window.factor):
@@ -110,6 +123,7 @@ def locate_piece(piece: Piece, photo: Box, given: Point | None, doubts: list[Dou
         return Location(pith, outline, nowhere, [*doubts, Doubt(Kind.STRAIGHT, weight=1)], ringed=False)
     applies = {
         Kind.UNSURE_PITH: given is None and not sure,
+        Kind.UNSURE_OUTLINE: not piece.sure,
         Kind.NO_BARK: not wood.has_bark,
         Kind.CUT_OFF: wood.has_bark and Outline(outline, leeway=0.01).is_cut_off(photo.corners),
     }
