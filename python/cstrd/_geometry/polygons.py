@@ -53,6 +53,10 @@ def contains(polygon: Floats, point: Point) -> bool:
     return cv2.pointPolygonTest(polygon.astype(np.float32), point, False) >= 0
 
 
+def hull_of(polygon: Floats) -> Floats:
+    return np.asarray(cv2.convexHull(polygon.astype(np.float32))[:, 0], np.float64)
+
+
 def hull_centre(polygon: Floats) -> Point:
     """Return the middle of a polygon's convex hull."""
     moments = cv2.moments(cv2.convexHull(polygon.astype(np.float32)))

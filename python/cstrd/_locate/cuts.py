@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from .._base.types import Bools, Floats, Point
-from .._geometry.polygons import cross, hull_centre
+from .._geometry.polygons import cross, hull_centre, hull_of
 from .._geometry.raster import paint_as_published
 from .._geometry.rays import points_on_rays, radii_at, ray_angles, stretches_at
 from .._geometry.wood import RAYS, around_circle
@@ -28,7 +28,7 @@ def is_piece(outline: Floats, frame: Floats, step: float) -> bool:
     """Whether an outline that is good to `step` pixels has a cut, a gap or a hollow."""
     if Outline(outline, leeway=step / max(Outline(outline).radius, 1)).is_cut_off(frame):
         return True
-    hull = cv2.convexHull(outline.astype(np.float32))[:, 0].astype(np.float64)
+    hull = hull_of(outline)
     radius = float(np.hypot(*(hull - hull_centre(hull)).T).max())
     return (
         _has_gap(outline, hull, radius)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.types import Bools, Floats, Pixels, Point
-from .._geometry.polygons import area, contains, hull_centre
+from .._geometry.polygons import area, contains, hull_centre, hull_of
 from .._geometry.rays import radii_at, ray_angles
 from .._geometry.wood import around_circle
 
@@ -41,7 +41,7 @@ class Outline:
 
     def is_cut_off(self, frame: Floats) -> bool:
         """Whether the disc runs along the frame of what was photographed, or meets its every side."""
-        hull = cv2.convexHull(self.polygon.astype(np.float32))[:, 0].astype(np.float64)
+        hull = hull_of(self.polygon)
         centre, angles = hull_centre(hull), ray_angles(360)
         beside = radii_at(hull, centre, angles) > (1 - _BESIDE) * radii_at(frame, centre, angles)
         gaps = np.abs([hull.min(axis=0) - frame.min(axis=0), hull.max(axis=0) - frame.max(axis=0)])

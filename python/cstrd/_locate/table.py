@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from .._base.types import Bools, Floats, Pixels
-from .._geometry.polygons import area
+from .._geometry.polygons import area, hull_of
 from .._image.window import Window
 from .fit import CELL, Cells
 from .grain import grain_and_roughness
@@ -28,7 +28,7 @@ def piece_on_table(window: Window, cells: Cells) -> Floats | None:
     outline = None if table is None else with_hollow(tidied(_covered(window, table)), None)
     if outline is None:
         return None
-    hull = cv2.convexHull(outline.astype(np.float32))[:, 0].astype(np.float64)
+    hull = hull_of(outline)
     if area(outer_of(outline)) < _CONVEX * area(hull):
         return window.to_photo(outline)
     # Wood of the table's colour leaves nicks in a sawn side, which would then pass for bark.

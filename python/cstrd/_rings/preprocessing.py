@@ -5,6 +5,7 @@ import numpy as np
 
 from .. import _core
 from .._base.types import Floats, Pixels
+from .._geometry.polygons import hull_of
 from .._geometry.raster import paint_as_published
 from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._image.window import Window
@@ -22,7 +23,7 @@ def preprocess(window: Window, location: Location, rays: int) -> tuple[Pixels, _
     """Return the equalised picture, and a spider web that holds only the pith and the border."""
     x, y = window.from_photo(location.pith).tolist()
     outline = window.from_photo(location.outline)
-    hull = cv2.convexHull(outline.astype(np.float32))[:, 0].astype(np.float64)
+    hull = hull_of(outline)
     border = np.maximum(radii_at(hull, (x, y), ray_angles(rays)) - BORDER_INSET, 0)
     preprocessed = equalise(window.pixels, outline)
     record("preprocessed", lambda: (preprocessed, (x, y), points_on_rays(border, (x, y))))

@@ -14,15 +14,18 @@ impl Court<'_> {
     /// Where a wedging ring has merged, nothing holds it to the right neighbour, so both are tried.
     pub(super) fn follow_wedges(&mut self) {
         for i in 0..self.rings.len() {
+            // Both gaps keep their search until the ring or a neighbour changes.
+            if self.found[i..=i + 1].iter().all(Option::is_some) {
+                continue;
+            }
             let ([inner, outer], old) = (self.bounds(i, i + 1), &self.rings[i]);
-            let is_settled = self.found[i..=i + 1].iter().all(Option::is_some);
             let rays = || 0..inner.len();
             let sides = |radii: &[f32], ray: usize| {
                 let near = (0.15 * (outer[ray] - inner[ray])).max(2.0 * RESOLVED);
                 [inner, outer].map(|other| (radii[ray] - other[ray]).abs() < near)
             };
             let merged = share(rays().map(|ray| matches!(sides(&old.radii, ray), [a, b] if a != b)));
-            if is_settled || !(1.0 - WEDGING..WEDGING).contains(&merged) {
+            if !(1.0 - WEDGING..WEDGING).contains(&merged) {
                 continue;
             }
             let usual = self.standard(i, i + 1);
