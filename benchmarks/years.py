@@ -77,6 +77,8 @@ def real() -> None:
 def regrown_discs() -> None:
     """Discs regrown from C11C and C14C, seeds 0 to 4, dated right"""
     print("  " + ", ".join(f"{kind} {tally(verdicts(kind))}" for kind in KINDS))
+    others = on_all_cores(judge_regrown, list(product(EXPERT_DISCS, KINDS, range(30, 38))))
+    print(f"  seeds 30 to 37: {tally(others)}")
 
 
 def synthetic_discs() -> None:
