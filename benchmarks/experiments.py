@@ -18,7 +18,6 @@ from cstrd._base.errors import Error
 from cstrd._base.files import write_atomically
 from cstrd._base.parameters import THRESHOLD, Method
 from cstrd._base.types import Floats
-from cstrd._disc.disc import Disc
 from cstrd._evaluation.datasets import Sample, read_dataset
 from cstrd._evaluation.metrics import RATES, Tally, evaluate, mean
 from cstrd._evaluation.scoring import image_of
@@ -26,6 +25,7 @@ from cstrd._formats.spreadsheet import csv_bytes
 from cstrd._geometry.rays import points_on_rays, radii_at, ray_angles
 from cstrd._image import Photo, read_image
 from cstrd._pipeline import detect
+from cstrd._sample.disc import Disc
 from matplotlib.figure import Figure
 
 SIZES = (640, 1000, 1500, 0)

@@ -17,12 +17,12 @@ import numpy as np
 from cstrd import _core
 from cstrd._base.parameters import SURE_DISC
 from cstrd._base.types import Floats
-from cstrd._disc.disc import doubts_of, stretches_of
 from cstrd._evaluation.metrics import radii_of
 from cstrd._geometry.rays import points_on_rays, ray_angles
 from cstrd._geometry.wood import holds_points
 from cstrd._rings import risks
 from cstrd._rings.stages import watching
+from cstrd._sample.disc import doubts_of, stretches_of
 from known_discs import (
     EXPERT_DISCS,
     FITTING_DISCS,

@@ -13,7 +13,7 @@ ORDER = [
     "_base",
     "_geometry",
     "_image",
-    "_disc",
+    "_sample",
     "_locate",
     "_rings",
     "_pipeline",
@@ -29,7 +29,7 @@ ORDER = [
     "_cli",
 ]
 # `Disc.save` and the picture in Jupyter, which import when they are called.
-AGAINST_THE_ORDER = {("_disc", "_formats"), ("_disc", "_drawing")}
+AGAINST_THE_ORDER = {("_sample", "_formats"), ("_sample", "_drawing")}
 RUST_ORDER = ["numeric", "locate", "paper", "refine"]
 
 

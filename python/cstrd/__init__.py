@@ -15,7 +15,6 @@ from ._core import __version__
 if TYPE_CHECKING:
     from ._batch.run import detect_batch
     from ._dating.crossdating import crossdate
-    from ._disc.disc import Disc, Ring
     from ._evaluation.metrics import evaluate
     from ._formats.exporting import export
     from ._formats.labelme import load
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
     from ._pipeline import detect
     from ._report import report
     from ._rings.tracing import add_ring, move_ring
+    from ._sample.disc import Disc, Ring
     from ._synthetic import synthetic_disc
 
 __all__ = [
@@ -56,8 +56,8 @@ __all__ = [
 
 # Each name is imported on first use, so that a command pays only for what it runs.
 _HOMES = {
-    "Disc": "._disc.disc",
-    "Ring": "._disc.disc",
+    "Disc": "._sample.disc",
+    "Ring": "._sample.disc",
     "Series": "._measure.series",
     "add_ring": "._rings.tracing",
     "crossdate": "._dating.crossdating",

@@ -5,8 +5,6 @@ from typing import Literal
 
 from ._base.parameters import MAX_MEGAPIXELS, Method, Parameters
 from ._base.types import PathLike, Point
-from ._disc.disc import Disc, Ring, amended
-from ._disc.scale import check_year, given_scale, reads_ruler, scale_for
 from ._geometry.box import Box
 from ._geometry.rays import completed, kept_apart, points_on_rays
 from ._image import ImageSource, read_image
@@ -18,6 +16,8 @@ from ._rings.preprocessing import preprocess
 from ._rings.refinement import Refinement
 from ._rings.review import review
 from ._rings.stages import is_pictured, record
+from ._sample.disc import Disc, Ring, amended
+from ._sample.scale import check_year, given_scale, reads_ruler, scale_for
 
 
 def detect(

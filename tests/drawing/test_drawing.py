@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cstrd._disc.disc import amended
 from cstrd._drawing import overlay, stage_pictures
 from cstrd._drawing.canvas import LARGEST_SIDE, USUAL_SIDE, Canvas, closed
 from cstrd._drawing.rings import PENS
@@ -13,6 +12,7 @@ from cstrd._evaluation.metrics import evaluate, matching_of
 from cstrd._evaluation.pictures import FALSE, MISSED, evaluation_pictures
 from cstrd._image import encode
 from cstrd._rings.stages import Stages
+from cstrd._sample.disc import amended
 from PIL import Image
 from scored_discs import disc_of
 

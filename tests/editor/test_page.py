@@ -6,9 +6,9 @@ import cstrd
 import numpy as np
 import pytest
 from batches import summary
-from cstrd._disc.disc import amended
-from cstrd._disc.doubts import Doubt
-from cstrd._disc.wording import Kind
+from cstrd._sample.disc import amended
+from cstrd._sample.doubts import Doubt
+from cstrd._sample.wording import Kind
 from editing import editing
 from PIL import Image
 from pytest import approx

@@ -8,8 +8,8 @@ from pathlib import Path
 import cstrd
 import numpy as np
 import pytest
-from cstrd._disc.wording import Kind
 from cstrd._formats import json_file, labelme
+from cstrd._sample.wording import Kind
 from made_discs import PITH, circle, circles, edit, mean_widths, read, ring, shape, write_shapes
 from pytest import approx
 

@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 from cstrd import detect
 from cstrd._base.errors import Error, InputError, ParameterError, UnsureWarning
-from cstrd._disc.disc import source_of
-from cstrd._disc.wording import Kind
 from cstrd._geometry.raster import mask_of
 from cstrd._geometry.rays import radii_at, ray_angles
 from cstrd._image import read_image
 from cstrd._locate.search import find_pith, locate, segment
+from cstrd._sample.disc import source_of
+from cstrd._sample.wording import Kind
 from cstrd._synthetic import synthetic_disc
 from made_discs import iou, kinds
 from PIL import Image

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 import rulers
 from cstrd import UnsureWarning, segment
-from cstrd._disc.wording import Kind
 from cstrd._geometry.raster import mask_of
 from cstrd._image import read_image
 from cstrd._locate.search import locate
+from cstrd._sample.wording import Kind
 from known_discs import EXPERT_DISCS
 from made_discs import iou, kinds
 from real_discs import real_discs

@@ -1,9 +1,9 @@
 """From doubts to a confidence and a few warnings."""
 
 import numpy as np
-from cstrd._disc.doubts import Doubt
-from cstrd._disc.wording import Kind
 from cstrd._rings.review import Found, review
+from cstrd._sample.doubts import Doubt
+from cstrd._sample.wording import Kind
 
 PLACE = {"x": 1, "y": 2, "side": "at the top"}
 

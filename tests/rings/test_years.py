@@ -6,9 +6,9 @@ import cstrd
 import cv2
 import numpy as np
 import pytest
-from cstrd._disc.disc import doubts_of
 from cstrd._drawing import overlay
 from cstrd._drawing.rings import MISSING
+from cstrd._sample.disc import doubts_of
 from made_discs import drawn_circles, radii
 
 

@@ -2,9 +2,9 @@ import cv2
 import numpy as np
 import pytest
 from cstrd._base.errors import ParameterError
-from cstrd._disc.disc import source_of
 from cstrd._geometry.raster import mask_of
 from cstrd._geometry.rays import points_on_rays
+from cstrd._sample.disc import source_of
 from cstrd._synthetic import _frame, synthetic_disc
 from cstrd._synthetic.growth import grow
 from cstrd._synthetic.traits import TRAITS, History

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from .. import _core
 from .._base.errors import Error
-from .._disc.disc import photo_of
 from .._drawing import overlay, stage_pictures
 from .._formats.photo import copies, relative_name
 from .._image import encode
 from .._pipeline import detect
 from .._rings.stages import watching
+from .._sample.disc import photo_of
 from .names import COPY, OVERLAY
 from .options import Options
 from .record import Record, digest, file_digest, sealed

@@ -8,7 +8,7 @@ from .._base.checks import check_path
 from .._base.errors import ParameterError
 from .._base.files import absolute
 from .._base.parameters import MAX_MEGAPIXELS, Parameters, check_megapixels
-from .._disc.scale import check_sample
+from .._sample.scale import check_sample
 from .record import file_digest
 
 _METHOD = tuple(field.name for field in dataclasses.fields(Parameters))

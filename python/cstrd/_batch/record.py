@@ -15,9 +15,9 @@ from typing import Any
 from .._base.errors import InputError
 from .._base.files import exists, open_file
 from .._base.paths import from_text
-from .._disc.disc import Disc
 from .._formats import labelme
 from .._formats.photo import COPY_SUFFIX
+from .._sample.disc import Disc
 
 FORMAT = 1
 _UNSEALED = "0" * 64

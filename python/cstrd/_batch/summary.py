@@ -14,8 +14,8 @@ from .._base.errors import OutputError
 from .._base.files import exists, is_file, write_atomically
 from .._base.parameters import DOUBTFUL
 from .._base.paths import from_text, to_text
-from .._disc.disc import Disc, source_of
 from .._formats.spreadsheet import csv_bytes
+from .._sample.disc import Disc, source_of
 
 Status = Literal["done", "unchanged", "edited", "failed"]
 SUMMARY = "summary.csv"

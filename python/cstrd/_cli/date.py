@@ -10,12 +10,12 @@ from .._base.paths import folded, same_file
 from .._dating import mending, record
 from .._dating.crossdating import date_all, gathered, reference_pool, samples_of
 from .._dating.verdict import Dating
-from .._disc.disc import Disc
 from .._formats.series_file import SUFFIXES
 from .._formats.spreadsheet import csv_bytes
 from .._measure.series import Series
 from .._measure.table import prepare
 from .._report.dating import plot, render
+from .._sample.disc import Disc
 from . import options
 from .options import PATH, command, flag, option
 from .terminal import say

@@ -14,12 +14,12 @@ from .._batch.names import OVERLAY, assign_results, picture_path
 from .._batch.run import plan_batch
 from .._batch.summary import renew_row
 from .._dating.crossdating import reference_pool
-from .._disc.disc import Disc, photo_if_any
-from .._disc.wording import counted
 from .._drawing import overlay
 from .._editor.document import Document
 from .._editor.server import Editor, serve
 from .._image import encode
+from .._sample.disc import Disc, photo_if_any
+from .._sample.wording import counted
 from . import options
 from .options import command, flag, option
 from .progress import reporting

@@ -10,13 +10,13 @@ from .._base.parameters import DEFAULT_OUTPUT, PAPER_SIGMA
 from .._base.paths import same_file
 from .._batch.options import check_options
 from .._batch.record import Record, file_digest, read_saved, sealed
-from .._disc.disc import photo_of
-from .._disc.wording import counted
 from .._drawing import overlay, stage_pictures
 from .._formats.photo import copies, relative_name
 from .._image import encode
 from .._pipeline import detect
 from .._rings.stages import watching
+from .._sample.disc import photo_of
+from .._sample.wording import counted
 from . import options as shared
 from .options import DEFAULTS, PATH, command, flag, option
 from .terminal import say, warn

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._batch.run import Batch, Progress
 from .._batch.summary import SUMMARY, Outcome
-from .._disc.wording import as_chance, counted
+from .._sample.wording import as_chance, counted
 from .terminal import complain, printable, say, warn
 
 

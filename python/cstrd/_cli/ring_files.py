@@ -6,10 +6,10 @@ from pathlib import Path
 from .._base.errors import InputError, ParameterError
 from .._base.files import is_folder, json_files, real
 from .._base.types import Point
-from .._disc.disc import Disc
-from .._disc.scale import scale_between
 from .._formats.labelme import load
 from .._measure.table import prepare
+from .._sample.disc import Disc
+from .._sample.scale import scale_between
 from . import options
 from .options import Function, number_or_word, option, scale_option
 from .terminal import warn

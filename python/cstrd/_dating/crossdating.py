@@ -7,11 +7,11 @@ from dataclasses import replace
 from .._base.checks import brief
 from .._base.errors import InputError, ParameterError
 from .._base.types import PathLike
-from .._disc.disc import Disc
-from .._disc.wording import counted
 from .._formats.labelme import load
 from .._formats.series_file import read_series
 from .._measure.series import Series, as_series
+from .._sample.disc import Disc
+from .._sample.wording import counted
 from .pool import Master, Pool, Sample
 from .slips import corrected
 from .verdict import Dating, judge

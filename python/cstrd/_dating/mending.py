@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from .._base.errors import InputError
 from .._base.parameters import DOUBTFUL
-from .._disc.disc import Disc, doubts_of, pins_of
-from .._disc.wording import Kind
 from .._measure.series import as_series
 from .._rings.tracing import with_likeliest_ring
+from .._sample.disc import Disc, doubts_of, pins_of
+from .._sample.wording import Kind
 from . import signals
 from .pool import Master, Sample
 from .slips import Slip, corrected

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import InputError
-from .._disc.disc import Disc, amended, doubts_of, source_of
-from .._disc.wording import Kind
 from .._formats.labelme import load
+from .._sample.disc import Disc, amended, doubts_of, source_of
+from .._sample.wording import Kind
 from .verdict import Dating, doubt_of
 
 SLIPS = (Kind.SLIP_MISSING, Kind.SLIP_EXTRA)

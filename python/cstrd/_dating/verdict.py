@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Floats
-from .._disc.doubts import Doubt
-from .._disc.wording import Kind, counted
 from .._measure.series import Series
+from .._sample.doubts import Doubt
+from .._sample.wording import Kind, counted
 from . import signals
 from .pool import BAILLIE_PILCHER, HOLLSTEIN, INDEX, Master, Sample
 from .slips import Slip, align, corrected

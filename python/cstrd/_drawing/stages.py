@@ -6,9 +6,9 @@ import numpy as np
 
 from .. import _core
 from .._base.types import Floats, Pixels
-from .._disc.disc import Disc, photo_of, polygons_of, source_of
 from .._geometry.rays import points_on_rays
 from .._rings.stages import Stages
+from .._sample.disc import Disc, photo_of, polygons_of, source_of
 from .canvas import BLACK, Canvas, Pen, closed
 from .rings import MISSING, overlay
 from .unrolled import Unrolled

@@ -4,10 +4,10 @@ import cv2
 import numpy as np
 
 from .._base.types import Floats, Pixels
-from .._disc.disc import Disc, polygons_of, wood_along
 from .._geometry.box import Box
 from .._geometry.rays import radii_at, ray_angles, runs_of
 from .._image.window import Window
+from .._sample.disc import Disc, polygons_of, wood_along
 
 RAYS = 360
 WIDTH = 2160

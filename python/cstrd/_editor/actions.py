@@ -6,12 +6,12 @@ from typing import Any
 
 from .._base.checks import check_number, check_point
 from .._base.errors import InputError
-from .._disc.disc import Disc, amended, photo_of, rays_of, source_of
-from .._disc.scale import check_year, scale_between
 from .._image import Photo
 from .._locate.ruler import with_ruler
 from .._pipeline import detect
 from .._rings.tracing import add_ring, move_ring
+from .._sample.disc import Disc, amended, photo_of, rays_of, source_of
+from .._sample.scale import check_year, scale_between
 
 Request = dict[str, Any]
 

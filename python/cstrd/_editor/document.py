@@ -6,8 +6,8 @@ from pathlib import Path
 
 from .._base.errors import Error, InputError
 from .._base.files import exists, write_atomically
-from .._disc.disc import Disc, amended
 from .._formats import labelme, photo
+from .._sample.disc import Disc, amended
 
 MAX_UNDO = 200
 

@@ -9,8 +9,8 @@ from .._dating.crossdating import master_for
 from .._dating.pool import SWINGS, Pool, Sample
 from .._dating.signals import NEIGHBOURS, smoothed
 from .._dating.verdict import doubt_of, judge
-from .._disc.doubts import Doubt
 from .._measure.series import as_series
+from .._sample.doubts import Doubt
 from .document import Document
 
 

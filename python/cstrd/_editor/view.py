@@ -9,7 +9,15 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.types import Floats, Pixels, Point
-from .._disc.disc import (
+from .._drawing.rings import rating_of, ruler_marks
+from .._drawing.unrolled import WIDTH, Unrolled
+from .._geometry.box import Box
+from .._geometry.rays import points_on_rays, radii_at, ray_angles, runs_of
+from .._geometry.widths import mean_widths
+from .._image import encode
+from .._image.window import Window
+from .._rings.tracing import with_likeliest_ring
+from .._sample.disc import (
     Disc,
     Ring,
     amended,
@@ -23,16 +31,8 @@ from .._disc.disc import (
     wood_along,
     years_of,
 )
-from .._disc.doubts import Doubt
-from .._disc.wording import Kind, Subject, as_chance
-from .._drawing.rings import rating_of, ruler_marks
-from .._drawing.unrolled import WIDTH, Unrolled
-from .._geometry.box import Box
-from .._geometry.rays import points_on_rays, radii_at, ray_angles, runs_of
-from .._geometry.widths import mean_widths
-from .._image import encode
-from .._image.window import Window
-from .._rings.tracing import with_likeliest_ring
+from .._sample.doubts import Doubt
+from .._sample.wording import Kind, Subject, as_chance
 from .document import Document
 
 TILE = 512

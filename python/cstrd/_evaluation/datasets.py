@@ -9,11 +9,11 @@ from pathlib import Path, PurePosixPath
 from .._base.errors import InputError
 from .._base.files import json_files
 from .._base.types import Floats, Point
-from .._disc.disc import Disc
 from .._formats.labelme import load
 from .._formats.samples import read_samples
 from .._geometry.polygons import surrounds
 from .._image import IMAGE_SUFFIXES
+from .._sample.disc import Disc
 
 # In each list the first that fits is used, so images without background are preferred, as in the paper.
 ANNOTATION_FOLDERS = ("ring_annotations/ring_annotations", "annotations/labelme/images", "annotations")

@@ -11,8 +11,8 @@ from .._base.checks import check_number
 from .._base.errors import ParameterError
 from .._base.parameters import THRESHOLD
 from .._base.types import Bools, Floats, Point
-from .._disc.disc import Disc, polygons_of
 from .._geometry.rays import ray_angles
+from .._sample.disc import Disc, polygons_of
 from .overlap import adapted_rand_error, mean_average_recall, overlap_table
 
 RAYS = 360

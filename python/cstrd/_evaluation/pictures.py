@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 
 from .._base.types import Floats, Pixels
-from .._disc.disc import Ring
 from .._drawing.canvas import Canvas, Pen, closed
 from .._drawing.rings import number_rings, typical_width
 from .._geometry.rays import points_on_rays
+from .._sample.disc import Ring
 from .metrics import Matching
 
 TRUE = Pen((60, 200, 90), 3)

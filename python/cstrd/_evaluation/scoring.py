@@ -10,11 +10,11 @@ from .._base.errors import Error, InputError
 from .._base.files import write_atomically
 from .._base.parameters import Parameters
 from .._base.types import Pixels
-from .._disc.disc import Disc, doubts_of, photo_if_any, photo_of
-from .._disc.wording import Kind
 from .._formats.labelme import load
 from .._image import encode
 from .._pipeline import detect
+from .._sample.disc import Disc, doubts_of, photo_if_any, photo_of
+from .._sample.wording import Kind
 from .datasets import Sample
 from .metrics import AREA_SCORES, COUNTS, RATES, YEAR_SCORES, Score, evaluate, matching_of, mean, pooled
 from .pictures import evaluation_pictures

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from .._disc.disc import Disc, radii_on_wood
-from .._disc.scale import MM_PER_INCH
 from .._geometry.widths import known_means
 from .._measure.series import known_runs, span_of
 from .._measure.table import ray_degrees
+from .._sample.disc import Disc, radii_on_wood
+from .._sample.scale import MM_PER_INCH
 from .dos import dos_text
 from .entries import Entry
 from .photo import relative_name

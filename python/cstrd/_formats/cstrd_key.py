@@ -12,10 +12,10 @@ import numpy as np
 from .._base.checks import check_number, check_point
 from .._base.errors import InputError, ParameterError
 from .._base.types import Bools, Floats
-from .._disc.disc import Disc, Ring, pins_of, shape_of
-from .._disc.doubts import Doubt
-from .._disc.wording import Kind
 from .._geometry.rays import runs_of
+from .._sample.disc import Disc, Ring, pins_of, shape_of
+from .._sample.doubts import Doubt
+from .._sample.wording import Kind
 from . import shapes
 
 

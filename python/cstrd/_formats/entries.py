@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.errors import InputError, ParameterError
-from .._disc.disc import Disc
 from .._measure.latewood import latewood_of
 from .._measure.series import Series, as_series, known_runs, span_of
+from .._sample.disc import Disc
 
 CODE_LENGTH = 8
 # Tucson and Heidelberg give a value six characters.

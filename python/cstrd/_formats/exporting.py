@@ -14,10 +14,10 @@ from .._base.errors import ParameterError
 from .._base.files import write_atomically
 from .._base.parameters import check_angles
 from .._base.types import Angles, PathLike
-from .._disc.disc import Disc, canvas_size, is_piece, polygons_of
 from .._geometry.raster import labels_of
 from .._measure.series import Series
 from .._measure.table import degrees_name, prepare, require_scale, table_of
+from .._sample.disc import Disc, canvas_size, is_piece, polygons_of
 from . import coorecorder, heidelberg, tucson
 from .entries import Entry, entries_of, has_rings
 from .photo import refuse_to_replace

@@ -12,12 +12,12 @@ from .._base.checks import MAX_COORDINATE, check_file_path, check_number, check_
 from .._base.errors import InputError, ParameterError
 from .._base.files import is_file, write_atomically
 from .._base.types import Floats, PathLike, Point
-from .._disc.disc import Disc, amended, doubts_of, source_of
-from .._disc.doubts import Doubt, State, follow
-from .._disc.scale import check_scale, check_year
-from .._disc.wording import Kind
 from .._geometry.polygons import surrounds
 from .._geometry.wood import holds_points, recentred
+from .._sample.disc import Disc, amended, doubts_of, source_of
+from .._sample.doubts import Doubt, State, follow
+from .._sample.scale import check_scale, check_year
+from .._sample.wording import Kind
 from . import cstrd_key, photo, shapes
 from .json_file import read_json
 

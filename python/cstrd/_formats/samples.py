@@ -7,8 +7,8 @@ from typing import Any
 
 from .._base.errors import InputError, ParameterError
 from .._base.paths import folded, from_text
-from .._disc.scale import check_sample
 from .._image import IMAGE_SUFFIXES
+from .._sample.scale import check_sample
 from .table import Row, Table, column_key, read_table
 
 IMAGE_TITLES = (

@@ -8,10 +8,10 @@ import numpy as np
 
 from .._base.checks import MAX_COORDINATE
 from .._base.types import Bools, Floats, Point
-from .._disc.doubts import Doubt
-from .._disc.wording import FLAWS, Kind
 from .._geometry.polygons import area, centroid, cross, surrounds, sweeps
 from .._geometry.rays import radii_at, ray_angles
+from .._sample.doubts import Doubt
+from .._sample.wording import FLAWS, Kind
 
 # Boundaries closer than this, in pixels, touch: they neither cross nor have wood between them.
 TOUCHING = 0.25

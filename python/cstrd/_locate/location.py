@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from .._base.errors import UnsureWarning
 from .._base.types import Floats, Point
-from .._disc.doubts import Doubt
-from .._disc.wording import Kind
 from .._geometry.wood import Wood
+from .._sample.doubts import Doubt
+from .._sample.wording import Kind
 
 # The chance that each of these misdates the disc.
 _WEIGHTS = {

@@ -6,11 +6,11 @@ import cv2
 import numpy as np
 
 from .._base.types import Floats, Pixels, Point
-from .._disc.doubts import Doubt
-from .._disc.wording import Kind
 from .._geometry.box import Box
 from .._geometry.polygons import area, contains, point_within
 from .._geometry.wood import Wood
+from .._sample.doubts import Doubt
+from .._sample.wording import Kind
 from .cuts import bark_rays, is_piece
 from .fit import Cells, pith_of_piece, rough_centre
 from .location import Location, doubts_that

@@ -9,13 +9,13 @@ from .._base.checks import check_point
 from .._base.errors import InputError, ParameterError, UnsureWarning
 from .._base.parameters import MAX_MEGAPIXELS
 from .._base.types import Bools, Floats, PathLike, Point
-from .._disc.doubts import Doubt
-from .._disc.wording import Kind
 from .._geometry.box import Box
 from .._geometry.polygons import contains
 from .._geometry.raster import mask_of
 from .._geometry.wood import Wood
 from .._image import ImageSource, Photo, read_image
+from .._sample.doubts import Doubt
+from .._sample.wording import Kind
 from .location import Location, doubts_that
 from .masks import scene_of_mask
 from .outline import Outline

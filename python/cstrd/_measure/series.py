@@ -7,11 +7,11 @@ import numpy as np
 from .._base.checks import brief
 from .._base.errors import ParameterError
 from .._base.types import Floats
-from .._disc.disc import Disc
-from .._disc.scale import check_year
-from .._disc.wording import counted
 from .._geometry.rays import runs_of
 from .._geometry.widths import mean_widths
+from .._sample.disc import Disc
+from .._sample.scale import check_year
+from .._sample.wording import counted
 from .table import ray_degrees
 
 # Longer than the longest chronology.

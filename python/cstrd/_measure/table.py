@@ -15,12 +15,12 @@ from .._base.checks import brief
 from .._base.errors import InputError, ParameterError, UnsureWarning
 from .._base.parameters import check_angles
 from .._base.types import Angles, Floats, Table
-from .._disc.disc import Disc, amended, radii_on_wood, rays_of, source_of, years_of
-from .._disc.scale import check_scale, check_year, given_scale, reads_ruler, scale_for, trusts_file
 from .._geometry.polygons import area, centroid, perimeter
 from .._geometry.widths import mean_widths, way_to_pith
 from .._image import Resolution, read_header
 from .._locate.ruler import with_ruler
+from .._sample.disc import Disc, amended, radii_on_wood, rays_of, source_of, years_of
+from .._sample.scale import check_scale, check_year, given_scale, reads_ruler, scale_for, trusts_file
 from .latewood import latewood_of
 
 Discs = Disc | Iterable[Disc]

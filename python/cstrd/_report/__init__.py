@@ -13,9 +13,9 @@ from .._base.files import write_atomically
 from .._base.parameters import DOUBTFUL
 from .._base.types import PathLike
 from .._core import __version__
-from .._disc.disc import Disc, photo_of
 from .._drawing.rings import PENS
 from .._measure.table import Discs, prepare
+from .._sample.disc import Disc, photo_of
 from .charts import Charts
 from .picture import Picture
 from .section import Section

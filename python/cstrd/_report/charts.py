@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from .._base.types import Floats, Pixels
-from .._disc.disc import Disc, radii_on_wood
 from .._geometry.widths import known_means
 from .._image import encode
+from .._sample.disc import Disc, radii_on_wood
 
 MAP_PIXELS = 1280
 # From half of a ring's mean width, through the mean, to double: ColorBrewer's brown and blue-green.

@@ -4,11 +4,11 @@ import math
 from pathlib import Path
 
 from .._base.parameters import DOUBTFUL
-from .._disc.disc import Disc, doubts_of, years_of
-from .._disc.wording import as_chance
 from .._formats.spreadsheet import table_bytes
 from .._geometry.widths import known_means
 from .._measure.table import table_of
+from .._sample.disc import Disc, doubts_of, years_of
+from .._sample.wording import as_chance
 
 
 class Section:

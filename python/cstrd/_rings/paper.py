@@ -7,13 +7,13 @@ import numpy as np
 from .. import _core
 from .._base.parameters import DOUBTFUL, PAPER_SIGMA, PAPER_SIZE, Parameters
 from .._base.types import Floats, Pixels
-from .._disc.doubts import Doubt
-from .._disc.wording import Kind
 from .._geometry.box import Box
 from .._geometry.rays import LEAST_WIDTH, points_on_rays, radii_at, ray_angles
 from .._image.window import Window
 from .._locate.location import Location
 from .._locate.pith import judge_pith
+from .._sample.doubts import Doubt
+from .._sample.wording import Kind
 from .preprocessing import to_grey
 from .review import Found
 

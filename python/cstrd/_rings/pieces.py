@@ -3,9 +3,9 @@
 import numpy as np
 
 from .._base.types import Bools, Floats
-from .._disc.doubts import Doubt
-from .._disc.wording import Kind, counted
 from .._geometry.widths import way_to_pith
+from .._sample.doubts import Doubt
+from .._sample.wording import Kind, counted
 
 # The chance that a sliver is misdated, by a year that grew or shows only elsewhere. It falls as the square.
 UNSEEN_RING = 0.3

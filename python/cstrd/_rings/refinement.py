@@ -8,13 +8,13 @@ from .. import _core
 from .._base.errors import InputError
 from .._base.parameters import Parameters
 from .._base.types import Bools, Floats, Pixels
-from .._disc.doubts import Doubt
-from .._disc.wording import Kind
 from .._geometry.box import Box
 from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._geometry.wood import RAYS as OUTLINE_RAYS
 from .._image.window import Window
 from .._locate.location import Location
+from .._sample.doubts import Doubt
+from .._sample.wording import Kind
 from .dark_wood import bark_rings
 from .paper import is_circled
 from .preprocessing import to_grey

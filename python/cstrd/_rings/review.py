@@ -8,8 +8,8 @@ import numpy as np
 
 from .._base.parameters import SURE_DISC
 from .._base.types import Bools, Floats
-from .._disc.doubts import Doubt
-from .._disc.wording import Kind, Subject
+from .._sample.doubts import Doubt
+from .._sample.wording import Kind, Subject
 
 # Nobody reads more, and the likeliest mistakes are among these.
 MAX_WARNINGS = 4

@@ -9,8 +9,8 @@ import numpy as np
 
 from .. import _core
 from .._base.types import Floats, Point
-from .._disc.doubts import Doubt
-from .._disc.wording import Kind, side_of
+from .._sample.doubts import Doubt
+from .._sample.wording import Kind, side_of
 
 # The first two rings shift no other's year, and experts differ on them.
 FIRST_THAT_MATTERS = 3

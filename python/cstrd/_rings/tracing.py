@@ -9,7 +9,10 @@ from .. import _core
 from .._base.checks import brief, check_number, check_point
 from .._base.errors import InputError, ParameterError
 from .._base.types import Floats, Point
-from .._disc.disc import (
+from .._geometry.box import Box
+from .._geometry.rays import LEAST_WIDTH, points_on_rays, radii_at, ray_angles
+from .._geometry.wood import holds_points
+from .._sample.disc import (
     Disc,
     Ring,
     photo_of,
@@ -20,9 +23,6 @@ from .._disc.disc import (
     source_of,
     stretches_of,
 )
-from .._geometry.box import Box
-from .._geometry.rays import LEAST_WIDTH, points_on_rays, radii_at, ray_angles
-from .._geometry.wood import holds_points
 from .preprocessing import to_grey
 
 RAYS = 720

@@ -6,9 +6,9 @@ import cv2
 import numpy as np
 
 from ..._base.types import Floats, Pixels
-from ..._disc.disc import Disc, amended, photo_of
-from ..._disc.doubts import Doubt
-from ..._disc.wording import Kind
+from ..._sample.disc import Disc, amended, photo_of
+from ..._sample.doubts import Doubt
+from ..._sample.wording import Kind
 from .combs import (
     FROM_NEIGHBOUR,
     FROM_TILE,

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 
 from ..._base.types import Floats, Singles
-from ..._disc.scale import MM_PER_INCH
 from ..._geometry.rays import runs_of
+from ..._sample.scale import MM_PER_INCH
 from .combs import POOLED, Comb, Pyramid
 
 _SAMPLES = 6

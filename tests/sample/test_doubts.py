@@ -5,9 +5,9 @@ import pickle
 
 import cstrd
 import pytest
-from cstrd._disc.disc import amended, doubts_of
-from cstrd._disc.doubts import Doubt
-from cstrd._disc.wording import Kind
+from cstrd._sample.disc import amended, doubts_of
+from cstrd._sample.doubts import Doubt
+from cstrd._sample.wording import Kind
 from made_discs import circle, circles, edit, ring, shape
 
 

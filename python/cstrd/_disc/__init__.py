@@ -1,1 +1,0 @@
-"""A disc and its rings, their scale, and the doubts about them."""
