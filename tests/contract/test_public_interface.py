@@ -14,7 +14,7 @@ FUNCTIONS = {
     "add_ring": "disc point",
     "move_ring": "disc number point",
     "crossdate": "samples reference",
-    "read_series": "path",
+    "read_series": "path * skip_faulty",
     "Series": "name widths last_year",
     "detect_batch": "paths output * table stages overwrite workers executor progress options",
     "evaluate": "detected truth * threshold",

@@ -19,3 +19,7 @@ class OutputError(Error):
 
 class UnsureWarning(UserWarning):
     """A function that returns no disc gave a result that a person should look at."""
+
+
+class ReadingNote(UnsureWarning):
+    """A reader repaired, guessed or passed over something in a file. The message has the file and line."""

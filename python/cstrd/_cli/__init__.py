@@ -13,7 +13,7 @@ import click
 
 from .._base.errors import Error, ParameterError
 from .._core import __version__
-from .terminal import complain
+from .terminal import complain, reading_notes
 
 # Each command is the function of that name in the module of that name.
 COMMANDS = ("demo", "detect", "edit", "date", "measure", "report", "evaluate", "ipol")
@@ -82,7 +82,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         try:
-            return super().invoke(ctx)
+            with reading_notes():
+                return super().invoke(ctx)
         except KeyboardInterrupt:
             # Click would print an empty line.
             return INTERRUPTED

@@ -52,6 +52,7 @@ def output_folder(explanation: str = "Folder to write to.") -> Callable[[Functio
 
 ruler = flag("--ruler", "Read the scale from a ruler in the photo.")
 latewood = flag("--latewood", "Also measure earlywood and latewood.")
+skip_faulty = flag("--skip-faulty", "Leave out a series that cannot be read, and name it.")
 last_year = option("--last-year", "Y", int, "The year of the outermost ring.")
 references = option(
     "--reference",

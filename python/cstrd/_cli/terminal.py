@@ -1,7 +1,13 @@
 """What the commands say."""
 
+import contextlib
 import os
 import sys
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from .._base.errors import ReadingNote
 
 
 def say(message: str) -> None:
@@ -26,3 +32,23 @@ def printable(text: str) -> str:
 def warn(disc: str, sentence: str) -> None:
     """Print a warning under the name that the disc has in tables."""
     complain(f"{disc}: {sentence}", "warning")
+
+
+@contextlib.contextmanager
+def reading_notes() -> Iterator[list[str]]:
+    """Print what the readers of files warn of as notes, each once, and gather them in the list."""
+    notes: list[str] = []
+    seen, show_other = set(), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, ReadingNote):
+            show_other(message, category, *place, **more)
+        elif (note := str(message)) not in seen:
+            seen.add(note)
+            notes.append(note)
+            complain(note, "note")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ReadingNote)
+        warnings.showwarning = show
+        yield notes

@@ -11,6 +11,7 @@ from .._base.errors import InputError
 from .._measure.series import Series
 from .dos import Lines, at_line, dos_text
 from .entries import Entry
+from .reading import Reading
 
 PER_LINE = 10
 # A year's width comes first. Means add their number of samples, and how many of those rise and fall.
@@ -59,12 +60,14 @@ def starts_block(line: str) -> bool:
     return line.strip().upper() == "HEADER:"
 
 
-def loads(lines: Lines, path: Path) -> Iterator[Series]:
+def loads(lines: Lines, reading: Reading) -> Iterator[Series]:
+    path = reading.path
     starts = [index for index, (_, line) in enumerate(lines) if starts_block(line)]
     if stray := [number for number, line in lines[: starts[0]] if line.upper().startswith("DATA:")]:
         raise at_line(path, stray[0], "these values have no HEADER:")
     for count, (start, stop) in enumerate(pairwise([*starts, len(lines)]), 1):
-        yield from _block(lines[start:stop], path, f"{path.stem} {count}")
+        with reading.one_series(f"series {count}"):
+            yield from _block(lines[start:stop], path, f"{path.stem} {count}")
 
 
 def _block(lines: Lines, path: Path, nameless: str) -> Iterator[Series]:

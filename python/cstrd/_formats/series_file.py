@@ -2,27 +2,35 @@
 
 import itertools
 import re
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from .._base.checks import check_file_path
-from .._base.errors import InputError, ParameterError
+from .._base.errors import InputError, ParameterError, ReadingNote
 from .._base.types import PathLike
 from .._measure.series import Series, span_of
 from . import heidelberg, spreadsheet, tucson
+from .reading import Reading
 from .table import read_text
 
-SUFFIXES = (".rwl", ".raw", ".crn", ".fh")
+# Files with these suffixes hold series. Those with the general ones may hold anything else as well.
+SUFFIXES = (".rwl", ".raw", ".tuc", ".dec", ".crn", ".fh")
+GENERAL_SUFFIXES = (".csv", ".tsv", ".txt")
 MAX_SERIES = 20_000
 # With gaps, a short file could stand for any number of years.
 MAX_WIDTHS = 20_000_000
 _TABLE_HEADER = re.compile(r'\s*"?years?"?\s*[,;\t|]', re.IGNORECASE)
 
 
-def read_series(path: PathLike) -> list[Series]:
+def read_series(path: PathLike, *, skip_faulty: bool = False) -> list[Series]:
     """Read ring widths from a Tucson (.rwl, .crn), Heidelberg (.fh) or year-by-series CSV file.
+
+    Args:
+        path: The file.
+        skip_faulty: Leave out a series that cannot be read, and name it in a warning.
 
     Returns:
         Each series in the file's order, in mm. A chronology's values are its indices, around 1.
@@ -31,13 +39,14 @@ def read_series(path: PathLike) -> list[Series]:
         InputError: The file cannot be read, or could be misread. The message has the line and the cause.
     """
     file = check_file_path(path)
+    reading = Reading(file, skip_faulty)
     text, _ = read_text(file)
     text = text.encode(errors="replace").decode()
     lines = [(number, line.rstrip()) for number, line in enumerate(re.split(r"\r*\n|\r", text), 1)]
     lines = [(number, line.lstrip("\ufeff")) for number, line in lines if line.strip("\ufeff\x1a")]
     try:
         if any(heidelberg.starts_block(line) for _, line in lines):
-            found = heidelberg.loads(lines, file)
+            found = heidelberg.loads(lines, reading)
         elif file.suffix.lower() in (".csv", ".tsv") or _TABLE_HEADER.match(text):
             found = spreadsheet.read_widths(file)
         else:
@@ -47,6 +56,8 @@ def read_series(path: PathLike) -> list[Series]:
         raise InputError(f"{file}: {error}") from None
     if not series:
         raise InputError(f"{file} holds no ring widths in Tucson, Heidelberg or year-by-series CSV form")
+    for note in reading.notes:
+        warnings.warn(note, ReadingNote, stacklevel=2)
     return series
 
 
