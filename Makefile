@@ -4,7 +4,7 @@ BIN := .venv/bin
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test lint figures format build wheel clean
+.PHONY: demo test test-alone lint figures format build wheel clean
 
 demo: build
 	$(BIN)/cstrd demo
@@ -12,6 +12,13 @@ demo: build
 test: lint
 	cargo test --locked
 	$(BIN)/pytest --numprocesses auto --dist loadscope
+
+# In a copy with no ../shared beside it, every test file must load and those that read the data must skip.
+test-alone: build .venv/.tools
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && mkdir "$$scratch/clone" && \
+	tar -cf - --exclude=./.git --exclude=./.venv --exclude=./target --exclude=./benchmarks/out \
+		--exclude=__pycache__ . | tar -xf - -C "$$scratch/clone" && \
+	cd "$$scratch/clone" && "$(CURDIR)/$(BIN)/pytest" -q -m real
 
 lint: build .venv/.tools
 	$(BIN)/ruff check

@@ -4,6 +4,8 @@ from collections import Counter
 
 import pytest
 
+pytest_plugins = ["outside_data"]
+
 # Tests run side by side, one to a core, where more threads only get in each other's way.
 for name in ("OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM", "RAYON_NUM_THREADS"):
     os.environ.setdefault(name, "1")

@@ -1,13 +1,8 @@
-from pathlib import Path
-
 import pytest
-
-SHARED = Path(__file__).resolve().parents[3] / "shared"
+from outside_data import SHARED
 
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of real discs and reference tools, beside the checkout."""
-    if not (SHARED / "discs" / "manifest.csv").is_file():
-        pytest.skip("the real discs are not in ../shared; docs/results.md says where they were published")
+    """The folder of real data and reference tools, beside the checkout. Without it, nothing here runs."""
     return SHARED
