@@ -1,22 +1,14 @@
 import cv2
 import numpy as np
 import pytest
+from along_rings import brightness, radii_of
 from cstrd._base.errors import ParameterError
 from cstrd._geometry.raster import mask_of
 from cstrd._geometry.rays import points_on_rays
 from cstrd._sample.disc import source_of
 from cstrd._synthetic import _frame, synthetic_disc
 from cstrd._synthetic.growth import grow
-from cstrd._synthetic.traits import TRAITS, History
-
-
-def radii_of(disc):
-    return np.array([np.hypot(*(ring.points - disc.pith).T) for ring in disc.rings])
-
-
-def brightness(image, pith, radii):
-    points = points_on_rays(radii, pith).astype(np.float32)
-    return cv2.remap(image.mean(axis=2, dtype=np.float32), points, None, cv2.INTER_LINEAR)
+from cstrd._synthetic.traits import TRAITS, Build, History
 
 
 def test_a_seed_always_gives_the_same_disc_and_another_seed_another():
@@ -61,7 +53,7 @@ def test_a_cut_out_is_pure_white_exactly_outside_its_outline(bark):
 def test_at_the_default_size_every_ring_can_be_counted_and_the_disc_fits(rings):
     frame = _frame(None, rings)
     for seed in range(4):
-        stem = grow(np.random.default_rng(seed), rings, frame, 1.0, None, History(), [])
+        stem = grow(np.random.default_rng(seed), rings, frame, 1.0, None, History(), [], Build())
         assert stem.radii.shape[0] == rings
         assert np.diff(stem.radii, axis=0, prepend=0).min() >= 5
         outline = points_on_rays(stem.outline, stem.pith)
@@ -136,3 +128,22 @@ def test_a_trait_changes_the_picture_only_on_request(trait):
 def test_an_unknown_trait_is_refused():
     with pytest.raises(ParameterError, match="wedging"):
         synthetic_disc(traits=["wedge"])
+
+
+@pytest.mark.parametrize(
+    ("seed", "traits", "pith", "shades"),
+    [
+        (0, [], [86.55, 100.99], [124.8, 146.2, 132.6, 148.2, 161.8, 153.5, 105.2, 60.6]),
+        (
+            7,
+            ["porous", "wet_sapwood", "whorl", "drought", "shake"],
+            [88.33, 106.15],
+            [126.1, 159.3, 153.6, 139.8, 135.8, 84.5, 68.9, 65.3],
+        ),
+    ],
+)
+def test_the_plain_conifer_is_still_the_disc_of_release_7ab5b8f(seed, traits, pith, shades):
+    image, truth = synthetic_disc(seed, rings=8, size=200, difficulty=0.6, traits=traits)
+    assert truth.pith == pytest.approx(pith, abs=0.01)
+    # Means of blocks, since another OpenCV may round single pixels another way.
+    assert image[76:124, 100:196].reshape(48, 8, 12, 3).mean(axis=(0, 2, 3)) == pytest.approx(shades, abs=0.5)

@@ -2,6 +2,8 @@
 
 `growth` decides where the rings are, `wood` colours them, `defects` damages the surface,
 `traits` plans the hard years, `backgrounds` makes what the disc lies on, and `camera` takes the picture.
+`wood` paints only the plain conifer, whose pictures stay as they are. `species` paints all others,
+from `tissue`, `colours` and `bark`.
 """
 
 from collections.abc import Iterable
@@ -19,7 +21,8 @@ from .camera import photograph
 from .defects import draw_cracks, draw_knots, draw_rot, draw_shake
 from .growth import grow, make_whorl
 from .noise import ANGLES
-from .traits import TRAITS, Trait, make_history
+from .species import paint_species
+from .traits import KINDS, TRAITS, Trait, make_build, make_history, with_kind
 from .wood import paint_wood
 
 MAX_RINGS = 200
@@ -37,19 +40,21 @@ def synthetic_disc(
     bark: bool | None = None,
     traits: Iterable[Trait] = (),
 ) -> tuple[Pixels, Disc]:
-    """Make the picture of a conifer disc, together with its exact rings.
+    """Make the picture of a disc, together with its exact rings.
 
     Args:
         seed: Chooses the tree. Another size or background shows the same tree.
         rings: From 1 to 200.
         size: Side of the picture, or its (width, height), in pixels. By default it grows with `rings`,
-            so that every ring is at least 5 px wide on every ray.
+            so that every ring is at least 5 px wide on every ray, unless `traits` narrow it.
         difficulty: From 0, a clean and nearly round disc, to 1, an eccentric one with faint rings, false
             bands, knots, cracks, stain and saw marks, in uneven light.
         background: "white" (a cut-out), "cloth", "table" or "clutter".
         bark: Whether the disc has bark. By default the seed decides, and only difficult discs lose it.
         traits: Wood that is hard to date: any of "suppressed", "drought", "wedging", "patchy", "whorl",
-            "wet_sapwood", "shake", "rot" and "porous".
+            "wet_sapwood", "shake", "rot" and "porous". Other species: one of "softwood",
+            "diffuse_porous" and "ring_porous", and any of "inner_bark", "heartwood", "dark_sapwood",
+            "large_pith", "fluted", "pale", "microscope", "rough_sawn" and "water_marks".
 
     Returns:
         The picture, a (height, width, 3) uint8 RGB array, and the true disc. Its rings have 360 points
@@ -66,25 +71,30 @@ def synthetic_disc(
     asked = list(traits) if isinstance(traits, Iterable) and not isinstance(traits, str) else [traits]
     if not all(isinstance(trait, str) and trait in TRAITS for trait in asked):
         raise ParameterError(f"traits must be among {', '.join(TRAITS)}, not {brief(traits)}")
-    has = frozenset(map(str, asked))
+    has = with_kind(frozenset(map(str, asked)))
+    if bark is None and "inner_bark" in has:
+        bark = True
 
     # One stream for each part, so that changing one argument leaves the other parts as they were.
-    growing, painting, damaging, staging, shooting, ailing = (
-        np.random.default_rng([seed, k]) for k in range(6)
+    growing, painting, damaging, staging, shooting, ailing, building = (
+        np.random.default_rng([seed, k]) for k in range(7)
     )
     history = make_history(ailing, rings, has)
-    stem = grow(
-        growing, rings, frame, difficulty, bark, history, make_whorl(ailing) if "whorl" in has else []
-    )
-    surface, cover = paint_wood(painting, stem, frame, difficulty, history, has)
-    draw_knots(damaging, surface, stem)
-    draw_cracks(damaging, surface, stem, difficulty)
+    whorl = make_whorl(ailing) if "whorl" in has else []
+    stem = grow(growing, rings, frame, difficulty, bark, history, whorl, make_build(building, has, bark))
+    paint = paint_species if has & KINDS else paint_wood
+    surface, cover = paint(painting, stem, frame, difficulty, history, has)
+    # A section is cut from sound wood with a knife, and lit evenly from behind.
+    wear = 0.0 if "microscope" in has else difficulty
+    if wear or whorl:
+        draw_knots(damaging, surface, stem)
+    draw_cracks(damaging, surface, stem, wear)
     if "shake" in has:
         draw_shake(ailing, surface, stem)
     if "rot" in has:
         draw_rot(ailing, surface, stem)
     scene = make_background(staging, background, cover)
-    pixels = photograph(shooting, surface, cover, scene, difficulty)
+    pixels = photograph(shooting, surface, cover, scene, wear)
 
     boundaries = points_on_rays(stem.radii[:, :: ANGLES // TRUTH_RAYS], stem.pith)
     truth = Disc(

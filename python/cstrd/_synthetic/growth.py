@@ -7,7 +7,7 @@ import numpy as np
 from .._base.types import Floats, Point
 from .._geometry.rays import points_on_rays
 from .noise import ANGLES, polar_noise, ramp, turn_from, waves
-from .traits import History
+from .traits import Build, History
 
 # The share of the frame's short side that the disc spans; the rest leaves room for a ruler.
 FILL = 0.84
@@ -34,6 +34,10 @@ class Stem:
     radii: Floats
     outline: Floats
     knots: list[Knot]
+    inner_bark: Floats
+    """Its thickness on each ray."""
+    pith_radius: float
+    """0 unless the pith is large."""
 
     @property
     def radius(self) -> float:
@@ -48,6 +52,7 @@ def grow(
     bark: bool | None,
     history: History,
     whorl: list[Knot],
+    build: Build,
 ) -> Stem:
     """Grow a stem and centre it in a frame of (width, height)."""
     yearly = _yearly_widths(rng, rings, difficulty)
@@ -57,20 +62,22 @@ def grow(
     ]
     knots += whorl
     one_year = (0.03 + 0.08 * difficulty) * min(1, rings / 20) ** 0.5 * waves(rng, rings, 4)
-    widths = _share_out(yearly, _unevenness(rng, difficulty) * _swelling(knots)) * np.exp(one_year)
-    thickness = _bark_thickness(rng, difficulty, bark)
+    rates = _unevenness(rng, difficulty) * _swelling(knots) * np.exp(np.outer(DEPTHS, build.flutes))
+    widths = _share_out(yearly, rates) * np.exp(one_year)
+    thickness = _bark_thickness(rng, difficulty, bark) * build.cork + build.inner_bark
 
     span = FILL * min(frame)
     # In a frame too small for its rings the floor gives way, or all would be equally wide.
-    floor = min(NARROWEST, 0.27 * span / rings)
+    floor = min(NARROWEST, 0.27 * span / rings * (1 - build.pith - 1.3 * build.inner_bark.max()))
+    pith_radius = build.pith * span / 2
     scale = span / 2
     for _ in range(8):
-        radii = np.cumsum(history.widths((floor**4 + (scale * widths) ** 4) ** 0.25), axis=0)
+        radii = pith_radius + np.cumsum(history.widths((floor**4 + (scale * widths) ** 4) ** 0.25), axis=0)
         outline = radii[-1] + thickness * span / 2
         edge = points_on_rays(outline, (0.0, 0.0))
         scale *= span / np.ptp(edge, axis=0).max()
     x, y = (np.array(frame) - 1 - edge.min(axis=0) - edge.max(axis=0)) / 2
-    return Stem((float(x), float(y)), radii, outline, knots)
+    return Stem((float(x), float(y)), radii, outline, knots, build.inner_bark * span / 2, pith_radius)
 
 
 def make_whorl(rng: np.random.Generator) -> list[Knot]:

@@ -1,17 +1,64 @@
-"""Wood that is hard to date, which a disc has only on request."""
+"""What a disc has only on request: hard years, and the build and look of other species."""
 
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 import numpy as np
 
+from .._base.errors import ParameterError
 from .._base.types import Floats
-from .noise import ramp, turn_from
+from .noise import ANGLES, ramp, spread, turn_from, waves
 
-Trait = Literal[
+Hardship = Literal[
     "suppressed", "drought", "wedging", "patchy", "whorl", "wet_sapwood", "shake", "rot", "porous"
 ]
+Kind = Literal["softwood", "diffuse_porous", "ring_porous"]
+Feature = Literal[
+    "inner_bark", "heartwood", "dark_sapwood", "large_pith", "pale", "microscope", "rough_sawn",
+    "water_marks", "fluted",
+]  # fmt: skip
+Trait = Literal[Hardship, Kind, Feature]
 TRAITS = get_args(Trait)
+KINDS = frozenset(get_args(Kind))
+FEATURES = frozenset(get_args(Feature))
+
+
+def with_kind(traits: frozenset[str]) -> frozenset[str]:
+    """Name the kind of wood, unless the disc is the plain conifer, which has no kind or feature."""
+    kinds = traits & KINDS
+    if len(kinds) > 1:
+        raise ParameterError(f"traits can name only one kind of wood, not {' and '.join(sorted(kinds))}")
+    if not kinds and not traits & FEATURES:
+        return traits
+    kinds = kinds or frozenset({"ring_porous" if "porous" in traits else "softwood"})
+    return traits | kinds | ({"dark_sapwood"} if "wet_sapwood" in traits else set())
+
+
+@dataclass(frozen=True)
+class Build:
+    """The stem's form apart from its years. Sizes are shares of the whole disc's radius."""
+
+    pith: float = 0.0
+    flutes: Floats = field(default_factory=lambda: np.zeros(ANGLES))
+    """The logarithm of a factor for the last year's growth on each ray. Earlier years have less of it."""
+    inner_bark: Floats = field(default_factory=lambda: np.zeros(ANGLES))
+    cork: Floats = field(default_factory=lambda: np.ones(ANGLES))
+    """A factor for the outer bark on each ray."""
+
+
+def make_build(rng: np.random.Generator, traits: frozenset[str], bark: bool | None) -> Build:
+    pith = spread(rng, 0.03, 0.14) * ("large_pith" in traits)
+    lobes = waves(rng, 1, rng.uniform(2, 7), lowest=3)[0].astype(np.float64)
+    flutes = rng.uniform(0.06, 0.2) * lobes.clip(-2, 2) * ("fluted" in traits)
+    if "inner_bark" not in traits or bark is False:
+        return Build(pith, flutes)
+    thick = rng.random() < (0.4 if "microscope" in traits else 0.07)
+    mean = rng.uniform(0.13, 0.24) if thick else spread(rng, 0.01, 0.13)
+    uneven = spread(rng, 0.04, 0.25) * waves(rng, 1, 3)[0] + spread(rng, 0.02, 0.13) * waves(rng, 1, 22)[0]
+    # Now and then the saw has torn off a piece, down to the wood.
+    kept = ramp(waves(rng, 1, 4)[0] + (1.1 if rng.random() < 0.15 else 9), 0, 0.12).astype(np.float64)
+    inner = mean * np.exp(uneven.clip(-0.6, 0.4) * (0.4 if thick else 1))
+    return Build(pith, flutes, inner * kept, spread(rng, 0.15, 1.6) * kept)
 
 
 @dataclass
