@@ -145,7 +145,7 @@ class _Look:
         else:
             colour = colours.bare(rng, at, self.texture, tissue, base, self.difficulty)
         if "pale" in self.traits:
-            kept = np.float32(rng.uniform(0.2, 0.4) if kind == "softwood" else rng.uniform(0.35, 0.6))
+            kept = np.float32(rng.uniform(0.3, 0.45) if kind == "softwood" else rng.uniform(0.4, 0.65))
             colour = kept * colour + (1 - kept) * colours.flat(base, at.x)
         return self.overlaid(at, colour, "heartwood", "dark_sapwood")
 
