@@ -3,7 +3,6 @@
 import atexit
 import gc
 import importlib
-import io
 import os
 import re
 import sys
@@ -13,6 +12,7 @@ import click
 
 from .._base.errors import Error, ParameterError
 from .._core import __version__
+from .streams import standard_streams
 from .terminal import complain, reading_notes
 
 # Each command is the function of that name in the module of that name.
@@ -27,16 +27,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if arguments is None:
         _tune_process()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A file name that the terminal's encoding lacks is no reason to fail.
-        sys.stdout.reconfigure(errors="backslashreplace")
     if not words:
         main(["--help"])
         return WRONG_USAGE
+    with standard_streams():
+        return _run(words, from_argv=arguments is None)
+
+
+def _run(words: list[str], from_argv: bool) -> int:
     chosen = [words[0]] if words[0] in COMMANDS else []
     try:
         # Given None, Click reads sys.argv itself and expands wildcards on Windows.
-        status = program.main(None if arguments is None else words, "cstrd", standalone_mode=False)
+        status = program.main(None if from_argv else words, "cstrd", standalone_mode=False)
+        # Here, and not at exit, so that a full disk is one line too.
+        print(end="", flush=True)
     except click.UsageError as error:
         complain(f"{error.format_message()} (see {' '.join(['cstrd', *chosen])} --help)")
         return WRONG_USAGE

@@ -1,7 +1,6 @@
 """What the commands say."""
 
 import contextlib
-import os
 import sys
 import warnings
 from collections.abc import Iterator
@@ -11,11 +10,8 @@ from .._base.errors import ReadingNote
 
 
 def say(message: str) -> None:
-    """Print one line of results. A reader that has gone, such as `head`, does not stop the work."""
-    try:
-        print(printable(message), flush=True)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    """Print one line of results."""
+    print(printable(message), flush=True)
 
 
 def complain(message: str, kind: str = "error") -> None:
