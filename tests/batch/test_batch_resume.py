@@ -21,6 +21,7 @@ from batches import (
     results,
     summary,
 )
+from cstrd._base import files
 from cstrd._batch import job, store
 from PIL import Image
 
@@ -195,7 +196,8 @@ def test_a_stop_between_two_files_is_mended(run, image, out, tmp_path, monkeypat
         write(path, content)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(store, "write_atomically", write_until_stopped)
+        for module in (store, files):
+            patch.setattr(module, "write_atomically", write_until_stopped)
         run(sigma=2)
     run(sigma=sigma)
     cstrd.detect_batch(image, tmp_path / "clean", **QUICK | {"sigma": sigma})

@@ -17,6 +17,10 @@ class OutputError(Error):
     """A file cannot be written. What was there before is untouched."""
 
 
+class InUseError(OutputError):
+    """One file is closed to us, as on Windows while another program has it open. Others can be written."""
+
+
 class UnsureWarning(UserWarning):
     """A function that returns no disc gave a result that a person should look at."""
 

@@ -1,15 +1,20 @@
 """The file system: looking at paths without raising, and writing files so that each is whole or absent."""
 
 import contextlib
+import errno
 import os
 import stat
+import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
-from .errors import InputError, OutputError
+from .errors import InputError, InUseError, OutputError
 from .types import PathLike
 
 PARTIAL_FILES = ".cstrd-*.partial"
+# Virus scanners and cloud folders hold a fresh file for a moment. A person holds one for longer.
+_PAUSES_SECONDS = (0.02, 0.08, 0.2)
 
 
 def real(path: Path) -> Path:
@@ -75,9 +80,45 @@ def write_atomically(path: PathLike, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(target)
+        _replace(partial, target)
     except OSError as error:
         raise OutputError(f"cannot write {target}: {error.strerror or error}") from error
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
+
+
+def write_each(files: Iterable[tuple[Path, bytes]]) -> None:
+    """Write files that do not depend on each other. Any that are in use are named once the rest are saved."""
+    refusals = []
+    for path, content in files:
+        try:
+            write_atomically(path, content)
+        except InUseError as error:
+            refusals.append(str(error))
+    if refusals:
+        raise InUseError("; ".join(refusals))
+
+
+def refusal(verb: str, path: Path, error: OSError) -> OutputError:
+    """Word the failure to read, replace or rename an output file that is already there."""
+    message = f"cannot {verb} {path}: {error.strerror or error}"
+    if _may_be_in_use(error):
+        return InUseError(f"{message} (if it is open in another program, close it there)")
+    return OutputError(message)
+
+
+def _may_be_in_use(error: OSError) -> bool:
+    """Windows reports a file in use as it does a lack of permission. Its shares, on Linux, say "busy"."""
+    return isinstance(error, PermissionError) or error.errno == errno.EBUSY
+
+
+def _replace(partial: Path, target: Path) -> None:
+    for pause in (*_PAUSES_SECONDS, None):
+        try:
+            partial.replace(target)
+            return
+        except OSError as error:
+            if pause is None or not _may_be_in_use(error) or is_folder(target):
+                raise refusal("write", target, error) from error
+            time.sleep(pause)

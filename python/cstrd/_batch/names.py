@@ -5,12 +5,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from .._base.files import exists
 from .._base.paths import folded, same_file
 from .._formats.photo import COPY_SUFFIX
 from .inputs import Input
-from .record import has_digest, read_saved
+from .record import Saved, has_digest, read_saved
 
 OVERLAY = "rings.jpg"
 COPY = COPY_SUFFIX.removeprefix(".")
@@ -38,13 +39,19 @@ def assign_results(inputs: list[Input], output: Path) -> dict[Path, Path]:
     return results
 
 
+class _Owner(NamedTuple):
+    image: Path | None
+    image_sha256: str | None
+    readable: bool
+
+
 class _OutputFolder:
     def __init__(self, root: Path, inputs: list[Input]) -> None:
         self.root = root
         self.taken: set[str] = set()
         self.images = {folded(str(item.path)) for item in inputs}
         self.listings: dict[Path, dict[str, list[Path]]] = {}
-        self.owners: dict[Path, tuple[Path | None, str | None]] = {}
+        self.owners: dict[Path, _Owner] = {}
 
     def own(self, item: Input) -> Path | None:
         """The JSON that names this image, also from a run that was given a folder above or below."""
@@ -52,7 +59,7 @@ class _OutputFolder:
         others = [PurePosixPath(*parts[start:]) for start in range(len(parts), 0, -1)]
         for below in dict.fromkeys([item.name.parent, *others]):
             for result in self._present(item, self.root / below):
-                owner, _ = self._owner(result)
+                owner = self._owner(result).image
                 if owner and same_file(owner, item.path):
                     return result
         return None
@@ -60,9 +67,10 @@ class _OutputFolder:
     def orphaned(self, item: Input) -> Path | None:
         """A JSON whose image is not where it says, if this may be that image after a move."""
         for result in self._present(item, self.root / item.name.parent):
-            owner, image_sha256 = self._owner(result)
+            owner, image_sha256, readable = self._owner(result)
             if owner is None:
-                fits = folded(result.stem) == folded(item.name.stem)
+                # One that is in use may be this image's under any of its names, so it gets no second one.
+                fits = not readable or folded(result.stem) == folded(item.name.stem)
             else:
                 fits = folded(owner.name) == folded(item.path.name) and not exists(owner)
             if fits and (image_sha256 is None or has_digest(item.path, image_sha256)):
@@ -107,11 +115,11 @@ class _OutputFolder:
                         listing[numbered[1] + _ANY_NUMBER].append(folder / name)
         return self.listings[folder]
 
-    def _owner(self, result: Path) -> tuple[Path | None, str | None]:
+    def _owner(self, result: Path) -> _Owner:
         if result not in self.owners:
-            saved = read_saved(result)
-            record = saved.record if saved else None
-            self.owners[result] = saved.image if saved else None, record.image_sha256 if record else None
+            saved = read_saved(result) or Saved()
+            image_sha256 = saved.record.image_sha256 if saved.record else None
+            self.owners[result] = _Owner(saved.image, image_sha256, saved.unreadable is None)
         return self.owners[result]
 
 

@@ -8,12 +8,12 @@ import contextlib
 import hashlib
 import json
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import InputError
-from .._base.files import exists, open_file
+from .._base.errors import InputError, OutputError
+from .._base.files import exists, open_file, refusal
 from .._base.paths import from_text
 from .._formats import labelme
 from .._formats.photo import COPY_SUFFIX
@@ -41,6 +41,9 @@ class Saved:
     image: Path | None = None
     record: Record | None = None
     untouched: bool = False
+    head: dict[str, Any] = field(default_factory=dict)
+    """The top-level keys of a file with a record; the shapes may be left out."""
+    unreadable: OutputError | None = None
 
 
 def sealed(disc: Disc, path: Path, record: Record, extra: dict[str, Any] | None = None) -> bytes:
@@ -55,9 +58,10 @@ def read_saved(path: Path) -> Saved | None:
     try:
         # Git and file transfers change line ends, which is no edit.
         content = path.read_bytes().replace(b"\r\n", b"\n")
-    except OSError:
-        return Saved() if exists(path) else None
-    match _parse(content):
+    except OSError as error:
+        return Saved(unreadable=refusal("read", path, error)) if exists(path) else None
+    document = labelme.head_of(content) or _parse(content)
+    match document:
         case {
             "cstrd": {
                 "batch": {
@@ -72,7 +76,7 @@ def read_saved(path: Path) -> Saved | None:
         } if all(map(_PICTURE_SUFFIX.fullmatch, pictures)) and checksum.isascii():
             intact = digest(_swap_checksum(content, checksum, _UNSEALED)) == checksum
             record = Record(image, image_sha256, options, pictures)
-            return Saved(from_text(image, path.parent), record, intact and version == FORMAT)
+            return Saved(from_text(image, path.parent), record, intact and version == FORMAT, document)
         case {"cstrd": {"original_image": str(image)}} | {"imagePath": str(image)}:
             if image and not image.endswith(COPY_SUFFIX):
                 return Saved(from_text(image, path.parent))
@@ -104,7 +108,7 @@ def has_digest(path: Path, expected: str) -> bool:
         return False
 
 
-def _parse(content: bytes) -> object:
+def _parse(content: bytes) -> Any:
     with contextlib.suppress(ValueError, RecursionError):
         return json.loads(content)
     # A slip in a text editor broke the file. It still says whose it is.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.checks import check_number, check_path
-from .._base.errors import InputError, OutputError, ParameterError
+from .._base.errors import InputError, InUseError, OutputError, ParameterError
 from .._base.files import real
 from .._base.parameters import DEFAULT_OUTPUT
 from .._base.types import PathLike
@@ -24,6 +24,12 @@ from .summary import Outcome, failure, write_summary
 
 Progress = Callable[[Outcome, int, int], object]
 MAX_WORKERS = 100_000
+
+
+class SummaryInUseError(InUseError):
+    """A batch has finished and saved everything but its summary."""
+
+    outcomes: list[Outcome]
 
 
 def detect_batch(
@@ -63,7 +69,8 @@ def detect_batch(
     Raises:
         ParameterError: An argument is wrong. No image has been read.
         InputError: The table, mask or model cannot be read.
-        OutputError: The folder cannot be written, or the disk is full.
+        OutputError: The folder cannot be written, or the disk is full. Also if summary.csv is open in
+            another program, but only after everything else is done and saved.
     """
     if executor is not None and not isinstance(executor, Executor):
         raise ParameterError(
@@ -106,8 +113,14 @@ class Batch:
             with contextlib.suppress(OutputError):
                 write_summary(self.output, outcomes.values())
             raise
-        write_summary(self.output, outcomes.values())
-        return [outcomes[item.path] for item in self.inputs]
+        in_order = [outcomes[item.path] for item in self.inputs]
+        try:
+            write_summary(self.output, in_order)
+        except InUseError as error:
+            unlisted = SummaryInUseError(f"{error}; everything else is saved")
+            unlisted.outcomes = in_order
+            raise unlisted from error
+        return in_order
 
     def _work(self, results: dict[Path, Path]) -> Iterator[Job | Outcome]:
         for item in self.inputs:

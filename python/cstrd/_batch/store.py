@@ -8,15 +8,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .._base.errors import Error, InputError, OutputError
-from .._base.files import PARTIAL_FILES, exists, partial_in, write_atomically
+from .._base.files import PARTIAL_FILES, exists, partial_in, write_atomically, write_each
 from .._base.paths import same_file
 from .._drawing import overlay
 from .._formats import labelme
+from .._formats.photo import find_photo
 from .._image import encode, read_image
 from .job import Job, Product
 from .names import COPY, OVERLAY, picture_path
 from .record import Record, Saved, has_digest, read_saved
-from .summary import Outcome, failure, outcome_of
+from .summary import Outcome, failure, outcome_of, stored_outcome
 
 # After one of these, every further image would be computed only to fail in the same way.
 _HOPELESS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
@@ -56,7 +57,7 @@ def what_remains(job: Job) -> Job | Outcome:
         wanted = pictures.keys() - (set() if job.stages else stages)
         whole = all(has_digest(picture_path(job.result, suffix), pictures[suffix]) for suffix in wanted)
         if whole and (stages or not job.stages):
-            return outcome_of(labelme.load(job.result), job.image, job.result, "unchanged")
+            return _unchanged(job, saved)
     except Error as error:
         return _failed(job, error)
     # The new record must go on listing the stage pictures, or they could never be told stale.
@@ -77,8 +78,7 @@ def save(job: Job, product: Product, overwrite: bool) -> Outcome:
         if saved and saved.record:
             _remove_stale_pictures(job, saved.record, product)
         write_atomically(job.result, product.json)
-        for suffix, content in product.pictures.items():
-            write_atomically(picture_path(job.result, suffix), content)
+        write_each((picture_path(job.result, end), content) for end, content in product.pictures.items())
     except Error as error:
         return _failed(job, error)
     return product.outcome
@@ -108,7 +108,19 @@ def _remove_stale_pictures(job: Job, old: Record, product: Product) -> None:
                 path.unlink()
 
 
+def _unchanged(job: Job, saved: Saved) -> Outcome:
+    """The checksum vouches for the rings, so they are loaded only where that has something more to say."""
+    ours, shown = saved.head["cstrd"], find_photo(saved.head.get("imagePath"), job.result)
+    if ours.get("format") not in range(1, labelme.FORMAT + 1) or any(
+        labelme.newer_namesakes(job.result, shown)
+    ):
+        return outcome_of(labelme.load(job.result), job.image, job.result, "unchanged")
+    return stored_outcome(ours, job.image, job.result)
+
+
 def _edited(job: Job, saved: Saved) -> Outcome:
+    if saved.unreadable:
+        raise saved.unreadable
     try:
         disc = labelme.load(job.result)
     except InputError as error:

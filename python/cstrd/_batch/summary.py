@@ -1,6 +1,5 @@
 """What became of each image, and summary.csv, which lists that for every image of an output folder."""
 
-import contextlib
 import csv
 import io
 import itertools
@@ -8,12 +7,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from .._base.errors import OutputError
-from .._base.files import exists, is_file, write_atomically
+from .._base.files import exists, is_file, refusal, write_atomically
 from .._base.parameters import DOUBTFUL
 from .._base.paths import from_text, to_text
+from .._formats import cstrd_key
 from .._formats.spreadsheet import csv_bytes
 from .._sample.disc import Disc, source_of
 
@@ -85,6 +84,25 @@ def outcome_of(disc: Disc, image: Path, result: Path, status: Status) -> Outcome
     )
 
 
+def stored_outcome(ours: dict[str, Any], image: Path, result: Path) -> Outcome:
+    """Sum up a ring file that is as a batch wrote it, from its `cstrd` key alone."""
+    confidences = [cstrd_key.read_confidence(ring.get("confidence")) for ring in ours["rings"]]
+    return Outcome(
+        image,
+        result,
+        "unchanged",
+        rings=len(confidences),
+        doubtful_rings=sum(confidence < DOUBTFUL for confidence in confidences),
+        pith_x=round(ours["pith"][0], 2),
+        pith_y=round(ours["pith"][1], 2),
+        mm_per_px=ours.get("mm_per_px"),
+        last_year=ours.get("last_year"),
+        warnings=tuple(doubt.sentence for doubt in cstrd_key.read_doubts(ours) if not doubt.quiet),
+        confidence=ours.get("confidence"),
+        checked=ours.get("checked") is True,
+    )
+
+
 def failure(image: Path, error: object) -> Outcome:
     """Return the outcome of an image that failed."""
     return Outcome(image, None, "failed", error=" ".join(str(error).splitlines()))
@@ -108,19 +126,21 @@ def write_summary(output: Path, outcomes: Iterable[Outcome]) -> None:
 def renew_row(disc: Disc, result: Path) -> None:
     """Bring a disc's row up to date in the nearest summary that lists its ring file, if there is one."""
     for folder in result.parents:
-        with contextlib.suppress(OSError, csv.Error):
-            rows = _read_rows(folder / SUMMARY)
-            for row in rows[1:] if rows[:1] and rows[0][:_OLDEST_COLUMNS] == HEADER[:_OLDEST_COLUMNS] else ():
-                if row[1:2] == [to_text(result, folder)]:
-                    return write_summary(
-                        folder, [outcome_of(disc, from_text(row[0], folder), result, "edited")]
-                    )
+        rows = _read_rows(folder / SUMMARY) if is_file(folder / SUMMARY) else []
+        for row in rows[1:] if rows[:1] and rows[0][:_OLDEST_COLUMNS] == HEADER[:_OLDEST_COLUMNS] else ():
+            if row[1:2] == [to_text(result, folder)]:
+                return write_summary(folder, [outcome_of(disc, from_text(row[0], folder), result, "edited")])
     return None
 
 
 def _read_rows(path: Path) -> list[list[str]]:
-    text = path.read_bytes().decode("utf-8-sig", "replace")
-    return [row for row in csv.reader(io.StringIO(text, newline="")) if row]
+    try:
+        text = path.read_bytes().decode("utf-8-sig", "replace")
+        return [row for row in csv.reader(io.StringIO(text, newline="")) if row]
+    except csv.Error:
+        return []
+    except OSError as error:
+        raise refusal("update", path, error) from error
 
 
 def _row(outcome: Outcome, output: Path) -> list[object]:
@@ -147,16 +167,13 @@ def _earlier_rows(path: Path) -> list[list[str]]:
     """Read the summary that is there. One with other columns is someone's work, and is set aside."""
     if not exists(path):
         return []
+    rows = _read_rows(path)
+    columns = max(len(rows[0]) if rows else 0, _OLDEST_COLUMNS)
+    if rows[:1] == [HEADER[:columns]] and all(len(row) == columns for row in rows):
+        return rows[1:]
+    spare_names = (path.with_name(f"summary.{number}.csv") for number in itertools.count(1))
     try:
-        try:
-            rows = _read_rows(path)
-        except csv.Error:
-            rows = []
-        columns = max(len(rows[0]) if rows else 0, _OLDEST_COLUMNS)
-        if rows[:1] == [HEADER[:columns]] and all(len(row) == columns for row in rows):
-            return rows[1:]
-        spare_names = (path.with_name(f"summary.{number}.csv") for number in itertools.count(1))
         path.rename(next(itertools.filterfalse(exists, spare_names)))
     except OSError as error:
-        raise OutputError(f"cannot update {path}: {error.strerror or error}") from error
+        raise refusal("update", path, error) from error
     return []

@@ -4,15 +4,16 @@ import contextlib
 import dataclasses
 import threading
 import webbrowser
+from collections.abc import Callable
 from pathlib import Path
 
 from .._base.checks import check_number
 from .._base.errors import Error, InputError
-from .._base.files import absolute, exists, is_folder, json_files, real, write_atomically
+from .._base.files import absolute, exists, is_folder, json_files, real, write_each
 from .._batch.inputs import find_inputs
 from .._batch.names import OVERLAY, assign_results, picture_path
-from .._batch.run import plan_batch
-from .._batch.summary import renew_row
+from .._batch.run import SummaryInUseError, plan_batch
+from .._batch.summary import renew_row, write_summary
 from .._dating.crossdating import reference_pool
 from .._drawing import overlay
 from .._editor.document import Document
@@ -43,13 +44,12 @@ def edit(
     check_number("--port", port, 0, 65535, whole=True)
     pool = reference_pool(reference or None)
     edited: dict[Path, Disc] = {}
+    rows = _WaitingRows()
 
     def saved(path: Path, disc: Disc) -> None:
         edited[path] = disc
-        try:
-            renew_row(disc, path)
-        except Error as error:
-            complain(str(error), "warning")
+        rows.add(path, lambda: renew_row(disc, path))
+        rows.write()
 
     def opened(files: list[Path]) -> dict[Path, Document]:
         documents = {}
@@ -63,7 +63,7 @@ def edit(
     ring_files = [path for path in paths if path.suffix.lower() == ".json" and not is_folder(path)]
     documents = opened(ring_files + [file for path in paths if is_folder(path) for file in json_files(path)])
     known = {absolute(one.disc.image_path) for one in documents.values() if one.disc.image_path}
-    results = _results([path for path in paths if path not in ring_files], known, real(output))
+    results = _results([path for path in paths if path not in ring_files], known, real(output), rows)
     documents |= opened([result for result in results if real(result) not in documents])
     if not documents:
         raise InputError(f"there is no photo or ring file to edit in {', '.join(map(str, paths)):.200}")
@@ -76,12 +76,46 @@ def edit(
 
     with contextlib.suppress(KeyboardInterrupt):
         serve(Editor(list(documents.values()), pool), port, ready)
-    for path, disc in edited.items():
-        if exists(picture_path(path, OVERLAY)):
-            write_atomically(picture_path(path, OVERLAY), encode(overlay(disc, photo_if_any(disc)), ".jpg"))
+    rows.write(last_chance=True)
+    write_each(
+        (picture_path(path, OVERLAY), encode(overlay(disc, photo_if_any(disc)), ".jpg"))
+        for path, disc in edited.items()
+        if exists(picture_path(path, OVERLAY))
+    )
 
 
-def _results(paths: list[Path], known: set[Path], output: Path) -> list[Path]:
+class _WaitingRows:
+    """Changes to summaries, kept until they can be made: people keep the summary open as they edit."""
+
+    def __init__(self) -> None:
+        self._changes: dict[Path, Callable[[], None]] = {}
+        self._warned = False
+
+    def add(self, subject: Path, change: Callable[[], None]) -> None:
+        self._changes[subject] = change
+
+    def warn(self, error: Error) -> None:
+        """Say it once, and not after every edit."""
+        if not self._warned:
+            complain(f"{error}; its rows wait for the next edit, or for Ctrl-C", "warning")
+        self._warned = True
+
+    def write(self, *, last_chance: bool = False) -> None:
+        for subject, change in list(self._changes.items()):
+            try:
+                change()
+                del self._changes[subject]
+            except Error as error:
+                self.warn(error)
+                # Each refusal takes a moment, and the page is waiting.
+                if not last_chance:
+                    return
+        if self._changes:
+            complain("the summary is out of date; cstrd detect on the same photos renews it", "warning")
+        self._warned = False
+
+
+def _results(paths: list[Path], known: set[Path], output: Path, rows: _WaitingRows) -> list[Path]:
     """Return the ring file of each photo that is not `known`. One that exists is never made again."""
     inputs = [
         item for item in find_inputs(paths, output) if item.path not in known and not is_folder(item.path)
@@ -90,6 +124,12 @@ def _results(paths: list[Path], known: set[Path], output: Path) -> list[Path]:
     missing = [item for item in inputs if item.error or not exists(results[item.path])]
     if missing:
         batch = dataclasses.replace(plan_batch(paths, output), inputs=missing)
-        with reporting(batch) as progress:
-            results |= {one.image: one.result for one in batch.run(progress=progress) if one.result}
+        try:
+            with reporting(batch) as progress:
+                outcomes = batch.run(progress=progress)
+        except SummaryInUseError as error:
+            outcomes = error.outcomes
+            rows.add(output, lambda: write_summary(output, outcomes))
+            rows.warn(error)
+        results |= {one.image: one.result for one in outcomes if one.result}
     return [result for result in results.values() if exists(result)]

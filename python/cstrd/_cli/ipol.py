@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.errors import OutputError, ParameterError
-from .._base.files import absolute, write_atomically
+from .._base.files import absolute, write_each
 from .._base.parameters import DEFAULT_OUTPUT, PAPER_SIGMA
 from .._base.paths import same_file
 from .._batch.options import check_options
@@ -90,11 +90,12 @@ def _run(image: Path, output: Path, given: dict[str, Any], with_pictures: bool, 
 
     saved = read_saved(result)
     if saved and not saved.untouched and not overwrite:
-        raise OutputError(f"{output / RESULT} was edited or not made by cstrd; --overwrite replaces it")
+        raise saved.unreadable or OutputError(
+            f"{output / RESULT} was edited or not made by cstrd; --overwrite replaces it"
+        )
     if any(same_file(path, absolute(image)) for path in files):
         raise OutputError(f"a picture would replace {image}; choose another --output_dir")
-    for path, content in files.items():
-        write_atomically(path, content)
+    write_each(files.items())
     say(f"{image}: {counted(len(disc.rings), 'ring')} -> {output / RESULT}")
     for warning in disc.warnings:
         warn(disc.name, warning)

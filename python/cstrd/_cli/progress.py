@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from .._batch.run import Batch, Progress
+from .._batch.run import Batch, Progress, SummaryInUseError
 from .._batch.summary import SUMMARY, Outcome
 from .._sample.wording import as_chance, counted
 from .terminal import complain, printable, say, warn
@@ -23,15 +23,21 @@ def reporting(batch: Batch) -> Iterator[Progress]:
         _describe(outcome)
         advance()
 
+    def tell_totals(ending: str) -> None:
+        if total > 1:
+            parts = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
+            say(f"{total} images: {parts}.{ending}")
+
     try:
         with _bar(total) as advance:
             yield report
     except KeyboardInterrupt:
         complain(f"interrupted after {counts.total()} of {total}; run the same command again to carry on")
         raise
-    if total > 1:
-        parts = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
-        say(f"{total} images: {parts}. See {shown(batch.output / SUMMARY)}")
+    except SummaryInUseError:
+        tell_totals("")
+        raise
+    tell_totals(f" See {shown(batch.output / SUMMARY)}")
 
 
 def shown(path: Path) -> str:

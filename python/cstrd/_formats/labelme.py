@@ -3,7 +3,7 @@
 import contextlib
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -182,19 +182,33 @@ def _read(file: Path, given: Point | None) -> Disc:
     )
 
 
+def newer_namesakes(file: Path, shown: Path | None) -> Iterator[Path]:
+    """Yield the newer files that Labelme may have saved by itself, under the name of a ring file's photo."""
+    if shown and shown.name:
+        for namesake in (shown.with_suffix(".json"), file.with_name(f"{shown.stem}.json")):
+            with contextlib.suppress(OSError, ValueError):
+                if namesake.stat().st_mtime > file.stat().st_mtime:
+                    yield namesake
+
+
 def _stray_edit(file: Path, shown: Path | None, records: list[Any], drawn: list[Any]) -> Path | None:
-    """Labelme saves by itself under the photo's name. Such a file has our records, and other shapes."""
-    for stray in (
-        (shown.with_suffix(".json"), file.with_name(f"{shown.stem}.json")) if shown and shown.name else ()
-    ):
+    """An edit that Labelme saved under another name has our records, and other shapes."""
+    for stray in newer_namesakes(file, shown) if records else ():
         with contextlib.suppress(OSError, ValueError, InputError, LookupError, TypeError):
-            if records and stray.stat().st_mtime > file.stat().st_mtime:
-                other = read_json(stray)[0]
-                edited = [shape["points"] for shape in other["shapes"]] != [
-                    shape["points"] for shape in drawn
-                ]
-                if edited and other["cstrd"]["rings"] == records:
-                    return stray
+            other = read_json(stray)[0]
+            edited = [shape["points"] for shape in other["shapes"]] != [shape["points"] for shape in drawn]
+            if edited and other["cstrd"]["rings"] == records:
+                return stray
+    return None
+
+
+def head_of(content: bytes) -> dict[str, Any] | None:
+    """Return all but the shapes, which take most of the time, of a file laid out by `dumps`; else None."""
+    head, shapes_follow, _ = content.partition(b',\n  "shapes": [\n')
+    with contextlib.suppress(ValueError, RecursionError):
+        document: dict[str, Any] = json.loads(head + b"}") if shapes_follow else {}
+        if document.keys() >= {"imagePath", "cstrd"}:
+            return document
     return None
 
 
