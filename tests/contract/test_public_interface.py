@@ -36,7 +36,7 @@ FLAGS = {
     "edit": "-o --output --port --no-browser --reference",
     "date": "-o --output --reference --mend",
     "measure": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --angle --radii --by-year "
-    "--ruler --latewood",
+    "--ruler --latewood --skip-faulty",
     "report": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --ruler --latewood",
     "evaluate": "-o --output --threshold --pith --dataset --method --json",
     "ipol": "--input --cx --cy --output_dir --root --save_imgs --sigma --th_low --th_high --hsize --height "

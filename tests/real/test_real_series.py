@@ -1,6 +1,7 @@
 """Real collections. They are other people's data, read in place."""
 
 import contextlib
+import json
 import warnings
 
 import cstrd
@@ -8,11 +9,15 @@ import dating
 import numpy as np
 import pytest
 from dating import SERIES
+from series_files import noted
 
 pytestmark = pytest.mark.skipif(
     not SERIES.is_dir(),
     reason="the real series are not in ../shared; docs/results.md says where they were published",
 )
+
+
+CASES = json.loads((SERIES / "cases" / "expected.json").read_text())
 
 
 @contextlib.contextmanager
@@ -22,6 +27,7 @@ def dplpy():
         yield pytest.importorskip("dplpy")
 
 
+@pytest.mark.filterwarnings("ignore::cstrd.UnsureWarning")
 def test_every_file_opens_and_agrees_with_dplpy():
     files = [path for path in SERIES.iterdir() if path.suffix.lower() in (".rwl", ".csv", ".crn", ".fh")]
     assert len(files) > 20
@@ -39,6 +45,39 @@ def test_every_file_opens_and_agrees_with_dplpy():
             np.testing.assert_allclose(one.widths[~np.isnan(one.widths)], column)
 
 
+@pytest.mark.filterwarnings("ignore::cstrd.UnsureWarning")
+@pytest.mark.parametrize("name", CASES)
+def test_each_kind_of_file_is_read_right_and_converts(name, tmp_path):
+    path, expected = SERIES / "cases" / name, CASES[name]
+    if is_faulty := "error" in expected:
+        with pytest.raises(cstrd.InputError, match="skip-faulty"):
+            cstrd.read_series(path)
+        expected = expected["if_skipped"]
+    series = cstrd.read_series(path, skip_faulty=is_faulty)
+    if isinstance(expected, list):
+        assert [(one.name, one.last_year) for one in series] == [
+            (one["name"], one["last_year"]) for one in expected
+        ]
+        for ours, right in zip(series, expected, strict=True):
+            np.testing.assert_allclose(ours.widths, np.array(right["widths"], float))
+    else:
+        first = expected["first"]
+        assert (len(series), series[0].name) == (expected["count"], first["name"])
+        assert (series[0].last_year, len(series[0].widths)) == (first["last_year"], first["length"])
+        assert series[0].widths[:3] == pytest.approx(first["first_widths"], abs=1e-4)
+    for suffix in (".rwl", ".fh", ".csv"):
+        cstrd.export(series, tmp_path / f"a{suffix}")
+        for ours, back in zip(series, cstrd.read_series(tmp_path / f"a{suffix}"), strict=True):
+            assert back.last_year == ours.last_year
+            np.testing.assert_allclose(back.widths, ours.widths, atol=0.00051)
+
+
+@pytest.mark.parametrize("name", ["co021.rwl", "ca646.rwl", "bcdates.rwl", "Tucson2.crn", "DOEL1.fh"])
+def test_a_sound_file_gets_no_note(name):
+    assert noted(SERIES / name)[1] == []
+
+
+@pytest.mark.filterwarnings("ignore:.*has no width for")
 def test_gleichlaeufigkeit_is_dplpys():
     first, *others = cstrd.read_series(SERIES / "wa082.rwl")[:6]
     with dplpy() as dpl:

@@ -1,15 +1,21 @@
 """`cstrd measure`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from .._base.checks import check_number
-from .._base.errors import ParameterError
-from .._base.files import write_atomically
+from .._base.errors import InputError, ParameterError
+from .._base.files import is_folder, json_files, open_file, real, write_atomically
 from .._base.parameters import MAX_RAYS, check_angles
+from .._base.paths import same_file
 from .._formats.exporting import encode
+from .._formats.series_file import SUFFIXES, read_series
+from .._image import IMAGE_SUFFIXES
+from .._measure.series import Series
 from .._measure.table import evenly_spaced
-from .options import PATH, command, flag, latewood, option
+from .._sample.disc import Disc
+from .options import PATH, command, flag, latewood, option, skip_faulty
 from .ring_files import load_discs, ring_files
 from .terminal import complain, say
 
@@ -33,17 +39,21 @@ from .terminal import complain, say
 @option("--radii", "N", int, "Measure along N evenly spaced radii.")
 @flag("--by-year", "Lay the CSV out for dplR: a row a year, a column a series.")
 @latewood
+@skip_faulty
 def measure(
     output: Path | None,
     angle: tuple[float, ...],
     radii: int | None,
     by_year: bool,
     latewood: bool,
+    skip_faulty: bool,
+    paths: tuple[Path, ...],
     **loading: Any,
 ) -> None:
     """Write ring widths and areas in laboratory formats.
 
-    It takes Labelme ring files, ours or other people's, or folders of them.
+    It takes Labelme ring files, ours or other people's, or folders of them. Given series files, such as
+    .rwl, .fh, .pos or .xlsx, it converts them.
     """
     if angle and radii:
         raise ParameterError("give --angle or --radii, not both")
@@ -52,8 +62,23 @@ def measure(
         if radii is None
         else evenly_spaced(int(check_number("--radii", radii, 1, MAX_RAYS, whole=True)))
     )
-    discs = load_discs(**loading)
-    files, notes = encode(discs, output or Path("table.csv"), angles, by_year=by_year, latewood=latewood)
+    named = list({real(file): file for path in paths for file in _opened(path)}.values())
+    series_files = [file for file in named if _holds_series(file)]
+    rings = [file for file in named if file not in series_files]
+    if not rings and any(value not in (None, False) for key, value in loading.items() if key != "last_year"):
+        raise ParameterError("a series is in millimetres already, and takes no scale or pith")
+    sources: list[Disc | Series] = [*load_discs(rings, **loading)] if rings else []
+    sources += [
+        one if loading["last_year"] is None else replace(one, last_year=loading["last_year"])
+        for file in series_files
+        for one in read_series(file, skip_faulty=skip_faulty)
+    ]
+    if not sources:
+        raise InputError("no series is left to write")
+    files, notes = encode(sources, output or Path("table.csv"), angles, by_year=by_year, latewood=latewood)
+    for file in files if output else ():
+        if any(same_file(real(file), real(source)) for source in series_files):
+            raise ParameterError(f"{file} is an input, and inputs are never changed; give another file to -o")
     for file, content in files.items():
         if output is None:
             print(content.decode("utf-8-sig").replace("\r\n", "\n"), end="")
@@ -62,3 +87,18 @@ def measure(
             say(f"Wrote {file}")
     for note in notes:
         complain(note, "note")
+
+
+def _opened(path: Path) -> list[Path]:
+    """A folder stands for its series files only if it has no ring files, beside which exports are kept."""
+    if not is_folder(path) or json_files(path):
+        return [path]
+    return sorted(file for file in path.glob("[!.]*") if file.suffix.lower() in SUFFIXES) or [path]
+
+
+def _holds_series(path: Path) -> bool:
+    """Laboratories give their files any suffix, and a ring file may have another too."""
+    if is_folder(path) or path.suffix.lower() in (".json", *IMAGE_SUFFIXES):
+        return False
+    with open_file(path) as file:
+        return not file.read(64).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")

@@ -1,4 +1,4 @@
-"""CooRecorder coordinate files (.pos): one radius, from the bark to the pith, in millimetres."""
+"""Writing CooRecorder coordinate files (.pos): one radius, from the bark to the pith, in millimetres."""
 
 import math
 import re
@@ -11,6 +11,7 @@ from .._measure.series import known_runs, span_of
 from .._measure.table import ray_degrees
 from .._sample.disc import Disc, radii_on_wood
 from .._sample.scale import MM_PER_INCH
+from .cybis import RING_COUNT
 from .dos import dos_text
 from .entries import Entry
 from .photo import relative_name
@@ -18,31 +19,39 @@ from .photo import relative_name
 # modendro fails on a line that ends in ";" with no space after it.
 # The readers in dplR and modendro refuse a file without a version line of 7.8 or later.
 VERSION_LINE = "#C CooRecorder=9.8.1 March 23 2022; "
+NOMINAL_MM_PER_PX = 0.01
 # Readers look for these anywhere in the header.
 _KEYWORDS = re.compile("DPI|DATED|SCALE|DENDRO|CooRecorder|Pith|[;=]")
 
 
-def dumps(disc: Disc, entry: Entry, path: Path) -> bytes:
-    scale = disc.mm_per_px or 1.0
-    pith_x, pith_y = disc.pith[0] * scale, disc.pith[1] * scale
-    angle = math.radians(entry.angle or 0.0)
+def dumps(entry: Entry, path: Path) -> bytes:
+    """A series has no photo and no pith, so its widths are laid along the top of an imagined one."""
+    disc = entry.source if isinstance(entry.source, Disc) else None
     # The points of a file follow one another, so a piece gives its outermost unbroken run of years.
     run = known_runs(entry.series)[-1]
-    before = span_of(run).start - span_of(entry.series).start
-    degrees = ray_degrees(disc) if entry.angle is None else [entry.angle]
-    start = float(known_means(radii_on_wood(disc, degrees)[before - 1])) * scale if before else 0.0
+    scale, pith_x, pith_y, start = NOMINAL_MM_PER_PX, 0.0, 0.0, 0.0
+    if disc:
+        scale = disc.mm_per_px or 1.0
+        pith_x, pith_y = disc.pith[0] * scale, disc.pith[1] * scale
+        if before := span_of(run).start - span_of(entry.series).start:
+            degrees = ray_degrees(disc) if entry.angle is None else [entry.angle]
+            start = float(known_means(radii_on_wood(disc, degrees)[before - 1])) * scale
+    angle = math.radians(entry.angle or 0.0)
     radii = [*(start + np.cumsum(run.widths))[::-1], start]
-    what = "mean widths laid along a line" if entry.angle is None else f"radius at {entry.angle:g} degrees"
+    what = (
+        f"radius at {entry.angle:g} degrees" if entry.angle is not None else "mean widths laid along a line"
+    )
     lines = [
         "#DENDRO (Cybis Dendro program compatible format) Coordinate file",
-        *([f"#Imagefile {name}"] if (name := photo_name(disc, path)) else []),
+        *([f"#Imagefile {name}"] if disc and (name := photo_name(disc, path)) else []),
         f"#DPI {MM_PER_INCH / scale:.4f}",
         "#All coordinates in millimeters (mm)",
         "SCALE 1",
-        *([] if disc.last_year is None else [f"#C DATED {run.last_year}"]),
-        f"#C PithCoordinates={pith_x:.3f},{pith_y:.3f}; ",
+        *([] if entry.series.last_year is None else [f"#C DATED {run.last_year}"]),
+        *([f"#C PithCoordinates={pith_x:.3f},{pith_y:.3f}; "] if disc else []),
         VERSION_LINE,
-        f"#C Written by cstrd - {what}",
+        f"#C Written by cstrd - {what if disc else 'widths laid along a line'}",
+        f"{RING_COUNT} {len(run.widths)}",
         *(f"{pith_x + r * math.cos(angle):.3f},{pith_y - r * math.sin(angle):.3f}" for r in radii),
     ]
     return dos_text(lines)

@@ -44,13 +44,15 @@ def has_rings(source: Disc | Series) -> bool:
     return bool(np.isfinite(as_series(source).widths).any())
 
 
-def entries_of(sources: Sequence[Disc | Series], angles: list[float], latewood: bool = False) -> list[Entry]:
+def entries_of(
+    sources: Sequence[Disc | Series], angles: list[float], latewood: bool = False, length: int = CODE_LENGTH
+) -> list[Entry]:
     """Return an entry for each angle of each source that has rings; with no angles, one of mean widths."""
     measured = list(filter(has_rings, sources))
     if not measured:
         raise InputError(f"there are no rings to export in {', '.join(one.name for one in sources):.200}")
     endings = _endings(len(angles))
-    stems = _stems(measured, CODE_LENGTH - len(endings[0]) - latewood)
+    stems = _stems(measured, length - len(endings[0]) - latewood)
     entries = []
     for source, stem in zip(measured, stems, strict=True):
         if not angles:

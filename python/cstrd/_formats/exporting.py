@@ -15,13 +15,14 @@ from .._base.files import write_atomically
 from .._base.parameters import check_angles
 from .._base.types import Angles, PathLike
 from .._geometry.raster import labels_of
-from .._measure.series import Series
+from .._measure.series import Series, known_runs
 from .._measure.table import degrees_name, prepare, require_scale, table_of
 from .._sample.disc import Disc, canvas_size, is_piece, polygons_of
-from . import coorecorder, heidelberg, tucson
-from .entries import Entry, entries_of, has_rings
+from . import coorecorder, heidelberg
+from .entries import CODE_LENGTH, Entry, entries_of, has_rings
 from .photo import refuse_to_replace
-from .spreadsheet import by_year_bytes, table_bytes
+from .spreadsheet import by_year_bytes, column_titles, full_name, table_bytes
+from .tucson import writing as tucson
 
 Sources = Sequence[Disc | Series]
 # The files to write, and what the user should know about them.
@@ -53,6 +54,7 @@ def export(
     Args:
         discs: What `detect` or `load` gave; only one for `.pos` and for a label image. Series may
             stand among them in `.rwl`, `.fh` and `.csv`, which then has a row a year and a column a series.
+            Series alone may also go to `.pos`, several as `<stem>_<name>.pos`.
         path: The file to write or replace.
         angles, mm_per_px, dpi, last_year: As for `measure`.
         latewood: As for `measure`. Each series then comes as three: whole rings, earlywood and latewood.
@@ -100,7 +102,15 @@ def _table(discs: Sources, path: Path, wanted: Wanted) -> Export:
 
 def _by_year(discs: Sources, path: Path, wanted: Wanted) -> Export:
     require_scale(_discs(discs), "a table by year")
-    return {path: by_year_bytes(entries_of(discs, *wanted))}, _undated(discs)
+    series = entries_of(discs, *wanted)
+    names = [full_name(one) for one in series]
+    titles = column_titles(names)
+    notes = [
+        f"{name} is the column {title}, so that dplR can read it."
+        for name, title in zip(names, titles, strict=True)
+        if name != title
+    ]
+    return {path: by_year_bytes(series, titles)}, notes + _undated(discs)
 
 
 def _undated(discs: Sources) -> list[str]:
@@ -109,16 +119,18 @@ def _undated(discs: Sources) -> list[str]:
 
 
 def _tucson(discs: Sources, path: Path, wanted: Wanted) -> Export:
-    series, notes = _named_series(discs, path, wanted)
+    series, notes = _named_series(discs, path, wanted, tucson.code_length(discs))
     return {path: tucson.dumps(series)}, notes + tucson.notes(series)
 
 
 def _heidelberg(discs: Sources, path: Path, wanted: Wanted) -> Export:
-    series, notes = _named_series(discs, path, wanted)
+    series, notes = _named_series(discs, path, wanted, CODE_LENGTH)
     return {path: heidelberg.dumps(series)}, notes
 
 
 def _coorecorder(discs: Sources, path: Path, wanted: Wanted) -> Export:
+    if not _discs(discs):
+        return _series_as_points(entries_of(discs, *wanted), path)
     disc, angles = _require_one(discs, path), wanted.angles
     require_scale([disc], "a .pos file")
     series = entries_of(discs, *wanted)
@@ -126,8 +138,8 @@ def _coorecorder(discs: Sources, path: Path, wanted: Wanted) -> Export:
         path.with_stem(f"{path.stem}_{degrees_name(one.angle or 0)}") if len(angles) > 1 else path
         for one in series
     ]
-    files = {file: coorecorder.dumps(disc, one, file) for one, file in zip(series, paths, strict=True)}
-    notes = []
+    files = {file: coorecorder.dumps(one, file) for one, file in zip(series, paths, strict=True)}
+    notes = _outermost_runs(series)
     if disc.image_path and coorecorder.photo_name(disc, path) is None:
         notes.append(f"The file does not name the photo, since its readers would misread {disc.image_path}.")
     if not angles:
@@ -135,6 +147,22 @@ def _coorecorder(discs: Sources, path: Path, wanted: Wanted) -> Export:
     elif len(angles) > 1:
         notes.append(f"A .pos file holds one radius, so each angle has its own: {paths[0].name} and so on.")
     return files, notes
+
+
+def _series_as_points(series: list[Entry], path: Path) -> Export:
+    paths = [path.with_stem(f"{path.stem}_{one.code}") if len(series) > 1 else path for one in series]
+    notes = ["The points show widths along a line, not places on a photo.", *_outermost_runs(series)]
+    if len(series) > 1:
+        notes.append(f"A .pos file holds one series, so each has its own: {paths[0].name} and so on.")
+    return {file: coorecorder.dumps(one, file) for one, file in zip(series, paths, strict=True)}, notes
+
+
+def _outermost_runs(series: list[Entry]) -> list[str]:
+    broken = dict.fromkeys(one.source.name for one in series if len(known_runs(one.series)) > 1)
+    return [
+        f"{name} has a gap, which a .pos file cannot hold; the rings before it are left out."
+        for name in broken
+    ]
 
 
 def _label_image(discs: Sources, path: Path, wanted: Wanted) -> Export:
@@ -153,9 +181,9 @@ def _label_image(discs: Sources, path: Path, wanted: Wanted) -> Export:
     return {path: content.getvalue()}, []
 
 
-def _named_series(discs: Sources, path: Path, wanted: Wanted) -> tuple[list[Entry], list[str]]:
+def _named_series(discs: Sources, path: Path, wanted: Wanted, length: int) -> tuple[list[Entry], list[str]]:
     require_scale(_discs(discs), f"a {path.suffix} file")
-    series = entries_of(discs, *wanted)
+    series = entries_of(discs, *wanted, length)
     notes = []
     for disc, group in groupby(series, key=lambda one: one.source):
         own = list(group)
@@ -177,7 +205,7 @@ def _require_one(discs: Sources, path: Path) -> Disc:
             f"a {path.suffix} file holds one disc; write one for each, or use .csv, .rwl or .fh"
         )
     if not isinstance(discs[0], Disc):
-        raise ParameterError(f"a {path.suffix} file needs a disc; write a series as .csv, .rwl or .fh")
+        raise ParameterError(f"a {path.suffix} file needs a disc; write a series as .csv, .rwl, .fh or .pos")
     return discs[0]
 
 

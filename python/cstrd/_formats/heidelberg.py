@@ -3,21 +3,20 @@
 import re
 from collections.abc import Iterator
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
 from .._base.errors import InputError
 from .._measure.series import Series
-from .dos import Lines, at_line, dos_text
+from .dos import Lines, dos_text
 from .entries import Entry
-from .reading import Reading
+from .reading import Found, Reading, per_millimetre
+from .table import column_key
 
 PER_LINE = 10
 # A year's width comes first. Means add their number of samples, and how many of those rise and fall.
 NUMBERS_A_YEAR = {"tree": 1, "single": 1, "double": 2, "halfchrono": 2, "quadro": 4, "quad": 4, "chrono": 4}
-# What stands before "mm", and how many of that make a millimetre.
-UNITS = {"": 1, "1/10": 10, "1/100": 100, "1/1000": 1000}
+_DECISIVE_KEYS = ("keycode", "datebegin", "dateend", "dated", "length", "unit", "datatype")
 
 
 def dumps(entries: list[Entry]) -> bytes:
@@ -56,23 +55,59 @@ def _value_lines(values: list[int]) -> list[str]:
     return ["".join(f"{value:>6}" for value in row) for row in rows]
 
 
-def starts_block(line: str) -> bool:
+def _starts_block(line: str) -> bool:
     return line.strip().upper() == "HEADER:"
 
 
-def loads(lines: Lines, reading: Reading) -> Iterator[Series]:
-    path = reading.path
-    starts = [index for index, (_, line) in enumerate(lines) if starts_block(line)]
-    if stray := [number for number, line in lines[: starts[0]] if line.upper().startswith("DATA:")]:
-        raise at_line(path, stray[0], "these values have no HEADER:")
+def fits(lines: Lines) -> bool:
+    return any(_starts_block(line) for _, line in lines)
+
+
+def loads(lines: Lines, reading: Reading) -> Found:
+    lines = [(number, line.rstrip()) for number, line in lines]
+    starts = [index for index, (_, line) in enumerate(lines) if _starts_block(line)]
+    for number, line in lines[: starts[0]]:
+        if line.lstrip().upper().startswith("DATA:"):
+            raise reading.error(number, "these values have no HEADER:")
+        reading.note(number, "what stands before the first HEADER: is passed over")
+    other_unit = any(
+        key == "unit" and _per_millimetre(value) != 100 for _, key, value in _keys(lines) if value
+    )
     for count, (start, stop) in enumerate(pairwise([*starts, len(lines)]), 1):
-        with reading.one_series(f"series {count}"):
-            yield from _block(lines[start:stop], path, f"{path.stem} {count}")
+        block, first = lines[start:stop], lines[start][0]
+        codes = [value for _, key, value in _keys(block) if key == "keycode" and value]
+        name = reading.named(codes[-1] if codes else "", first, count)
+        with reading.one_series(name, first):
+            if other_unit and not any(key == "unit" and value for _, key, value in _keys(block)):
+                reading.note(first, "a series with no Unit is read in 1/100 mm, though others here are not")
+            yield from ((first, series) for series in _block(block, name, reading))
 
 
-def _block(lines: Lines, path: Path, nameless: str) -> Iterator[Series]:
+def _keys(lines: Lines) -> Iterator[tuple[int, str, str]]:
+    for number, line in lines:
+        key, _, value = line.partition("=")
+        yield number, key.strip().lower(), value.strip()
+
+
+def _per_millimetre(unit: str) -> float | None:
+    return per_millimetre(unit) or per_millimetre(f"{unit} mm")
+
+
+def _header(lines: Lines, reading: Reading) -> dict[str, str]:
+    header: dict[str, str] = {}
+    for number, key, value in _keys(lines):
+        if key in _DECISIVE_KEYS and value and header.get(key, value).lower() != value.lower():
+            raise reading.error(number, f"{key} is both {header[key]:.20} and {value:.20}")
+        if value:
+            header[key] = value
+        elif re.fullmatch(r"[-0-9\s]+", key):
+            raise reading.error(number, "these values stand before DATA:")
+    return header
+
+
+def _block(lines: Lines, name: str, reading: Reading) -> Iterator[Series]:
     def fault(cause: str) -> InputError:
-        return at_line(path, lines[0][0], f"the series that starts here {cause}")
+        return reading.error(lines[0][0], f"the series that starts here {cause}")
 
     def whole(key: str) -> int | None:
         if header.get(key) and not re.fullmatch(r"[+-]?[0-9]{1,9}", header[key]):
@@ -82,18 +117,21 @@ def _block(lines: Lines, path: Path, nameless: str) -> Iterator[Series]:
     data = next((i for i, (_, line) in enumerate(lines) if line.strip().upper().startswith("DATA:")), None)
     if data is None:
         raise fault("has no DATA: line")
-    pairs = (line.partition("=") for _, line in lines[1:data])
-    header = {key.strip().lower(): value.strip() for key, _, value in pairs}
-    kind, layout = header.get("datatype", "").lower(), lines[data][1].partition(":")[2].strip().lower()
+    header = _header(lines[1:data], reading)
+    kind, layout = column_key(header.get("datatype", "")), lines[data][1].partition(":")[2].strip().lower()
     if "density" in kind:
+        reading.note(lines[0][0], "a series of densities is passed over")
         return
-    unit = header.get("unit", "").lower().replace(" ", "").removesuffix("mm").removesuffix("th")
-    unit = unit if header.get("unit") else "1/100"
-    if layout not in NUMBERS_A_YEAR or unit not in UNITS:
+    unit = _per_millimetre(header.get("unit", "1/100"))
+    step = NUMBERS_A_YEAR.get(layout, 0)
+    if not step or not unit or (kind == "earlylatewood" and step > 2):
         raise fault(f"has an unknown layout or unit: DATA:{layout:.20}, Unit={header.get('unit', ''):.20}")
-    step = NUMBERS_A_YEAR[layout]
-    rows = [_numbers(number, line, path) for number, line in lines[data + 1 :]]
-    values = [value for row in rows for value in row][::step]
+    rows = [_numbers(number, line, reading) for number, line in lines[data + 1 :]]
+    numbers = [value for row in rows for value in row]
+    values = numbers[::step]
+    if kind == "earlylatewood":
+        step, pairs = 2, zip(numbers[::2], numbers[1::2], strict=False)
+        values = [min(pair) if min(pair) < 0 else sum(pair) for pair in pairs]
     begin, end = (year and year + (year < 0) for year in map(whole, ("datebegin", "dateend")))
     length = whole("length")
     if length is None and begin is not None and end is not None:
@@ -101,8 +139,14 @@ def _block(lines: Lines, path: Path, nameless: str) -> Iterator[Series]:
     elif length is None:
         # Zeros fill up the last line, unless each has one value.
         length = len(np.trim_zeros(values, "b") if rows and len(rows[-1]) > step else values)
-    if not 0 <= length <= len(values) or any(values[length:]) or sum(map(len, rows)) % step:
+    if not 0 <= length <= len(values) or any(values[length:]) or len(numbers) % step:
         raise fault(f"should have {length} values, but has {len(np.trim_zeros(values, 'b'))}")
+    # The zeros that fill up the last line would make up for the values that a short line has lost.
+    if length and not values[length - 1] and rows[1:]:
+        full = max(map(len, rows))
+        for (number, _), row in zip(lines[data + 1 : -1], rows, strict=False):
+            if 0 < len(row) < full:
+                raise reading.error(number, f"expected {full} numbers, as on the other lines")
     if header.get("dated", "").lower() in ("undated", "reldated") or not (
         whole("datebegin") or whole("dateend")
     ):
@@ -111,19 +155,20 @@ def _block(lines: Lines, path: Path, nameless: str) -> Iterator[Series]:
         if whole("dateend") and end != begin + length - 1:
             raise fault(f"has {length} values, which do not fit its DateBegin and DateEnd")
         end = begin + length - 1
-    name = header.get("keycode") or nameless
-    widths = np.array(values[:length]) / UNITS[unit]
+    widths = np.array(values[:length]) / unit
     widths[widths < 0] = np.nan
     if length:
         yield Series(f"{name} ({kind})" if kind in ("earlywood", "latewood") else name, widths, end)
 
 
-def _numbers(number: int, line: str, path: Path) -> list[float]:
+def _numbers(number: int, line: str, reading: Reading) -> list[float]:
     """A comment may follow a semicolon. Values of six digits touch."""
     text = line.partition(";")[0].rstrip()
     cells = text.split()
     if any(len(cell) > 6 for cell in cells) and len(text) % 6 == 0 and "." not in text:
         cells = [text[start : start + 6].strip() for start in range(0, len(text), 6)]
     if not all(re.fullmatch(r"-?[0-9]{1,6}(\.[0-9]+)?", cell) for cell in cells):
-        raise at_line(path, number, f"expected numbers: {line!r:.90}")
+        raise reading.error(number, f"expected numbers: {line!r:.90}")
+    if "-" in text:
+        reading.note(number, "a negative value is read as an unknown width")
     return [float(cell) for cell in cells]

@@ -1,32 +1,30 @@
 """Reading a file of series, in whichever format it is."""
 
 import itertools
-import re
-import warnings
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from .._base.checks import check_file_path
-from .._base.errors import InputError, ParameterError, ReadingNote
+from .._base.errors import InputError
 from .._base.types import PathLike
-from .._measure.series import Series, span_of
-from . import heidelberg, spreadsheet, tucson
-from .reading import Reading
-from .table import read_text
+from .._measure.series import MAX_YEARS, Series, span_of
+from . import cybis, heidelberg, width_tables, windendro
+from .reading import MAX_SERIES, MAX_WIDTHS, Found, Reading, lines_of
+from .table import ZIP_START, decoded, read_bytes
+from .tucson import chronology, compact, widths
 
 # Files with these suffixes hold series. Those with the general ones may hold anything else as well.
-SUFFIXES = (".rwl", ".raw", ".tuc", ".dec", ".crn", ".fh")
-GENERAL_SUFFIXES = (".csv", ".tsv", ".txt")
-MAX_SERIES = 20_000
-# With gaps, a short file could stand for any number of years.
-MAX_WIDTHS = 20_000_000
-_TABLE_HEADER = re.compile(r'\s*"?years?"?\s*[,;\t|]', re.IGNORECASE)
+SUFFIXES = (".rwl", ".raw", ".tuc", ".dec", ".crn", ".rwm", ".fh", ".pos", ".wid")
+GENERAL_SUFFIXES = (".csv", ".tsv", ".txt", ".xml", ".xlsx")
 
 
 def read_series(path: PathLike, *, skip_faulty: bool = False) -> list[Series]:
-    """Read ring widths from a Tucson (.rwl, .crn), Heidelberg (.fh) or year-by-series CSV file.
+    """Read the ring widths in a laboratory's file.
+
+    It may be Tucson (.rwl, .crn, .rwm), Heidelberg (.fh), CooRecorder (.pos), CDendro (.wid), TRiDaS,
+    WinDENDRO, or a table by year (CSV, NOAA's text, .xlsx). Whatever had to be repaired, guessed or passed
+    over is reported once, as an `UnsureWarning` with the file and the line.
 
     Args:
         path: The file.
@@ -38,47 +36,83 @@ def read_series(path: PathLike, *, skip_faulty: bool = False) -> list[Series]:
     Raises:
         InputError: The file cannot be read, or could be misread. The message has the line and the cause.
     """
-    file = check_file_path(path)
-    reading = Reading(file, skip_faulty)
-    text, _ = read_text(file)
-    text = text.encode(errors="replace").decode()
-    lines = [(number, line.rstrip()) for number, line in enumerate(re.split(r"\r*\n|\r", text), 1)]
-    lines = [(number, line.lstrip("\ufeff")) for number, line in lines if line.strip("\ufeff\x1a")]
-    try:
-        if any(heidelberg.starts_block(line) for _, line in lines):
-            found = heidelberg.loads(lines, reading)
-        elif file.suffix.lower() in (".csv", ".tsv") or _TABLE_HEADER.match(text):
-            found = spreadsheet.read_widths(file)
-        else:
-            found = (tucson.loads_chronology if file.suffix.lower() == ".crn" else tucson.loads)(lines, file)
-        series = _with_distinct_names(list(itertools.islice(found, MAX_SERIES + 1)), file)
-    except ParameterError as error:
-        raise InputError(f"{file}: {error}") from None
-    if not series:
-        raise InputError(f"{file} holds no ring widths in Tucson, Heidelberg or year-by-series CSV form")
-    for note in reading.notes:
-        warnings.warn(note, ReadingNote, stacklevel=2)
+    reading = Reading(check_file_path(path), skip_faulty)
+    series = series_in(read_bytes(reading.path), reading)
+    reading.warn()
     return series
 
 
-def _with_distinct_names(parts: list[Series], file: Path) -> list[Series]:
+def series_in(raw: bytes, reading: Reading) -> list[Series]:
+    found, has_parts = _reader(raw, reading)
+    series = _with_distinct_names(_within_limits(found, reading), has_parts, reading)
+    if not series and not reading.left_out:
+        raise InputError(f"{reading.path} holds no ring widths in a form that cstrd reads")
+    return series
+
+
+def _reader(raw: bytes, reading: Reading) -> tuple[Found, bool]:
+    """Choose by the content, since suffixes vary, and tell whether a series may come in several parts."""
+    suffix = reading.path.suffix.lower()
+    # The libraries for workbooks and XML take longer to load than most files take to read.
+    if raw.startswith(ZIP_START):
+        from .workbook import first_sheet
+
+        return width_tables.loads_sheet(first_sheet(raw, reading), reading), True
+    text, _ = decoded(raw, reading.path)
+    if text.lstrip().startswith("<") and (suffix == ".xml" or "tridas" in text):
+        from . import tridas
+
+        return tridas.loads(raw, text, reading), False
+    lines = lines_of(text)
+    if heidelberg.fits(lines):
+        return heidelberg.loads(lines, reading), True
+    if windendro.fits(lines):
+        return windendro.loads(lines, reading), False
+    if suffix in (".pos", ".wid") or cybis.fits(lines):
+        return cybis.loads(lines, reading), False
+    if compact.fits(lines):
+        return compact.loads(lines, reading), True
+    if suffix in (".csv", ".tsv") or width_tables.fits(lines):
+        return width_tables.loads(text, reading), True
+    if suffix == ".crn" or chronology.fits(lines):
+        return chronology.loads(lines, reading), True
+    return widths.loads(lines, reading), False
+
+
+def _within_limits(found: Found, reading: Reading) -> list[tuple[int, Series]]:
+    parts, size = [], 0
+    for line, part in found:
+        parts.append((line, part))
+        _check_size(len(parts), size := size + len(part.widths), reading)
+    return parts
+
+
+def _check_size(count: int, size: int, reading: Reading) -> None:
+    if count > MAX_SERIES or size > MAX_WIDTHS:
+        raise InputError(f"{reading.path} has more than {MAX_SERIES} series, or {MAX_WIDTHS} widths")
+
+
+def _with_distinct_names(parts: list[tuple[int, Series]], has_parts: bool, reading: Reading) -> list[Series]:
     """Parts of one name are one series with gaps. One that overlaps the first is numbered, unless a copy."""
-    too_large = InputError(f"{file} has more than {MAX_SERIES} series, or {MAX_WIDTHS} widths")
-    if len(parts) > MAX_SERIES:
-        raise too_large
     named: dict[str, Series] = {}
-    taken, copies, size = {part.name for part in parts}, itertools.count(2), 0
-    for part in parts:
-        first = named.get(part.name)
+    taken, size = {part.name for _, part in parts}, 0
+    copies = {name: itertools.count(2) for name in taken}
+    for index, (line, part) in enumerate(parts):
+        first, name = named.get(part.name), part.name
         if first is None:
-            named[part.name] = part
-        elif joined := _joined(first, part):
-            named[part.name], size = joined, size + len(joined.widths) - len(first.widths)
-        elif first.last_year != part.last_year or not np.array_equal(first.widths, part.widths, True):
-            name = next(name for n in copies if (name := f"{part.name} ({n})") not in taken)
-            named[name] = replace(part, name=name)
-        if (size := size + len(part.widths)) > MAX_WIDTHS:
-            raise too_large
+            named[name] = part
+        elif has_parts and (joined := _joined(first, part)):
+            # One part straight after another is how a gap is written.
+            if parts[index - 1][1].name != name or joined.last_year != part.last_year:
+                reading.note(line, f"{name} comes again for other years, and is read as one series")
+            named[name], size = joined, size + len(joined.widths) - len(first.widths) - len(part.widths)
+        elif first.last_year == part.last_year and np.array_equal(first.widths, part.widths, True):
+            reading.note(line, f"a second copy of {name} is passed over")
+        else:
+            other = next(other for n in copies[name] if (other := f"{name} ({n})") not in taken)
+            named[other] = replace(part, name=other)
+            reading.note(line, f"another series named {name} is called {other}")
+        _check_size(len(named), size := size + len(part.widths), reading)
     return list(named.values())
 
 
@@ -86,5 +120,7 @@ def _joined(*parts: Series) -> Series | None:
     older, newer = sorted(parts, key=lambda part: span_of(part).start)
     gap = span_of(newer).start - span_of(older).stop
     if gap < 0 or older.last_year is None or newer.last_year is None:
+        return None
+    if span_of(newer).stop - span_of(older).start > MAX_YEARS:
         return None
     return replace(newer, widths=np.r_[older.widths, np.full(gap, np.nan), newer.widths])

@@ -7,7 +7,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .._base.errors import InputError
@@ -20,6 +20,9 @@ CODE_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250", "cp1251", "cp1253", "cp1
 WIDE_CODE_PAGES = ("cp932", "gbk", "cp949", "cp950")
 BLANKS = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none"})
 MAX_BYTES = 64 << 20
+# A short row is filled up to the header, so a small file could stand for any number of cells.
+MAX_CELLS = 100_000_000
+ZIP_START = b"PK\x03\x04"
 
 # Thousands and decimals look alike in 1,204 and in 1.204.
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -46,6 +49,8 @@ class Table:
     rows: list[Row]
     decimal_mark: str | None
     in_code_page: bool
+    line: int
+    """Where the header stands."""
 
     def column(self, *names: str) -> int | None:
         """Return the position of the column with the first of these names that the header has.
@@ -93,28 +98,41 @@ class Table:
 
 def read_table(path: PathLike, *, known: Collection[str]) -> Table:
     """Read a table whose header is the first line with several cells and one of the `known` column names."""
-    path = Path(path)
-    text, in_code_page = read_text(path)
+    text, in_code_page = decoded(read_bytes(Path(path)), Path(path))
+    return replace(table_in_text(Path(path), text, known=known), in_code_page=in_code_page)
+
+
+def table_in_text(path: Path, text: str, *, known: Collection[str]) -> Table:
+    return _table(path, {mark: _split(text, mark) for mark in SEPARATORS}, known)
+
+
+def table_in_rows(path: Path, rows: list[Row], *, known: Collection[str]) -> Table:
+    """Find the table in cells that are split already, as a workbook's are."""
+    return _table(path, {"": iter(rows)}, known)
+
+
+def _table(path: Path, splits: dict[str, Iterator[Row]], known: Collection[str]) -> Table:
     keys = {column_key(name) for name in known}
-    readings = [(*found, mark) for mark in SEPARATORS if (found := _from_header(text, mark, keys))]
-    if not readings:
+    headers = {mark: row for mark, lines in splits.items() if (row := _header(lines, keys))}
+    if not headers:
         names = ", ".join(list(known)[:3])
         raise InputError(f"{path} is not a table whose header has several columns, one named like {names}")
     # A title above the table may hold a known name too, but fewer of them and fewer cells.
-    header, lines, separator = max(readings, key=lambda reading: _likeness(reading[0], keys))
-    rows = []
+    separator = max(headers, key=lambda mark: _likeness(headers[mark].cells, keys))
+    header = headers[separator].cells
+    rows: list[Row] = []
     try:
-        for row in lines:
+        for row in splits[separator]:
             if any(row.cells[len(header) :]):
-                raise InputError(
-                    f"{path}, line {row.line}: more cells than the header has; "
-                    f"put quotes around a value that holds {separator!r}"
-                )
+                advice = f"; put quotes around a value that holds {separator!r}" if separator else ""
+                raise at_line(path, row.line, f"more cells than the header has{advice}")
+            if len(rows) * len(header) > MAX_CELLS:
+                raise InputError(f"{path} has more than {MAX_CELLS} cells")
             if any(row.cells) and row.cells[: len(header)] != header:
                 rows.append(Row(row.line, (row.cells + [""] * len(header))[: len(header)]))
     except csv.Error as error:
         raise InputError(f"{path} is not a CSV table: {error}") from error
-    return Table(path, header, rows, _decimal_mark(rows, separator), in_code_page)
+    return Table(path, header, rows, _decimal_mark(rows, separator), False, headers[separator].line)
 
 
 def column_key(title: str) -> str:
@@ -122,7 +140,7 @@ def column_key(title: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", title).casefold()))
 
 
-def read_text(path: Path) -> tuple[str, bool]:
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -130,7 +148,12 @@ def read_text(path: Path) -> tuple[str, bool]:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from error
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path} is larger than {MAX_BYTES >> 20} MB")
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    return raw
+
+
+def decoded(raw: bytes, path: Path) -> tuple[str, bool]:
+    """Return the text, and whether it is in an old code page."""
+    if raw.startswith((ZIP_START, b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a workbook; save it as CSV")
     encoding = _unicode_encoding(raw)
     try:
@@ -153,14 +176,14 @@ def _unicode_encoding(raw: bytes) -> str:
     return "utf-8"
 
 
-def _from_header(text: str, separator: str, keys: set[str]) -> tuple[list[str], Iterator[Row]] | None:
-    lines = _split(text, separator)
+def _header(lines: Iterator[Row], keys: set[str]) -> Row | None:
+    """Take lines up to the header."""
     with contextlib.suppress(csv.Error):
         for row in lines:
-            if sum(map(bool, row.cells)) > 1 and _likeness(row.cells, keys)[0]:
-                while not row.cells[-1]:
-                    row.cells.pop()
-                return row.cells, lines
+            titled = [place for place, cell in enumerate(row.cells) if cell]
+            # An untitled first column counts, if that is what is sought.
+            if len(titled) + ("" in keys and 0 not in titled) > 1 and _likeness(row.cells, keys)[0]:
+                return Row(row.line, row.cells[: titled[-1] + 1])
     return None
 
 

@@ -1,0 +1,174 @@
+"""Tables of widths: a row a year and a column a series, as in dplR and at NOAA, or the table of `measure`."""
+
+import math
+import re
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from .._base.errors import InputError
+from .._base.types import Floats
+from .._measure.series import MAX_YEARS, Series, trimmed
+from .dos import Lines
+from .reading import MAX_WIDTHS, Found, Reading, decimal, per_millimetre
+from .spreadsheet import DEPTH_TITLES, YEAR_TITLES, unescaped
+from .table import BLANKS, SEPARATORS, Row, Table, column_key, table_in_rows, table_in_text
+
+# What programs write for no value, where a cell must hold a number.
+MISSING_CODES = (-9.99, -99, -99.9, -99.99, -999, -999.9, -999.99, -9999)
+# Hardly any tree keeps up rings this wide, in mm.
+MAX_USUAL_WIDTH = 50
+_YEAR_KEYS = frozenset(map(column_key, YEAR_TITLES))
+_DEPTH_KEYS = frozenset(map(column_key, DEPTH_TITLES))
+
+
+def fits(lines: Lines) -> bool:
+    """Tell whether a line near the top, comments aside, is a header that starts with the years."""
+    top = [line for _, line in lines if not _is_comment(line)][:10]
+    titles = (re.split(f"[{SEPARATORS}]", line, maxsplit=1) for line in top)
+    return any(len(cells) > 1 and column_key(cells[0]) in _YEAR_KEYS for cells in titles) or any(
+        re.match(r'""[,;\t]', line) for line in top[:1]
+    )
+
+
+def loads(text: str, reading: Reading) -> Found:
+    lines = re.split(r"\r\r?\n|[\r\n]", text)
+    # A comment may hold a title too, and NOAA's do. But numpy writes the header itself as one.
+    kept = ["" if _is_comment(line) else line for line in lines]
+    first = next((index for index, line in enumerate(kept) if line.strip()), 0)
+    if first and re.match(r"\W*\d", kept[first]):
+        kept[first - 1] = lines[first - 1]
+    table = _table(lambda known: table_in_text(reading.path, "\n".join(kept), known=known))
+    above = (number for number, line in enumerate(kept[: table.line - 1], 1) if line.strip(SEPARATORS + ' "'))
+    return _series(table, above, "\n".join(filter(_is_comment, lines)), reading)
+
+
+def loads_sheet(rows: list[Row], reading: Reading) -> Found:
+    comments = [row for row in rows if _is_comment(row.cells[0])]
+    rows = [row for row in rows if not _is_comment(row.cells[0])]
+    # A table need not start in the first column.
+    margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    rows = [Row(row.line, row.cells[margin:]) for row in rows]
+    table = _table(lambda known: table_in_rows(reading.path, rows, known=known))
+    above = (row.line for row in rows if row.line < table.line)
+    return _series(table, above, "\n".join("\t".join(row.cells) for row in comments), reading)
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(' "').startswith("#")
+
+
+def _table(find: Callable[[Collection[str]], Table]) -> Table:
+    try:
+        return find((*YEAR_TITLES, "width_mm", "width_px"))
+    except InputError as error:
+        # R leaves the column of its row names untitled.
+        try:
+            table = find(("",))
+        except InputError:
+            raise error from None
+        if table.header[0]:
+            raise
+        return table
+
+
+def _series(table: Table, above: Iterable[int], comments: str, reading: Reading) -> Found:
+    for line in above:
+        reading.note(line, "what stands above the header is passed over")
+    return _long(table, reading) if {"disc", "ring"} <= set(table.header) else _wide(table, comments, reading)
+
+
+def _wide(table: Table, comments: str, reading: Reading) -> Found:
+    years_at = table.column(*YEAR_TITLES) or 0
+    rows = _by_number(table, table.rows, years_at, reading)
+    if rows and (max(rows) - min(rows) + 1) * (len(table.header) - 1) > 20 * MAX_WIDTHS:
+        raise InputError(f"{table.path} has too many years and series")
+    # NOAA describes each column in a comment, whose fourth field is the unit.
+    units = dict(re.findall(r"^## *(\S+)\s(?:[^,\n]*,){3}([^,\n]*)", comments, re.MULTILINE))
+    missing = re.search(r"Missing[ _]Values?: *(\S+)", comments, re.IGNORECASE)
+    is_noaa = bool(units) or column_key(table.header[years_at]).startswith("age")
+    for column, title in enumerate(table.header):
+        if column == years_at or not (title or column):
+            continue
+        name = unescaped(title.removesuffix("_raw") if is_noaa else title) or f"column {column + 1}"
+        # A column of remarks has no cell that starts like a number.
+        is_numeric = any(re.match(r"\W*\d", row.cells[column]) for row in rows.values())
+        if not is_numeric or column_key(title) in _DEPTH_KEYS or column_key(title) in ("year", "years"):
+            if title or any(row.cells[column] for row in rows.values()):
+                reading.note(table.line, f"the column {name!r:.60} holds no widths, and is passed over")
+            continue
+        with reading.one_series(name, table.line):
+            widths = _widths(table, rows, column, missing[1] if missing else "", reading)
+            widths /= per_millimetre(units.get(title, "")) or 1
+            for series in trimmed(name, widths, max(rows)):
+                if np.nanmedian(series.widths) > MAX_USUAL_WIDTH:
+                    reading.note(
+                        table.line, "the values are read as millimetres, but look like a smaller unit"
+                    )
+                yield table.line, series
+
+
+def _long(table: Table, reading: Reading) -> Found:
+    if (column := table.column("width_mm")) is None:
+        raise InputError(f"{table.path} has no column width_mm; measure the discs with a scale")
+    years_at = table.column("year")
+    for title, group in groupby(table.rows, lambda row: row.cells[table.header.index("disc")]):
+        name, own = unescaped(title), list(group)
+        with reading.one_series(name, own[0].line):
+            rows = _by_number(table, own, table.header.index("ring"), reading)
+            last_years = {
+                None if years_at is None or _is_blank(row, years_at) else _whole(table, row, years_at) - ring
+                for ring, row in rows.items()
+            } - {None}
+            if len(last_years) > 1:
+                raise table.error(own[0], f"the years of {name} do not follow its rings")
+            offset = last_years.pop() if last_years else None
+            widths = _widths(table, rows, column, "", reading)
+            yield own[0].line, Series(name, widths, None if offset is None else offset + max(rows))
+
+
+def _is_blank(row: Row, column: int) -> bool:
+    return row.cells[column].casefold() in BLANKS
+
+
+def _whole(table: Table, row: Row, column: int) -> int:
+    # A year has no decimals, so 1,990 has thousands.
+    number = replace(table, decimal_mark="." if "," in row.cells[column] else ",").number(row, column)
+    if number is None or not number.is_integer() or abs(number) > MAX_YEARS:
+        raise table.error(row, f"expected a year, not {row.cells[column]!r:.40}")
+    return int(number)
+
+
+def _by_number(table: Table, rows: Iterable[Row], column: int, reading: Reading) -> dict[int, Row]:
+    numbered: dict[int, Row] = {}
+    for row in rows:
+        number = _whole(table, row, column)
+        if numbered.setdefault(number, row) is not row:
+            raise table.error(row, f"{number} is also on line {numbered[number].line}")
+    for before, after in pairwise(sorted(numbered)):
+        if after > before + 1:
+            span = f"{before + 1} to {after - 1}" if after > before + 2 else before + 1
+            reading.note(numbered[after].line, f"there is no row for {span}, so those widths are unknown")
+    return numbered
+
+
+def _widths(table: Table, rows: dict[int, Row], column: int, missing: str, reading: Reading) -> Floats:
+    first, declared = min(rows), decimal(missing)
+    widths = np.full(max(rows) - first + 1, np.nan)
+    # No ring is a metre wide, so 1,204 has decimals.
+    with_comma, with_point = (replace(table, decimal_mark=mark) for mark in ",.")
+    for number, row in rows.items():
+        if (cell := row.cells[column]) in ("", ".", missing):
+            continue
+        width = (with_comma if "," in cell else with_point).number(row, column)
+        if width is None or width == declared:
+            continue
+        if width in MISSING_CODES:
+            reading.note(row.line, f"{width:g} is read as an unknown width")
+        elif 0 <= width < math.inf:
+            widths[number - first] = width
+        else:
+            raise table.error(row, f"{table.header[column]} has a width of {width:g}")
+    return widths
