@@ -140,6 +140,8 @@ def test_windendro(tmp_path, settings, widths):
     series, notes = read(tmp_path / "a.txt", windendro(settings, *paths, "U|a|5|1|RINGWIDTH|3"))
     assert series == [("T-a", widths, 1997), ("T-b", widths, None), ("U", [3], 5)]
     assert says(notes, "line 4: this is no row of ring widths")
+    resaved = (tmp_path / "a.txt").read_text().replace("\t", ";")
+    assert read(tmp_path / "a.csv", resaved) == (series, notes)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from cstrd import Series
 from numpy import nan
-from series_files import GAP, noted, read
+from series_files import GAP, noted, read, row
 
 
 def plain(series):
@@ -135,3 +135,79 @@ def test_a_line_cut_doubled_or_moved_gives_no_other_years_in_silence(tmp_path, k
             # A number that lost its last digits is still one, and is in its year.
             assert len(wrong) <= bool(shortened) and set(wrong) <= set(right), others
     assert silent or kind == "rwm"
+
+
+HABITS = (
+    *(
+        "pad 999",
+        "pad 9990",
+        "pad 9990 at both ends",
+        "gap 999",
+        "gap -9999",
+        "gap NaN",
+        "gap .",
+        "gap blank",
+    ),
+    *("filler", "swapped", "case", "comment", "stray", "touching year", "touching mark", "shifted", "early"),
+)
+
+
+def with_habit(habit, name, chance):
+    """Return a random series, and its lines as a laboratory with that habit has them."""
+    fine = habit in ("gap -9999", "touching mark") or ("999" not in habit and chance.random() < 0.5)
+    first = (
+        chance.randrange(-3000, -980)
+        if habit == "early"
+        else chance.choice([800, 1800]) + chance.randrange(99)
+    )
+    cells = [
+        chance.randrange(300, 4000) if fine else chance.randrange(30, 260)
+        for _ in range(chance.randrange(32, 50))
+    ]
+    widths = [cell / (1000 if fine else 100) for cell in cells]
+    if habit.startswith("gap"):
+        start, length = chance.randrange(1, 12), chance.randrange(1, 19)
+        cells[start : start + length] = [habit[4:].replace("blank", "")] * length
+        widths[start : start + length] = [GAP] * length
+    cells += [] if "9990" in habit else [-9999 if fine else 999]
+    filler = {"pad 999": 999, "filler": -8}.get(habit, 9990 if "9990" in habit else None)
+    cells += [filler] * (-(first + len(cells)) % 10 if filler else 0)
+    rows = {}
+    for year, cell in enumerate(cells, first):
+        rows.setdefault(max(first, year - year % 10), []).append(cell)
+    if habit == "filler":
+        rows[first] += [filler] * (first % 10)
+    if habit.endswith("both ends"):
+        rows[first][:0] = [filler] * (first % 10)
+    lines = [
+        name + str(year).rjust(12 - len(name)) + row("", "", *values)[12:] for year, values in rows.items()
+    ]
+    some = chance.randrange(len(lines) - 1)
+    if habit == "swapped":
+        lines[some : some + 2] = lines[some + 1], lines[some]
+    elif habit == "case":
+        lines[: some + 1] = map(str.lower, lines[: some + 1])
+    elif habit == "comment":
+        lines.insert(some, f"{name:<8}#### 12 rings worn, 1850 to 1861\n")
+    elif habit == "stray":
+        lines.append(" " * chance.randrange(14) + chance.choice("04x.-") + "\n")
+    elif habit == "touching year":
+        lines[some] = lines[some][:12] + lines[some][12:].lstrip()
+    elif habit == "touching mark":
+        lines[-1] = lines[-1].replace(" -9999", "-9999")
+    elif habit == "shifted":
+        place = chance.randrange(12, len(lines[some]) - 1, 6)
+        lines[some] = lines[some][:place] + " " + lines[some][place:]
+    return (name.strip(), widths, first + len(widths) - 1), lines
+
+
+@pytest.mark.parametrize("habit", HABITS)
+def test_a_laboratorys_habit_is_read_wherever_it_falls(tmp_path, habit):
+    chance = random.Random(habit)
+    for _ in range(15):
+        stem = chance.choice(
+            ["AB", "A 441", " AB", "AB-1", "50", "ABC01", "ABCDE0"] + ["ABCDEF0"] * (habit != "early")
+        )
+        series, lines = zip(*(with_habit(habit, stem + end, chance) for end in "12B"), strict=True)
+        text = "".join(line for own in lines for line in own)
+        assert read(tmp_path / "a.rwl", text)[0] == list(series), text

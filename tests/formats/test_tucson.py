@@ -16,6 +16,7 @@ KINDS = {
     "999 in 0.001 mm": (row("A", 1998, 20, 999) + row("A", 2000, -9999), [("A", [0.02, 0.999], 1999)]),
     "9990 in 0.001 mm": (row("A", 1990, 9990, 999, 9990, -9999), [("A", [9.99, 0.999, 9.99], 1992)]),
     "tabs": ("LONGERNAME1\t1990\t100\t200\t999\n", [("LONGERNAME1", [1, 2], 1991)]),
+    "tabs, with titles": ("ID\tYear\tfirst\tsecond\nA\t1990\t100\t999\n", [("A", [1], 1990)]),
     "spaces": ("AB 1998 1234 1500\nAB 2000 1100 -9999\n", [("AB", [1.234, 1.5, 1.1], 2000)]),
     "spaces, in one row": ("AB 1990 100 200 999\n", [("AB", [1, 2], 1991)]),
     "a name of two words": ("B 17 1998 100 200\nB 17 2000 300 999\n", [("B 17", [1, 2, 3], 2000)]),
@@ -83,6 +84,27 @@ KINDS = {
         row("A", 1998, *[BLANK] * 8, 100, 200) + row("A", 2000, 999),
         [("A", [1, 2], 1999)],
         "line 1: filler before",
+    ),
+    "999 before the first year": (
+        row("A", 1998, *[999] * 8, 100, 200) + row("A", 2000, 999),
+        [("A", [1, 2], 1999)],
+        "line 1: filler before",
+    ),
+    "a stray digit in the year's columns": (
+        row("A", 1990, 100, 999) + row("", 4) + row("L##1", 1990, 200, 999),
+        [("A", [1], 1990), ("L##1", [2], 1990)],
+        "line 2: this is no row",
+    ),
+    "a comment after the values": (
+        row("A", 1999, 100)[:-1] + " #### worn\n" + row("A", 2000, 999),
+        [("A", [1], 1999)],
+        "line 1: the values have left",
+        "line 1: what follows the values",
+    ),
+    "a value that touches a short year": (
+        "A        99878   200\n" + row("A", 1000, 999),
+        [("A", [0.78, 2], 999)],
+        "line 1: the values have left",
     ),
     "negative filler": (
         row("A", 1998, 100, 200, *[-8] * 8) + row("A", 2000, 300, 999, -999) + row("A", 2010, *[-999] * 10),
@@ -229,6 +251,7 @@ def test_each_kind_gives_its_series_and_its_notes(tmp_path, kind):
         (row("A", 1998, 1, BLANK) + row("A", 2000, 1, 999, BLANK), "line 3: A goes on at 2000"),
         (row("A", 1998, "1O5", 2) + row("A", 2000, 1, 999), "line 2: expected"),
         (row("A", 1999, "1O5") + row("A", 2000, 1, 999), "line 2: expected"),
+        (row("A", 1919, 1) + row("A", 1290, *TEN) + row("A", 1930, 999), "line 3: A has 1290 where 1920"),
         (row("A", 1990, 1.5, 999), "line 2: expected"),
         (row("A", 1999, 12) + "5\n" + row("A", 2000, 999), "line 3: expected"),
         (row("A", 1990, 1, -9999, 5, 999), "line 2: A goes on after its end mark"),
@@ -240,8 +263,8 @@ def test_a_faulty_series_is_an_error_or_is_skipped(tmp_path, text, cause):
     text = row("B", 1990, 100, 999) + text + row("C", 1990, 100, -9999)
     with pytest.raises(cstrd.InputError, match=f"{cause}.*--skip-faulty .skip_faulty=True. leaves A out"):
         read(tmp_path / "a.rwl", text)
-    series, (note,) = read(tmp_path / "a.rwl", text, skip_faulty=True)
-    assert series == [("B", [1], 1990), ("C", [0.1], 1990)] and note.endswith("A is left out")
+    series, notes = read(tmp_path / "a.rwl", text, skip_faulty=True)
+    assert series == [("B", [1], 1990), ("C", [0.1], 1990)] and notes[0].endswith("A is left out")
 
 
 def test_a_file_that_is_cut_short_or_empty(tmp_path):

@@ -28,6 +28,16 @@ NOAA = (
         ("año\tA\n1990\t1.204\n1991\t\n1992\t2".encode("cp1252"), []),
         ("Year,A,samp_depth\n1990,1.204,3\n1991,,0\n1992,2,4", ["line 1: the column 'samp_depth'"]),
         ("Year,A\n1990,1.204\n1991,-999\n1992,2", ["line 3: -999 is read as an unknown width"]),
+        ("A,Year\n1.204,1990\n,1991\n2,1992", []),
+        ("Year,A\n-,(1/100 mm)\n1990,120.4\n1991,\n1992,200", []),
+        (
+            "Year,A\n1990,1.204\n# rot\n1991,\n1992,2\nMean,1.6",
+            ["line 3: this is no row of widths, and is passed over (also line 6)"],
+        ),
+        (
+            "DISC,RING,YEAR,WIDTH_MM\nA,1,1990,1.204\nA,2,1991,\nA,3,1992,2\nTotal,6,,3.2",
+            ["line 5: this is no row"],
+        ),
         (NOAA.format(1.204, 2, unit="millimeter", missing="NA"), []),
         (NOAA.format(1204, 2000, unit="micrometer", missing="-8"), []),
     ],
@@ -53,6 +63,7 @@ def test_widths_that_are_no_millimetres_get_a_note(tmp_path):
     [
         ("Year,A\n1990,1\n1990,2", "line 3: 1990 is also on line 2"),
         ("Year,A\n1990,-1", "line 2: A has a width of -1"),
+        ("Year,A\n#REF!,1\n1991,2", "line 2: Year '#REF!' is not a number"),
         ("Year,A\n1e9,1", "line 2: expected a year"),
         ("disc,ring,year,width_mm\nA,1,1990,1\nA,2,1995,1", "line 2: the years of A do not follow"),
     ],
@@ -72,7 +83,9 @@ def workbook(*rows, sheets=1):
     for row in rows:
         book.active.append(row)
     for _ in range(sheets - 1):
-        book.create_sheet().append(["Year", "other"])
+        sheet = book.create_sheet()
+        sheet.append(["Year", "other"])
+        sheet.append([1990, 7])
     book.save(content)
     return content.getvalue()
 
@@ -97,7 +110,19 @@ def test_a_workbook_goes_by_each_cells_address(tmp_path):
     assert read(tmp_path / "a.xlsx", workbook(*rows)) == (expected, [])
     wrong_size = changed(workbook(*rows, sheets=2), lambda sheet: sheet.replace(b":D5", b":B2"))
     series, notes = read(tmp_path / "a.xlsx", wrong_size)
-    assert series == expected and says(notes, "line 1: only the sheet 'Sheet' is read, of 2")
+    assert series == expected and says(notes, "line 2: only the sheet 'Sheet' is read, of 2")
+
+
+def test_a_sheet_of_remarks_before_the_table_is_passed_over(tmp_path):
+    series, notes = read(tmp_path / "a.xlsx", workbook(["Cored in May", "=1+1"], sheets=2))
+    assert series == [("other", [7], 1990)] and says(notes, "line 1: only the sheet 'Sheet1'")
+
+
+def test_a_name_may_start_like_a_comment(tmp_path):
+    assert read(tmp_path / "a.csv", "disc,ring,width_mm\n#1,1,2\n# 2,1,3")[0] == [
+        ("#1", [2], None),
+        ("# 2", [3], None),
+    ]
 
 
 def test_a_formula_gives_its_saved_result(tmp_path):

@@ -46,6 +46,10 @@ class Reading:
     def error(self, line: int, cause: str) -> InputError:
         return at_line(self.path, line, cause)
 
+    def check_size(self, series: int, widths: int) -> None:
+        if series > MAX_SERIES or widths > MAX_WIDTHS:
+            raise InputError(f"{self.path} has more than {MAX_SERIES} series, or {MAX_WIDTHS} widths")
+
     def named(self, name: str, line: int, count: int) -> str:
         """Return the name, or one made from the file's for the series that is `count`th in it."""
         if not name:

@@ -10,7 +10,7 @@ from .._base.errors import InputError
 from .._base.types import PathLike
 from .._measure.series import MAX_YEARS, Series, span_of
 from . import cybis, heidelberg, width_tables, windendro
-from .reading import MAX_SERIES, MAX_WIDTHS, Found, Reading, lines_of
+from .reading import Found, Reading, lines_of
 from .table import ZIP_START, decoded, read_bytes
 from .tucson import chronology, compact, widths
 
@@ -55,9 +55,9 @@ def _reader(raw: bytes, reading: Reading) -> tuple[Found, bool]:
     suffix = reading.path.suffix.lower()
     # The libraries for workbooks and XML take longer to load than most files take to read.
     if raw.startswith(ZIP_START):
-        from .workbook import first_sheet
+        from .workbook import sheets_of
 
-        return width_tables.loads_sheet(first_sheet(raw, reading), reading), True
+        return width_tables.loads_workbook(*sheets_of(raw, reading), reading), True
     text, _ = decoded(raw, reading.path)
     if text.lstrip().startswith("<") and (suffix == ".xml" or "tridas" in text):
         from . import tridas
@@ -83,13 +83,8 @@ def _within_limits(found: Found, reading: Reading) -> list[tuple[int, Series]]:
     parts, size = [], 0
     for line, part in found:
         parts.append((line, part))
-        _check_size(len(parts), size := size + len(part.widths), reading)
+        reading.check_size(len(parts), size := size + len(part.widths))
     return parts
-
-
-def _check_size(count: int, size: int, reading: Reading) -> None:
-    if count > MAX_SERIES or size > MAX_WIDTHS:
-        raise InputError(f"{reading.path} has more than {MAX_SERIES} series, or {MAX_WIDTHS} widths")
 
 
 def _with_distinct_names(parts: list[tuple[int, Series]], has_parts: bool, reading: Reading) -> list[Series]:
@@ -112,7 +107,7 @@ def _with_distinct_names(parts: list[tuple[int, Series]], has_parts: bool, readi
             other = next(other for n in copies[name] if (other := f"{name} ({n})") not in taken)
             named[other] = replace(part, name=other)
             reading.note(line, f"another series named {name} is called {other}")
-        _check_size(len(named), size := size + len(part.widths), reading)
+        reading.check_size(len(named), size := size + len(part.widths))
     return list(named.values())
 
 

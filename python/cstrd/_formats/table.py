@@ -99,14 +99,14 @@ class Table:
 def read_table(path: PathLike, *, known: Collection[str]) -> Table:
     """Read a table whose header is the first line with several cells and one of the `known` column names."""
     text, in_code_page = decoded(read_bytes(Path(path)), Path(path))
-    return replace(table_in_text(Path(path), text, known=known), in_code_page=in_code_page)
+    return replace(table_in_text(Path(path), text, known), in_code_page=in_code_page)
 
 
-def table_in_text(path: Path, text: str, *, known: Collection[str]) -> Table:
+def table_in_text(path: Path, text: str, known: Collection[str]) -> Table:
     return _table(path, {mark: _split(text, mark) for mark in SEPARATORS}, known)
 
 
-def table_in_rows(path: Path, rows: list[Row], *, known: Collection[str]) -> Table:
+def table_in_rows(path: Path, rows: list[Row], known: Collection[str]) -> Table:
     """Find the table in cells that are split already, as a workbook's are."""
     return _table(path, {"": iter(rows)}, known)
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 
@@ -17,7 +18,7 @@ from .table import column_key
 NAMESPACE = "{http://www.tridas.org/"
 # Radiocarbon's present.
 YEAR_0_BP = 1950
-_RING_WIDTH = ("ringwidth", "ringwidths", "totalringwidth", "treeringwidth", "wholeringwidth")
+_RING_WIDTH = re.compile("(total|whole|annual|raw|mean)?(tree)?ringwidths?(mm)?")
 _PARTS = ("earlywoodwidth", "latewoodwidth")
 
 
@@ -90,7 +91,7 @@ def _term(group: Element, tag: str) -> str:
 def _ring_widths(series: Element, name: str, reading: Reading) -> list[float] | None:
     groups = [(column_key(_term(group, "variable")), group) for group in series.findall("values")]
     groups = [(variable, group) for variable, group in groups if group.find("value") is not None]
-    used = [group for variable, group in groups if variable in _RING_WIDTH][:1]
+    used = [group for variable, group in groups if _RING_WIDTH.fullmatch(variable)][:1]
     if not used and sorted(variable for variable, _ in groups if variable in _PARTS) == list(_PARTS):
         used = [group for variable, group in groups if variable in _PARTS]
         reading.note(_line(series), "earlywood and latewood are added up to the ring's width")

@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
-from itertools import groupby, pairwise
+from functools import partial
+from itertools import groupby, islice, pairwise
 
 import numpy as np
 
@@ -20,44 +21,64 @@ from .table import BLANKS, SEPARATORS, Row, Table, column_key, table_in_rows, ta
 MISSING_CODES = (-9.99, -99, -99.9, -99.99, -999, -999.9, -999.99, -9999)
 # Hardly any tree keeps up rings this wide, in mm.
 MAX_USUAL_WIDTH = 50
+TOTAL_TITLES = ("total", "sum", "mean", "average", "median", "summe", "mittel", "mittelwert", "media")
 _YEAR_KEYS = frozenset(map(column_key, YEAR_TITLES))
 _DEPTH_KEYS = frozenset(map(column_key, DEPTH_TITLES))
 
 
 def fits(lines: Lines) -> bool:
-    """Tell whether a line near the top, comments aside, is a header that starts with the years."""
-    top = [line for _, line in lines if not _is_comment(line)][:10]
-    titles = (re.split(f"[{SEPARATORS}]", line, maxsplit=1) for line in top)
-    return any(len(cells) > 1 and column_key(cells[0]) in _YEAR_KEYS for cells in titles) or any(
-        re.match(r'""[,;\t]', line) for line in top[:1]
-    )
+    """Tell whether a line near the top, comments aside, is a header that starts or ends with the years."""
+    top = list(islice((line for _, line in lines if not _is_comment(line)), 10))
+    titles = (re.split(f"[{SEPARATORS}]", line) for line in top)
+    return any(
+        len(cells) > 1 and _YEAR_KEYS & {column_key(cells[0]), column_key(cells[-1])} for cells in titles
+    ) or any(re.match(r'""[,;\t]', line) for line in top[:1])
 
 
 def loads(text: str, reading: Reading) -> Found:
     lines = re.split(r"\r\r?\n|[\r\n]", text)
-    # A comment may hold a title too, and NOAA's do. But numpy writes the header itself as one.
-    kept = ["" if _is_comment(line) else line for line in lines]
-    first = next((index for index, line in enumerate(kept) if line.strip()), 0)
-    if first and re.match(r"\W*\d", kept[first]):
-        kept[first - 1] = lines[first - 1]
-    table = _table(lambda known: table_in_text(reading.path, "\n".join(kept), known=known))
-    above = (number for number, line in enumerate(kept[: table.line - 1], 1) if line.strip(SEPARATORS + ' "'))
-    return _series(table, above, "\n".join(filter(_is_comment, lines)), reading)
+    top = _opening_comments(lines)
+    body = "\n".join([""] * top + lines[top:])
+    table = _table(partial(table_in_text, reading.path, body))
+    above = (
+        n for n, line in enumerate(lines[top : table.line - 1], top + 1) if line.strip(SEPARATORS + ' "')
+    )
+    return _series(table, above, "\n".join(lines[:top]), reading)
 
 
-def loads_sheet(rows: list[Row], reading: Reading) -> Found:
-    comments = [row for row in rows if _is_comment(row.cells[0])]
-    rows = [row for row in rows if not _is_comment(row.cells[0])]
-    # A table need not start in the first column.
-    margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
-    rows = [Row(row.line, row.cells[margin:]) for row in rows]
-    table = _table(lambda known: table_in_rows(reading.path, rows, known=known))
-    above = (row.line for row in rows if row.line < table.line)
-    return _series(table, above, "\n".join("\t".join(row.cells) for row in comments), reading)
+def loads_workbook(sheets: Iterable[tuple[str, list[Row]]], count: int, reading: Reading) -> Found:
+    """Read the first sheet that has a column of years."""
+    for title, rows in sheets:
+        # A table need not start in the first column.
+        margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+        rows = [Row(row.line, row.cells[margin:]) for row in rows]
+        lines = ["\t".join(row.cells) for row in rows]
+        top = _opening_comments(lines)
+        try:
+            table = _table(partial(table_in_rows, reading.path, rows[top:]))
+        except InputError:
+            if count == 1 or fits(list(enumerate(lines))):
+                raise
+            reading.notes.clear()
+            continue
+        if count > 1:
+            reading.note(table.line, f"only the sheet {title!r:.40} is read, of {count}")
+        above = (row.line for row in rows[top:] if row.line < table.line)
+        return _series(table, above, "\n".join(lines[:top]), reading)
+    raise InputError(f"{reading.path} has no sheet with a column of years")
 
 
 def _is_comment(line: str) -> bool:
     return line.lstrip(' "').startswith("#")
+
+
+def _opening_comments(lines: list[str]) -> int:
+    """Count the comments above the header. They may hold a title too, and NOAA's do."""
+    count = next(
+        (i for i, line in enumerate(lines) if line.strip(SEPARATORS + " ") and not _is_comment(line)), 0
+    )
+    # numpy writes the header itself as a comment.
+    return count - 1 if count and re.match(r"\W*\d[^A-Za-z]", lines[count]) else count
 
 
 def _table(find: Callable[[Collection[str]], Table]) -> Table:
@@ -77,12 +98,36 @@ def _table(find: Callable[[Collection[str]], Table]) -> Table:
 def _series(table: Table, above: Iterable[int], comments: str, reading: Reading) -> Found:
     for line in above:
         reading.note(line, "what stands above the header is passed over")
-    return _long(table, reading) if {"disc", "ring"} <= set(table.header) else _wide(table, comments, reading)
+    if {"disc", "ring"} <= set(map(column_key, table.header)):
+        return _long(table, reading)
+    return _wide(table, comments, reading)
+
+
+def _body(table: Table, column: int, reading: Reading) -> tuple[list[Row], list[float]]:
+    """Return the rows without remarks and totals, and how many of each column's unit make a millimetre."""
+    numbered = [index for index, row in enumerate(table.rows) if re.search(r"\d", row.cells[column])]
+    rows, units = [], [1.0] * len(table.header)
+    for index, row in enumerate(table.rows):
+        is_below = bool(numbered) and index >= numbered[-1]
+        is_total = is_below and any(column_key(cell) in TOTAL_TITLES for cell in row.cells[:1])
+        is_remark = all(decimal(cell) is None for cell in row.cells) and not re.search(
+            r"\d", row.cells[column]
+        )
+        if not (is_total or is_remark or (row.cells[0].startswith("# ") and not any(row.cells[1:]))):
+            rows.append(row)
+            continue
+        stated = [per_millimetre(cell.strip("()[]")) for cell in row.cells]
+        if any(stated) and not rows:
+            units = [unit or 1.0 for unit in stated]
+        else:
+            reading.note(row.line, "this is no row of widths, and is passed over")
+    return rows, units
 
 
 def _wide(table: Table, comments: str, reading: Reading) -> Found:
     years_at = table.column(*YEAR_TITLES) or 0
-    rows = _by_number(table, table.rows, years_at, reading)
+    body, row_units = _body(table, years_at, reading)
+    rows = _by_number(table, body, years_at, reading)
     if rows and (max(rows) - min(rows) + 1) * (len(table.header) - 1) > 20 * MAX_WIDTHS:
         raise InputError(f"{table.path} has too many years and series")
     # NOAA describes each column in a comment, whose fourth field is the unit.
@@ -92,7 +137,7 @@ def _wide(table: Table, comments: str, reading: Reading) -> Found:
     for column, title in enumerate(table.header):
         if column == years_at or not (title or column):
             continue
-        name = unescaped(title.removesuffix("_raw") if is_noaa else title) or f"column {column + 1}"
+        name = unescaped(re.sub("(?i)[_ ]raw$", "", title) if is_noaa else title) or f"column {column + 1}"
         # A column of remarks has no cell that starts like a number.
         is_numeric = any(re.match(r"\W*\d", row.cells[column]) for row in rows.values())
         if not is_numeric or column_key(title) in _DEPTH_KEYS or column_key(title) in ("year", "years"):
@@ -101,7 +146,7 @@ def _wide(table: Table, comments: str, reading: Reading) -> Found:
             continue
         with reading.one_series(name, table.line):
             widths = _widths(table, rows, column, missing[1] if missing else "", reading)
-            widths /= per_millimetre(units.get(title, "")) or 1
+            widths /= per_millimetre(units.get(title, "")) or row_units[column]
             for series in trimmed(name, widths, max(rows)):
                 if np.nanmedian(series.widths) > MAX_USUAL_WIDTH:
                     reading.note(
@@ -113,11 +158,13 @@ def _wide(table: Table, comments: str, reading: Reading) -> Found:
 def _long(table: Table, reading: Reading) -> Found:
     if (column := table.column("width_mm")) is None:
         raise InputError(f"{table.path} has no column width_mm; measure the discs with a scale")
-    years_at = table.column("year")
-    for title, group in groupby(table.rows, lambda row: row.cells[table.header.index("disc")]):
-        name, own = unescaped(title), list(group)
+    years_at, names_at, rings_at = table.column("year"), table.column("disc") or 0, table.column("ring") or 0
+    body, units = _body(table, rings_at, reading)
+    for count, (title, group) in enumerate(groupby(body, lambda row: row.cells[names_at]), 1):
+        own = list(group)
+        name = reading.named(unescaped(title), own[0].line, count)
         with reading.one_series(name, own[0].line):
-            rows = _by_number(table, own, table.header.index("ring"), reading)
+            rows = _by_number(table, own, rings_at, reading)
             last_years = {
                 None if years_at is None or _is_blank(row, years_at) else _whole(table, row, years_at) - ring
                 for ring, row in rows.items()
@@ -125,7 +172,7 @@ def _long(table: Table, reading: Reading) -> Found:
             if len(last_years) > 1:
                 raise table.error(own[0], f"the years of {name} do not follow its rings")
             offset = last_years.pop() if last_years else None
-            widths = _widths(table, rows, column, "", reading)
+            widths = _widths(table, rows, column, "", reading) / units[column]
             yield own[0].line, Series(name, widths, None if offset is None else offset + max(rows))
 
 

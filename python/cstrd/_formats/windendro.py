@@ -1,6 +1,8 @@
 """WinDENDRO's text files: a row for each path and each kind of measurement, with tabs between the cells."""
 
+import csv
 import math
+import re
 from collections import Counter
 
 import numpy as np
@@ -18,15 +20,25 @@ _SETTINGS = (
 )
 
 
+def _separator(lines: Lines) -> str | None:
+    """A spreadsheet may have saved the file with another than the tab."""
+    starts = (re.match(r' *"?WINDENDRO"? *([\t,;])', line, re.IGNORECASE) for _, line in lines[:5])
+    return next((start[1] for start in starts if start), None)
+
+
 def fits(lines: Lines) -> bool:
-    return any(line.lstrip(' "').upper().startswith("WINDENDRO") and "\t" in line for _, line in lines[:5])
+    return _separator(lines) is not None
 
 
 def loads(lines: Lines, reading: Reading) -> Found:
     rows: list[tuple[int, list[str], tuple[int, bool]]] = []
-    layout = None
+    layout, separator = None, _separator(lines) or "\t"
     for number, line in lines:
-        cells = [cell.strip().strip('"') for cell in line.split("\t")]
+        try:
+            quoted = line.split("\t") if separator == "\t" else next(csv.reader([line], delimiter=separator))
+        except csv.Error as error:
+            raise reading.error(number, str(error)) from None
+        cells = [cell.strip().strip('"') for cell in quoted]
         cells += [""] * (KIND + 1 - len(cells))
         kind = cells[KIND].upper()
         # The first two lines come again where files were joined.

@@ -1,4 +1,4 @@
-"""The cells of an Excel workbook's first sheet."""
+"""The cells of an Excel workbook."""
 
 import contextlib
 import io
@@ -7,6 +7,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from typing import Any
 
 import openpyxl
 from defusedxml import DefusedXmlException
@@ -18,15 +19,32 @@ from .table import MAX_BYTES, Row
 
 # As many as Excel has.
 MAX_ROWS = 1 << 20
+# How many are searched for a table.
+MAX_SHEETS = 10
 
 
-def first_sheet(raw: bytes, reading: Reading) -> list[Row]:
-    """Return the rows that are not empty, with each cell as text. A row's line is its number in the sheet."""
+def sheets_of(raw: bytes, reading: Reading) -> tuple[Iterator[tuple[str, list[Row]]], int]:
+    """Return each sheet's title and rows, the visible sheets first; and how many sheets there are.
+
+    Empty rows are left out, each cell is text, and a row's line is its number in the sheet.
+    """
+    with _guarded(reading):
+        archive = _unpacked(raw, reading)
+        sheets = _opened(archive, formulas=False)
+        # A formula that no spreadsheet has worked out yet would pass for an empty cell.
+        unworked = re.search(rb"</(\w+:)?f>\s*(<(\w+:)?v\s*/>|<(\w+:)?v></|</)", archive)
+        sources = _opened(archive, formulas=True) if unworked else []
+    both = itertools.islice(itertools.zip_longest(sheets, sources), MAX_SHEETS)
+    return ((sheet.title, _rows(sheet, source, reading)) for sheet, source in both), len(sheets)
+
+
+@contextlib.contextmanager
+def _guarded(reading: Reading) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it would lose in saving.
             warnings.simplefilter("ignore")
-            return _rows(_unpacked(raw, reading), reading)
+            yield
     except (InputError, MemoryError):
         raise
     except DefusedXmlException:
@@ -55,30 +73,31 @@ def _unpacked(raw: bytes, reading: Reading) -> bytes:
     return plain.getvalue()
 
 
-def _rows(archive: bytes, reading: Reading) -> list[Row]:
-    values = _cells(archive, reading, formulas=False)
-    # A formula that no spreadsheet has worked out yet would pass for an empty cell.
-    unworked = re.search(rb"</(\w+:)?f>\s*(<(\w+:)?v\s*/>|<(\w+:)?v></|</)", archive)
-    written = _cells(archive, reading, formulas=True) if unworked else itertools.repeat(())
-    rows, size = [], 0
-    for number, (cells, sources) in enumerate(zip(values, written, strict=False), 1):
-        if (size := size + len(cells)) > MAX_WIDTHS or number > MAX_ROWS:
-            raise InputError(f"{reading.path} has more than {MAX_WIDTHS} cells, or {MAX_ROWS} rows")
-        if any(cell is None and source is not None for cell, source in zip(cells, sources, strict=False)):
-            reading.note(number, "a formula with no saved result is read as an empty cell")
-        texts = ["" if cell is None else str(cell).strip() for cell in cells]
-        if any(texts):
-            rows.append(Row(number, texts))
-    return rows
-
-
-def _cells(archive: bytes, reading: Reading, *, formulas: bool) -> Iterator[tuple[object, ...]]:
+def _opened(archive: bytes, *, formulas: bool) -> list[Any]:
     book = openpyxl.load_workbook(
         io.BytesIO(archive), read_only=True, data_only=not formulas, keep_links=False
     )
-    sheet, *others = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
-    if others:
-        reading.note(1, f"only the sheet {sheet.title!r:.40} is read, of {len(others) + 1}")
-    # Some programs state a wrong size.
-    sheet.reset_dimensions()
-    yield from sheet.iter_rows(values_only=True)
+    sheets: list[Any] = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
+    for sheet in sheets:
+        # Some programs state a wrong size.
+        sheet.reset_dimensions()
+    return sheets
+
+
+def _rows(sheet: Any, formulas: Any, reading: Reading) -> list[Row]:
+    rows, count, length = [], 0, 0
+    with _guarded(reading):
+        written = formulas.values if formulas else itertools.repeat(())
+        for number, (cells, sources) in enumerate(zip(sheet.values, written, strict=False), 1):
+            if any(cell is None and source is not None for cell, source in zip(cells, sources, strict=False)):
+                reading.note(number, "a formula with no saved result is read as an empty cell")
+            texts = ["" if cell is None else str(cell) for cell in cells]
+            # Any number of cells may share one long text.
+            count, length = count + len(texts), length + sum(map(len, texts))
+            if count > MAX_WIDTHS or number > MAX_ROWS or length > MAX_BYTES:
+                raise InputError(
+                    f"{reading.path} has too many rows or cells, or more than {MAX_BYTES >> 20} MB in them"
+                )
+            if any(texts := [text.strip() for text in texts]):
+                rows.append(Row(number, texts))
+    return rows

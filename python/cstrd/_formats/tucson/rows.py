@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from ..dos import Lines
 from ..reading import Reading
+from ..table import column_key
 
 # The marks that end a series also give its unit: 0.01 mm and 0.001 mm.
 COARSE_MARK, FINE_MARK = 999, -9999
@@ -24,7 +25,7 @@ _IS_YEAR = re.compile(r" *-?[0-9]{1,5}").fullmatch
 # The three lines that open a file, which also stand where files were joined.
 _HEADER = re.compile(r".{6} ?[123]( +[^\d\s.-]| {6}| *$)")
 _MEANT_AS_DATA = re.compile(r".{8}[ \d-]{3}\d +\S*\d|\s*\S+\s+-?\d{3,4}(\s+\S+)?\s+\d+\s+\d+")
-_REMARK = re.compile(r"(?:(?<= 999)|(?<=-9999))\s+(?!(?i:nan|na)\b)(?=#|[^\W\d])")
+_REMARK = re.compile(r"(?:(?<= 999)|(?<=-9999))\s+(?!(?i:nan|na)\b)(?=[^\W\d])|(?<=[0-9])\s+(?=#)")
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,8 @@ def ending(values: Sequence[float]) -> tuple[int, float | None]:
 
 
 def alike(first: str, second: str) -> bool:
-    """Tell whether two names differ in no more than case and spaces."""
-    return first == second or "".join(first.casefold().split()) == "".join(second.casefold().split())
+    """Tell whether two names differ in no more than case, spaces and punctuation."""
+    return first == second or column_key(first) == column_key(second)
 
 
 def chosen(ways: list[list[Row]], reading: Reading) -> Iterator[Row | None]:
@@ -138,6 +139,7 @@ def rows_of(lines: Lines, reading: Reading) -> Iterator[Row | Damaged]:
     columnar = 2 * sum(map(bool, ways)) >= len(ways)
     ways = [options or _by_spaces(*line, columnar) for options, line in zip(ways, lines, strict=True)]
     rows = list(chosen(ways, reading))
+    has_columns = any(row and row.in_columns for row in rows)
     before: Row | None = None
     ahead = filter(None, rows)
     after = next(ahead, None)
@@ -146,7 +148,7 @@ def rows_of(lines: Lines, reading: Reading) -> Iterator[Row | Damaged]:
         names = [other.name for other in (before, after) if other]
         # Any title with two numbers in it can be split into a row.
         if row and (row.in_columns or row.ending[1] or any(alike(row.name, name) for name in names)):
-            if columnar and not row.in_columns:
+            if has_columns and not row.in_columns:
                 reading.note(number, "the values have left their columns, and are split at the spaces")
             if row.remark:
                 reading.note(number, "what follows the values is passed over")
@@ -209,10 +211,13 @@ def _in_columns(number: int, line: str, labelled: bool) -> list[Row]:
     cells = [filled[start : start + CELL] for start in range(0, len(filled), CELL)]
     if len(filled) % CELL or len(line) > MAX_LENGTH or not all(map(_IS_CELL, cells)):
         return []
+    # A blank row stands at a decade. Any other lone number is a stray.
+    if not cells and line[YEAR_ENDS - 1] != "0":
+        return []
     blanks = (len(body) - len(filled)) // CELL
     row = Row(number, line[:8].strip(), int(line[8:YEAR_ENDS]), _values(cells), True, blanks, remark)
     # A sign put in front of a row shifts its columns, so this one is part of a name.
-    if _is_comment(line) and not (cells and re.match(r"#\w", line)):
+    if line.lstrip().startswith("#") and not (cells and re.match(r"#\w", line)):
         return []
     return with_early_year(row, line[:8])
 
@@ -229,6 +234,8 @@ def _by_spaces(number: int, line: str, columnar: bool) -> list[Row]:
             if 0 < len(cells) <= 11 and all(map(_IS_VALUE, cells)):
                 # A number as the second word is rather the year, unless a wider space follows it.
                 is_likely = not re.fullmatch(r"\s*\S+ -?[0-9]+ ?", name) or "  " in line[: len(name) + 2]
+                # A year that starts late and runs on has rather been shifted.
+                is_likely &= not (year[0] == " " and rest[0].isdigit())
                 row = Row(
                     number, name.strip(), int(year), _values(cells), False, 0, "".join(remark), is_likely
                 )
@@ -239,8 +246,7 @@ def _by_spaces(number: int, line: str, columnar: bool) -> list[Row]:
 def _at_columns(line: str) -> Iterator[tuple[str, str, str]]:
     """The name and the year may keep their columns when the values have left theirs."""
     year, rest = line[8:YEAR_ENDS], line[YEAR_ENDS:]
-    # A year that starts late and runs on has merely been shifted.
-    if _IS_YEAR(year) and "\t" not in line[:8] and not (year[0] == " " and rest[:1].isdigit()):
+    if _IS_YEAR(year) and "\t" not in line[:8]:
         yield line[:8], year, rest
 
 

@@ -46,6 +46,7 @@ def loads(lines: Lines, reading: Reading) -> Found:
     rows = [row for row in found if isinstance(row, Row)]
     damaged = {row.name: row for row in reversed(found) if isinstance(row, Damaged)}
     stacks = stacks_of(rows, reading)
+    reading.check_size(len(stacks) + len(damaged), 0)
     ends = [stack.rows[-1] for stack in stacks if stack.rows[-1].ending[1]]
     habits = _Habits(
         {UNITS[row.ending[1]] for row in ends},
@@ -79,7 +80,8 @@ class _SeriesReader:
             raise self.reading.error(rows[-1].line, f"{self.name} spans more than {MAX_YEARS} years")
         if not any(row.values for row in rows):
             return np.empty(0), 0
-        first, padded = self._from_its_decade(rows[0])
+        self._check_years(rows)
+        first, padded = self._from_its_decade(rows[0], rows[1] if rows[1:] else None)
         parts = self._parts([first, *rows[1:]])
         marks = [ending(part.values) for part in parts]
         own = {UNITS[mark] for _, mark in marks if mark} or ({UNITS[PAD]} if padded else set())
@@ -97,16 +99,24 @@ class _SeriesReader:
             widths[start : start + end] = self._known(part, end, unit) / unit
         return widths, stop - 1
 
-    def _from_its_decade(self, row: Row) -> tuple[Row, bool]:
+    def _check_years(self, rows: list[Row]) -> None:
+        """A row that stands in the place of a missing decade has a mistyped year, or is another series'."""
+        years, in_file = {row.year for row in rows}, sorted(rows, key=lambda row: row.line)
+        for before, row, after in zip(in_file, in_file[1:], in_file[2:], strict=False):
+            due = before.next_decade
+            if after.year == due + 10 and due not in years and not before.ending[1] and not row.ending[1]:
+                raise self.reading.error(row.line, f"{self.name} has {row.year} where {due} is due")
+
+    def _from_its_decade(self, row: Row, after: Row | None) -> tuple[Row, bool]:
         """A first row that filler makes full starts at its decade, whichever year it names."""
-        skipped = row.values[: row.year % 10]
-        if len(row.values) == 10 and skipped and all(is_filler(value) for value in skipped):
-            # In a row that does not stop at its decade, zeros and 999 may be widths.
-            is_plain = all(value == PAD or not value >= 0 for value in skipped)
-            if is_plain and not all(value < 0 for value in row.values[-len(skipped) :]):
+        count = row.year % 10
+        skipped, last = row.values[:count], row.values[10 - count :]
+        if len(row.values) == 10 and skipped and all(map(is_filler, skipped)):
+            is_padded = all(value == PAD or math.isnan(value) for value in skipped)
+            # Other filler may as well be the widths of a row that does not stop at its decade.
+            if is_padded or (after and after.year == row.next_decade and any(value > 0 for value in last)):
                 self.reading.note(row.line, "filler before the first year is passed over")
-                row = replace(row, values=row.values[len(skipped) :])
-                return row, PAD in skipped
+                return replace(row, values=row.values[count:]), PAD in skipped
         return row, self.habits.pads_with_9990 and row.values[:1] == (PAD,)
 
     def _parts(self, rows: list[Row]) -> list[_Part]:
@@ -117,7 +127,9 @@ class _SeriesReader:
             values = list(row.values) if closes or not after else self._up_to(row, after)
             parts[-1].values += values
             parts[-1].lines += [row.line] * len(values)
-            if after and (closes or (mark == FINE_MARK and after.ending[0] and end == len(values) - 1)):
+            # A gap of one year at the end of a decade looks just so when it is written in parts.
+            ends_part = mark == FINE_MARK == rows[-1].ending[1] and end == len(values) - 1
+            if after and (closes or (ends_part and after.ending[0])):
                 parts.append(_Part(after.year, [], []))
         kept = parts[:1]
         for part in parts[1:]:
