@@ -237,6 +237,7 @@ def test_tridas_with_a_note(tmp_path, text, widths, note):
         (tridas(groups=group(unit="<unitless/>")), "line 4: the unit"),
         (tridas(groups=group(values=["x"])), "line 4: expected a number"),
         (tridas(groups=group("maximum density")), "holds no ring widths"),
+        (tridas().replace("1.2.2", "1" * 200), "a namespace is longer"),
         (tridas()[:-5], "not well-formed XML"),
         (
             '<!DOCTYPE project [<!ENTITY e "A">]>' + tridas(title="&e;"),

@@ -17,6 +17,7 @@ KINDS = {
     "9990 in 0.001 mm": (row("A", 1990, 9990, 999, 9990, -9999), [("A", [9.99, 0.999, 9.99], 1992)]),
     "tabs": ("LONGERNAME1\t1990\t100\t200\t999\n", [("LONGERNAME1", [1, 2], 1991)]),
     "tabs, with titles": ("ID\tYear\tfirst\tsecond\nA\t1990\t100\t999\n", [("A", [1], 1990)]),
+    "a wide column of names": ("ABCDE01        1990   100   999\n", [("ABCDE01", [1], 1990)]),
     "spaces": ("AB 1998 1234 1500\nAB 2000 1100 -9999\n", [("AB", [1.234, 1.5, 1.1], 2000)]),
     "spaces, in one row": ("AB 1990 100 200 999\n", [("AB", [1, 2], 1991)]),
     "a name of two words": ("B 17 1998 100 200\nB 17 2000 300 999\n", [("B 17", [1, 2, 3], 2000)]),

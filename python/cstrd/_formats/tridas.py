@@ -16,6 +16,7 @@ from .reading import Found, Reading, decimal, per_millimetre, whole
 from .table import column_key
 
 NAMESPACE = "{http://www.tridas.org/"
+MAX_NAMESPACE = 200
 # Radiocarbon's present.
 YEAR_0_BP = 1950
 _RING_WIDTH = re.compile("(total|whole|annual|raw|mean)?(tree)?ringwidths?(mm)?")
@@ -29,6 +30,11 @@ class _Builder(TreeBuilder):
 
     def start(self, tag: str, attrs: dict[str, str], /) -> Element:
         return super().start(_local(tag), {**attrs, "line": str(self.expat.CurrentLineNumber)})
+
+    def start_ns(self, prefix: str, uri: str, /) -> None:
+        # The parser copies it into every tag's name.
+        if len(uri) > MAX_NAMESPACE:
+            raise ParseError(f"a namespace is longer than {MAX_NAMESPACE} characters")
 
     def end(self, tag: str, /) -> Element:
         return super().end(_local(tag))

@@ -27,11 +27,11 @@ _DEPTH_KEYS = frozenset(map(column_key, DEPTH_TITLES))
 
 
 def fits(lines: Lines) -> bool:
-    """Tell whether a line near the top, comments aside, is a header that starts or ends with the years."""
+    """Tell whether a line near the top, comments aside, is our header, or has the years at an end."""
     top = list(islice((line for _, line in lines if not _is_comment(line)), 10))
-    titles = (re.split(f"[{SEPARATORS}]", line) for line in top)
+    titles = ([column_key(cell) for cell in re.split(f"[{SEPARATORS}]", line)] for line in top)
     return any(
-        len(cells) > 1 and _YEAR_KEYS & {column_key(cells[0]), column_key(cells[-1])} for cells in titles
+        keys[1:] and (_YEAR_KEYS & {keys[0], keys[-1]} or "widthmm" in keys) for keys in titles
     ) or any(re.match(r'""[,;\t]', line) for line in top[:1])
 
 

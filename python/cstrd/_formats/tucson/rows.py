@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ..dos import Lines
 from ..reading import Reading
@@ -23,7 +24,7 @@ _IS_VALUE = re.compile(_VALUE).fullmatch
 _IS_CELL = re.compile(rf" *(?:{_VALUE})| +").fullmatch
 _IS_YEAR = re.compile(r" *-?[0-9]{1,5}").fullmatch
 # The three lines that open a file, which also stand where files were joined.
-_HEADER = re.compile(r".{6} ?[123]( +[^\d\s.-]| {6}| *$)")
+_HEADER = re.compile(r".{6} ?[123]( +[^\d\s.-]| {20}| *$)")
 _MEANT_AS_DATA = re.compile(r".{8}[ \d-]{3}\d +\S*\d|\s*\S+\s+-?\d{3,4}(\s+\S+)?\s+\d+\s+\d+")
 _REMARK = re.compile(r"(?:(?<= 999)|(?<=-9999))\s+(?!(?i:nan|na)\b)(?=[^\W\d])|(?<=[0-9])\s+(?=#)")
 
@@ -50,7 +51,7 @@ class Row:
     def next_decade(self) -> int:
         return self.year - self.year % 10 + 10
 
-    @property
+    @cached_property
     def ending(self) -> tuple[int, float | None]:
         return ending(self.values)
 
