@@ -36,12 +36,15 @@ def from_pillow(image: Image.Image, name: str, max_megapixels: float, *, ours: b
     """Decode an image, if that is still to do, and normalise it. One that is `ours` is used up."""
     check_size(*image.size, name, max_megapixels)
     with decoding(name):
-        plain = image.mode == "RGB" and not image.has_transparency_data and image.format in ("JPEG", "PNG")
-        plain = plain and ours
+        plain = image.mode == "RGB" and not image.has_transparency_data and ours
+        plain = plain and (
+            image.format in ("JPEG", "PNG") or (image.format == "TIFF" and orientation(image) == 1)
+        )
         if plain:
             memory = np.empty(image.width * image.height * 4, np.uint8)
             image.im = lent = Image.frombuffer("RGBX", image.size, memory, "raw", "RGBX", 0, 1).im
-        _allocate_tiff(image)
+        else:
+            _allocate_tiff(image)
         image.load()
         # Only now: Pillow turns a TIFF upright while loading it, and drops the tag.
         turn = orientation(image)

@@ -61,7 +61,7 @@ class Tiff:
         )
         self._file.seek(0)
         if beyond_opencv or (compression == 1 and not deep and self._known_to_pillow):
-            photo = from_pillow(TiffImagePlugin.TiffImageFile(self._file), name, max_megapixels)
+            photo = from_pillow(TiffImagePlugin.TiffImageFile(self._file), name, max_megapixels, ours=True)
         elif deep and channels > 1 and tags.get(_Tag.PlanarConfiguration) == 2:
             raise InputError(
                 f"cannot read {name}: its deep colours are in separate planes; save it interleaved"
