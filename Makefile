@@ -30,7 +30,7 @@ lint: build .venv/.tools
 
 # Every figure in docs/results.md. Needs the real discs in ../shared, and an idle machine.
 figures: build .venv/.tools
-	for name in years pieces clicks dating accuracy locate widths rulers latewood speed batch; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in years pieces clicks dating accuracy locate cores widths rulers latewood speed batch; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 format: .venv/.tools
 	$(BIN)/ruff check --fix-only
