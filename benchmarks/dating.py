@@ -1,6 +1,6 @@
 """How well series are cross-dated, and discs mended.
 
-python benchmarks/dating.py [pieces] [cofecha] [speed] [mended]
+python benchmarks/dating.py [pieces] [ends] [trees] [cofecha] [speed] [mended]
 """
 
 import dataclasses
@@ -8,13 +8,15 @@ import functools
 import re
 import time
 from collections import Counter
+from collections.abc import Iterator
 
 import cstrd
 import numpy as np
 from cstrd import Series
-from cstrd._dating.crossdating import date_all, samples_of
+from cstrd._base.types import Floats
+from cstrd._dating.crossdating import date_all, grouped
 from cstrd._dating.mending import mend
-from cstrd._dating.pool import Pool, Sample
+from cstrd._dating.pool import Master, Pool, Sample
 from cstrd._dating.verdict import judge
 from cstrd._evaluation.metrics import radii_of, right_years
 from cstrd._measure.series import span_of
@@ -32,30 +34,44 @@ def collection(name: str) -> tuple[list[Sample], Pool]:
     """A name's last character is the core's, except in the teak, where only a letter is."""
     series = cstrd.read_series(SERIES / f"{name}.rwl")
     samples = [
-        Sample.named_by_radius(one) if name == "th001" else Sample(one, one.name[:-1]) for one in series
+        Sample(one, re.sub(r"(?<=\d)[A-Z]$", "", one.name) if name == "th001" else one.name[:-1])
+        for one in series
     ]
     return samples, Pool(samples)
 
 
-def trial(name: str, count: int = PIECES, seed: int = 1) -> Counter[str]:
-    """Return the percentage of pieces with each outcome. The settings were chosen on seed 0."""
-    (samples, pool), rng = collection(name), np.random.default_rng(seed)
-    elsewhere = [collection(other)[1].without(set()) for other in COLLECTIONS if other != name]
-    long = [one for one in samples if len(one.series.widths) >= RINGS]
-    tally: Counter[str] = Counter()
-    while tally["pieces"] < count:
+def cut(name: str, rings: int, count: int, rng: np.random.Generator) -> Iterator[tuple[Floats, int, Master]]:
+    """Yield the widths and the last year of pieces that enough other trees cover, and those trees' mean."""
+    samples, pool = collection(name)
+    long = [one for one in samples if len(one.series.widths) >= rings]
+    while count:
         sample = long[rng.integers(len(long))]
-        start = rng.integers(len(sample.series.widths) - RINGS + 1)
-        widths, last = sample.series.widths[start : start + RINGS], span_of(sample.series)[start + RINGS - 1]
+        start = rng.integers(len(sample.series.widths) - rings + 1)
+        widths, last = sample.series.widths[start : start + rings], span_of(sample.series)[start + rings - 1]
         master = pool.without({sample.tree})
-        covered = master.depth[last - RINGS + 1 - master.start :][:RINGS]
-        if covered.min() < LEAST_TREES or np.isnan(widths).any():
-            continue
+        covered = master.depth[last - rings + 1 - master.start :][:rings]
+        if covered.min() >= LEAST_TREES and not np.isnan(widths).any():
+            count -= 1
+            yield widths, last, master
+
+
+def slipped(widths: Floats, at: int, share: float) -> dict[str, Floats]:
+    """Return the widths with two rings merged, and with one split."""
+    return {
+        "missing": np.r_[widths[:at], widths[at : at + 2].sum(), widths[at + 2 :]],
+        "extra": np.r_[widths[:at], widths[at] * np.array([share, 1 - share]), widths[at + 1 :]],
+    }
+
+
+def trial(name: str, count: int = PIECES, seed: int = 1) -> Counter[str]:
+    """Count the pieces with each outcome. The settings were chosen on seed 0."""
+    rng = np.random.default_rng(seed)
+    elsewhere = [collection(other)[1].without(set()) for other in COLLECTIONS if other != name]
+    tally: Counter[str] = Counter()
+    for widths, last, master in cut(name, RINGS, count, rng):
         undated = Sample(Series("piece", widths), "")
         found = judge(undated, master)
         at, share = int(rng.integers(10, RINGS - 10)), rng.uniform(0.3, 0.7)
-        merged = np.r_[widths[:at], widths[at : at + 2].sum(), widths[at + 2 :]]
-        split = np.r_[widths[:at], widths[at] * np.array([share, 1 - share]), widths[at + 1 :]]
         tally.update(
             {
                 "pieces": 1,
@@ -66,21 +82,58 @@ def trial(name: str, count: int = PIECES, seed: int = 1) -> Counter[str]:
                 "slip claimed, undated": bool(found.slips),
             }
         )
-        for kind, slipped in (("missing", merged), ("extra", split)):
+        for kind, flawed in slipped(widths, at, share).items():
             for label, year in ((kind, last), (f"{kind}, undated", None)):
-                slips = judge(Sample(Series("piece", slipped, year), ""), master).slips
+                slips = judge(Sample(Series("piece", flawed, year), ""), master).slips
                 tally[label] += [slip.kind for slip in slips] == [kind] and abs(
                     slips[0].ring - at - 1
                 ) <= NEAR
     return tally
 
 
-def pieces() -> None:
-    """Percent of 80-ring pieces, against the other trees: each collection, and their mean"""
-    tallies = on_all_cores(trial, COLLECTIONS)
+def trial_of_ends(name: str, rings: int, count: int = PIECES, seed: int = 3) -> Counter[str]:
+    """Count how often a stated last year is confirmed or replaced. Settings were chosen on other seeds."""
+    rng, tally = np.random.default_rng(seed), Counter[str](pieces=count)
+    for widths, last, master in cut(name, rings, count, rng):
+        kind, off = rng.choice(["missing", "extra"]), int(rng.choice([-1, 1]))
+        end, share = rings - (kind == "missing"), rng.uniform(0.3, 0.7)
+        for case, given, stated in (
+            ("one year off", widths, last + off),
+            ("right", widths, last),
+            ("right, a slip anywhere", slipped(widths, rng.integers(end), share)[kind], last),
+            ("right, a slip in the last 5", slipped(widths, rng.integers(end - 5, end), share)[kind], last),
+        ):
+            year = judge(Sample(Series("piece", given, stated), ""), master).last_year
+            tally[f"{case}: confirmed"] += year == stated
+            tally[f"{case}: given a wrong year"] += year not in (None, stated, last)
+    return tally
+
+
+def show(tallies: list[Counter[str]]) -> None:
     for outcome in list(tallies[0])[1:]:
         shares = [100 * tally[outcome] / tally["pieces"] for tally in tallies]
-        print(f"  {outcome:24}", *(f"{share:5.1f}" for share in (*shares, np.mean(shares))))
+        print(f"  {outcome:48}", *(f"{share:5.1f}" for share in (*shares, np.mean(shares))))
+
+
+def pieces() -> None:
+    """Percent of 80-ring pieces, against the other trees: each collection, and their mean"""
+    show(on_all_cores(trial, COLLECTIONS))
+
+
+def ends() -> None:
+    """Percent of pieces with a stated last year, against the other trees: each collection, and their mean"""
+    for rings in (RINGS, 30):
+        print(f"{rings} rings")
+        show(on_all_cores(functools.partial(trial_of_ends, rings=rings), COLLECTIONS))
+
+
+def trees() -> None:
+    """Whole collections, each series against the other trees"""
+    for name in (*COLLECTIONS, "fagr_drop"):
+        results = cstrd.crossdate(SERIES / f"{name}.rwl")
+        alike = sum("too alike" in str(one) for one in results)
+        print(f"  {name}: {len(results)} series, {len({one.tree for one in results})} trees", end="; ")
+        print(f"{alike} too alike;", dict(Counter(one.verdict for one in results)))
 
 
 def cofecha_correlations() -> tuple[list[float], list[float]]:
@@ -132,11 +185,12 @@ def mended() -> None:
         )
         for i, disc in enumerate(discs)
     ]
-    for known, disc, result in zip(knowns, given, date_all(samples_of([*given]), None), strict=True):
-        after, _, changes, left = mend(disc, *result)
+    datings, witnesses = date_all(*grouped(given))
+    for known, disc, dating in zip(knowns, given, datings, strict=True):
+        after, _, changes, left = mend(disc, dating, witnesses)
         right = [bool(right_years(radii_of(one, known.pith), known.radii)[2:].all()) for one in (disc, after)]
         print(f"  {disc.name}: dated right before and after: {right}", *changes, *left)
 
 
 if __name__ == "__main__":
-    run_parts(pieces, cofecha, speed, mended)
+    run_parts(pieces, ends, trees, cofecha, speed, mended)

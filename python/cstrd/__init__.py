@@ -15,6 +15,8 @@ from ._core import __version__
 if TYPE_CHECKING:
     from ._batch.run import detect_batch
     from ._dating.crossdating import crossdate
+    from ._dating.result import Dating
+    from ._dating.slips import Slip
     from ._evaluation.metrics import evaluate
     from ._formats.exporting import export
     from ._formats.labelme import load
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from ._synthetic import synthetic_disc
 
 __all__ = [
+    "Dating",
     "Disc",
     "Error",
     "InputError",
@@ -36,6 +39,7 @@ __all__ = [
     "ParameterError",
     "Ring",
     "Series",
+    "Slip",
     "UnsureWarning",
     "__version__",
     "add_ring",
@@ -56,9 +60,11 @@ __all__ = [
 
 # Each name is imported on first use, so that a command pays only for what it runs.
 _HOMES = {
+    "Dating": "._dating.result",
     "Disc": "._sample.disc",
     "Ring": "._sample.disc",
     "Series": "._measure.series",
+    "Slip": "._dating.slips",
     "add_ring": "._rings.tracing",
     "crossdate": "._dating.crossdating",
     "detect": "._pipeline",

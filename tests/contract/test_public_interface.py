@@ -13,7 +13,7 @@ FUNCTIONS = {
     "min_chain_length height width max_megapixels",
     "add_ring": "disc point",
     "move_ring": "disc number point",
-    "crossdate": "samples reference",
+    "crossdate": "samples reference * trees",
     "read_series": "path * skip_faulty",
     "Series": "name widths last_year",
     "detect_batch": "paths output * table stages overwrite workers executor progress options",
@@ -34,7 +34,7 @@ FLAGS = {
     "--overwrite --max-megapixels --table --workers --scheduler --sigma --th-low --th_low --th-high "
     "--th_high --alpha --rays --nr --min-chain-length --min_chain_length --height --width --ruler",
     "edit": "-o --output --port --no-browser --reference",
-    "date": "-o --output --reference --mend",
+    "date": "-o --output --reference --mend --trees --skip-faulty",
     "measure": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --angle --radii --by-year "
     "--ruler --latewood --skip-faulty",
     "report": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --ruler --latewood",
@@ -62,6 +62,8 @@ def test_names():
     assert set(cstrd.__all__) == {
         *FUNCTIONS,
         *ERRORS,
+        "Dating",
+        "Slip",
         "Disc",
         "Ring",
         "Error",
@@ -89,11 +91,12 @@ def test_attributes(tmp_path):
     dating = (
         "name last_year slips sentences best_year overlap r t_baillie_pilcher t_hollstein gleichlaeufigkeit"
     )
-    assert attributes(cstrd.crossdate(series)[0]) == {*dating.split(), "runner_up_year", "runner_up_r"}
+    dating += " runner_up_year runner_up_r verdict tree"
+    assert attributes(cstrd.crossdate(series)[0]) == set(dating.split())
     (tmp_path / "empty.png").touch()
     (outcome,) = cstrd.detect_batch(tmp_path / "empty.png", tmp_path / "out")
     columns = "image result status rings doubtful_rings pith_x pith_y mm_per_px last_year warnings error"
-    columns += " confidence checked"
+    columns += " confidence checked dating"
     assert attributes(outcome) == set(columns.split())
 
 

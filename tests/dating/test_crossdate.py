@@ -48,6 +48,8 @@ def test_young_trees_do_not_confirm_each_other_by_their_age_trend(rings):
 def test_a_wrong_year_is_corrected_or_not_confirmed():
     assert "ends in 1900, not in 1950" in str(dating(tree(1, last_year=1900), 1950))
     assert dating(tree(1, last_year=1999), 2000).last_year == 1999
+    beside = dating(tree(1, last_year=1999), 2000)
+    assert beside.verdict == "redated" and "may still end in 2000, if a ring is missing" in str(beside)
     stranger = dating(np.random.default_rng(5).uniform(1, 2, 60), 1950)
     assert (stranger.last_year, stranger.slips) == (None, []) and "1950 is not confirmed" in str(stranger)
 
@@ -66,6 +68,48 @@ def test_slips_are_found_alone_and_together(last_year):
         assert_slips(found, *slips)
 
 
+@pytest.mark.parametrize(("stated", "kind"), [(1991, "missing"), (1989, "extra")])
+def test_a_year_one_off_and_a_slip_at_the_end_are_both_named(stated, kind):
+    found = dating(tree(1, 300, 1990), stated)
+    assert (found.last_year, found.verdict, found.runner_up_year) == (None, "ambiguous", 1990)
+    assert (
+        "it ends in 1990" in found.sentences[0] and f"in {stated} and a ring is {kind}" in found.sentences[0]
+    )
+    assert "bark" in found.sentences[-1]
+
+
+@pytest.mark.parametrize("rings", [25, 80])
+def test_a_year_one_off_is_seldom_confirmed_and_a_right_one_is(rings):
+    pieces = [(tree(seed, rings, 1990 - 3 * seed), 1990 - 3 * seed) for seed in range(40)]
+    wrong = [Series("x", widths, year + (-1) ** year) for widths, year in pieces]
+    right = [Series("x", widths, year) for widths, year in pieces]
+
+    def confirmed(samples):
+        found = cstrd.crossdate(samples, REFERENCE)
+        return sum(one.last_year == sample.last_year for one, sample in zip(found, samples, strict=True))
+
+    assert confirmed(wrong) <= 1 and confirmed(right) >= 38
+
+
+def test_a_weak_match_is_not_called_secure():
+    found = [dating(tree(seed, 20, noise=0.4), 2000) for seed in range(20)]
+    weak = [one for one in found if one.last_year and not one.slips and one.t_baillie_pilcher < 3.5]
+    assert len(weak) >= 5 and all(one.verdict == "likely" and "weak" in str(one) for one in weak)
+    assert dating(tree(1), 2000).verdict == "secure"
+
+
+def test_two_trees_that_disagree_do_not_correct_each_other():
+    found = cstrd.crossdate([Series("one", tree(1), 2000), Series("two", tree(2), 1980)])
+    assert [(one.last_year, one.verdict) for one in found] == [(None, "ambiguous")] * 2
+    assert "matches at 2000, not at 1980" in str(found[1])
+
+
+def test_a_year_is_not_confirmed_by_trees_that_took_theirs_from_it():
+    found = cstrd.crossdate([Series("one", tree(1), 1956), Series("two", tree(2)), Series("three", tree(3))])
+    assert [one.last_year for one in found] == [None, 1956, 1956]
+    assert "take their years from this one" in str(found[0])
+
+
 def test_an_absent_year_that_was_passed_over_is_a_missing_ring():
     found = dating(np.delete(tree(4), 50), 2000)
     assert_slips(found, ("missing", 51))
@@ -78,6 +122,11 @@ def test_twenty_rings_can_be_checked_but_not_dated():
     assert_slips(dating(merged(short, 19), 2000), ("missing", 19))
     for found in (dating(short), dating(short[:6], 2000), dating(short, 1500), dating([]), dating([0.0])):
         assert found.last_year is None and "too short" in str(found) and math.isnan(found.r)
+
+
+def test_the_results_types_are_public():
+    found = dating(merged(tree(1), 40), 2000)
+    assert isinstance(found, cstrd.Dating) and isinstance(found.slips[0], cstrd.Slip)
 
 
 def test_unknown_absent_and_constant_widths():

@@ -6,6 +6,7 @@ import shutil
 import cstrd
 import pytest
 from cstrd._cli import main
+from cstrd._sample.disc import amended
 from editing import editing
 from stands import drawn_disc, merged, split, tree
 
@@ -85,3 +86,25 @@ def test_in_the_editor_a_slip_is_a_doubt_and_the_match_follows_the_edit(work, br
         assert "Matches to 2000: r 0." in page.text_content("#curve")
         page.close()
     assert len(cstrd.load("in/d0.json").rings) == 24
+
+
+def test_mending_takes_the_checked_mark_from_the_discs_that_it_changes(work):
+    for path in (work / "in").glob("d[04].json"):
+        amended(cstrd.load(path), checked=True).save(path)
+    assert main(["date", "in", "--mend", "-o", "out"]) == 0
+    rows = list(csv.DictReader((work / "out/summary.csv").read_text().splitlines()))
+    assert [(rows[n]["checked"], rows[n]["dating"]) for n in (0, 4)] == [("no", "secure"), ("yes", "secure")]
+
+
+def test_the_photo_settles_an_open_year_only_if_it_shows_the_ring(work, capsys):
+    lost = cstrd.load("in/d4.json")
+    del lost.rings[-2]
+    lost.save("in/d4.json")
+    early = drawn_disc(work, "d5", tree(5, 24, 1999, noise=0.06))
+    early.save("in/d5.json")
+    assert [one.verdict for one in cstrd.crossdate(sorted((work / "in").glob("*.json")))[4:6]] == [
+        "ambiguous"
+    ] * 2
+    assert main(["date", "in", "--mend", "-o", "out"]) == 0
+    assert [len(cstrd.load(f"out/d{number}.json").rings) for number in (4, 5)] == [24, 24]
+    assert "d5: the photo does not settle the last year" in capsys.readouterr().out

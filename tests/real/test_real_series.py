@@ -8,6 +8,7 @@ import cstrd
 import dating
 import numpy as np
 import pytest
+from cstrd._dating.crossdating import trees_among
 from dating import SERIES
 from series_files import noted
 
@@ -92,6 +93,24 @@ def test_gleichlaeufigkeit_is_dplpys():
 def test_correlations_are_close_to_cofechas():
     theirs, ours = dating.cofecha_correlations()
     assert len(ours) == 81 and np.median(np.abs(np.subtract(theirs, ours))) < 0.08
+
+
+@pytest.mark.parametrize("stated", [1962, 1964])
+def test_a_fir_said_to_end_a_year_off_is_left_open(stated):
+    first, *others = cstrd.read_series(SERIES / "co021.rwl")
+    (found,) = cstrd.crossdate(cstrd.Series(first.name, first.widths, stated), others)
+    assert (found.last_year, found.verdict, found.runner_up_year) == (None, "ambiguous", 1963)
+
+
+def test_a_last_year_one_off_is_seldom_confirmed():
+    tally = dating.trial_of_ends("wa082", 80, 40)
+    assert tally["one year off: confirmed"] <= 2 and tally["right: confirmed"] >= 38
+
+
+@pytest.mark.parametrize(("name", "trees"), [("wa082", 12), ("nc004", 20), ("keny002", 7), ("fagr_drop", 81)])
+def test_the_trees_of_a_collection_are_told_from_its_names(name, trees):
+    series = cstrd.read_series(SERIES / f"{name}.rwl")
+    assert len(set(trees_among(series, []))) == trees
 
 
 def test_pieces_of_oak_are_dated_and_their_slips_found():

@@ -2,7 +2,8 @@
 
 import cstrd
 import numpy as np
-from made_discs import drawn_circles
+from cstrd._sample.disc import amended
+from made_discs import circles, drawn_circles
 from PIL import Image
 
 # The last entry is that of the year 2000.
@@ -25,6 +26,12 @@ def merged(widths, ring):
 
 def split(widths, ring):
     return np.r_[widths[: ring - 1], widths[ring - 1] * np.array([0.6, 0.4]), widths[ring:]]
+
+
+def sure_disc(name, widths, last_year=2000):
+    """A disc with these widths, of which the photo left no doubt."""
+    disc = circles(np.cumsum(widths * 80 / widths.sum()), name=name, last_year=last_year, mm_per_px=1.0)
+    return amended(disc, confidence=0.98, rated=tuple(disc.rings))
 
 
 def drawn_disc(folder, name, widths):

@@ -14,7 +14,7 @@ from .._base.parameters import DOUBTFUL
 from .._base.paths import from_text, to_text
 from .._formats import cstrd_key
 from .._formats.spreadsheet import csv_bytes
-from .._sample.disc import Disc, source_of
+from .._sample.disc import Disc, is_checked, verdict_of
 
 Status = Literal["done", "unchanged", "edited", "failed"]
 SUMMARY = "summary.csv"
@@ -37,6 +37,7 @@ class Outcome:
         error: Why the image failed, in one line.
         confidence: The disc's; None if it has none.
         checked: Whether the disc was marked as checked in the editor; None if the image failed.
+        dating: The verdict of `cstrd date`; None if there is none for the rings as they are.
     """
 
     image: Path
@@ -52,6 +53,7 @@ class Outcome:
     error: str | None = None
     confidence: float | None = None
     checked: bool | None = None
+    dating: str | None = None
 
 
 HEADER = [field.name for field in fields(Outcome)]
@@ -64,7 +66,7 @@ def outcome_of(disc: Disc, image: Path, result: Path, status: Status) -> Outcome
     """Sum up a disc."""
     doubtful = sum(bool(ring.confidence < DOUBTFUL) for ring in disc.rings)
     x, y = (round(float(value), 2) for value in disc.pith)
-    counts = len(disc.rings), doubtful
+    counts, verdict = (len(disc.rings), doubtful), verdict_of(disc)
     scale_and_year, confidence = (
         (disc.mm_per_px, disc.last_year),
         None if math.isnan(disc.confidence) else disc.confidence,
@@ -80,7 +82,8 @@ def outcome_of(disc: Disc, image: Path, result: Path, status: Status) -> Outcome
         tuple(disc.warnings),
         None,
         confidence,
-        source_of(disc).checked,
+        is_checked(disc),
+        verdict.word if verdict else None,
     )
 
 

@@ -1,109 +1,133 @@
 """`cstrd date`: cross-dating, and mending what it finds."""
 
-import re
-from dataclasses import astuple, fields
+import functools
+from collections import Counter
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
-from .._base.errors import InputError, OutputError, ParameterError
-from .._base.files import exists, is_folder, json_files, real, write_atomically
-from .._base.paths import folded, same_file
+from .._base.files import absolute, real, write_each
+from .._batch.record import digest, has_digest
+from .._batch.summary import outcome_of, write_summary
 from .._dating import mending, record
-from .._dating.crossdating import date_all, gathered, reference_pool, samples_of
-from .._dating.verdict import Dating
-from .._formats.series_file import SUFFIXES
+from .._dating.crossdating import date_all, grouped, grouping, reference_series
+from .._dating.pool import Sample
+from .._dating.result import Dating
+from .._dating.trees import pattern_of
+from .._formats import labelme, photo
+from .._formats.series_file import read_series
 from .._formats.spreadsheet import csv_bytes
-from .._measure.series import Series
-from .._measure.table import prepare
-from .._report.dating import plot, render
+from .._measure.series import as_series
+from .._report.dating import Entry, render
 from .._sample.disc import Disc
+from .._sample.verdict import MEANINGS
+from .._sample.wording import counted
 from . import options
+from .date_files import PAGE, TABLE, read_inputs, targets_of
 from .options import PATH, command, flag, option
-from .terminal import say
-
-TABLE, PAGE = "dating.csv", "dating.html"
+from .terminal import complain, reading_notes, say
 
 
 @command("date results --reference site.rwl --mend -o dated")
 @options.paths()
 @options.references
+@option(
+    "--trees",
+    "PATTERN",
+    str,
+    "A regular expression that finds the tree in a name, such as '^.{5}'. "
+    "By default CAM031 and CAM032 are one tree, as are oakA and oakB.",
+)
+@options.skip_faulty
 @flag("--mend", "Add or remove a ring where both the match and the photo call for it.")
 @option("--output -o", "DIR", PATH, f"For the dated ring files, {TABLE} and {PAGE}.")
-def date(paths: tuple[Path, ...], reference: tuple[Path, ...], mend: bool, output: Path | None) -> None:
+def date(
+    paths: tuple[Path, ...],
+    reference: tuple[Path, ...],
+    trees: str | None,
+    skip_faulty: bool,
+    mend: bool,
+    output: Path | None,
+) -> None:
     """Cross-date discs and series, and find missing or extra rings.
 
     It takes ring files, series files, or folders of either, and never changes them.
     """
-    files = list({real(file): file for path in paths for file in _files(path, output)}.values())
-    items = _distinctly_named(gathered(files))
-    targets = _targets(items, output, [*files, *reference]) if output else {}
-    samples = samples_of(items)
-    plots, discs = [], {}
-    results = date_all(samples, reference_pool(reference or None))
-    for item, sample, (dating, master) in zip(items, samples, results, strict=True):
-        notes, changes, left = [], list[str](), list[str]()
+    pattern, read = pattern_of(trees), functools.partial(read_series, skip_faulty=skip_faulty)
+    with reading_notes() as remarks:
+
+        def skip(remark: str) -> None:
+            remarks.append(remark)
+            complain(remark, "note")
+
+        items, files = read_inputs(paths, output, read, skip)
+        samples, references = grouped(items, reference_series(reference or None, read), pattern)
+    targets = targets_of(items, output, [*files, *reference]) if output else {}
+    datings, witnesses = date_all(samples, references)
+    entries, discs = [], {}
+    for item, sample, dating in zip(items, samples, datings, strict=True):
+        before, changes, left = dating, list[str](), list[str]()
         if mend and isinstance(item, Disc):
-            item, after, changes, left = mending.mend(item, dating, master)
-            notes = dating.sentences[1:] if changes else []
-            dating, (sample,) = after, samples_of([item])
+            item, dating, changes, left = mending.mend(item, dating, witnesses)
+            sample = Sample(as_series(item), sample.tree)
         if isinstance(item, Disc) and output:
             discs[targets[item.name]] = record.dated(item, dating, changes)
-        notes += [f"{item.name}: {sentence}" for sentence in changes + left]
-        plots.append(plot(sample, dating, master, notes))
-        for sentence in notes + dating.sentences if changes else dating.sentences + notes:
+        notes = [f"{item.name}: {sentence}" for sentence in changes + left]
+        slips = before.sentences[1 : 1 + len(before.slips)]
+        entries.append(
+            Entry(sample, dating, slips + notes + dating.sentences if changes else dating.sentences + notes)
+        )
+        for sentence in entries[-1].sentences:
             say(sentence)
-    say(f"{sum(one.dating.last_year is not None for one in plots)} of {len(plots)} dated securely.")
+    groups = grouping(samples, references)
+    _say_trees(groups, len(samples))
+    say(_tally([entry.dating for entry in entries]))
     if output:
-        for target, disc in discs.items():
-            disc.save(target)
-        header = [column.name for column in fields(Dating)]
-        write_atomically(output / TABLE, csv_bytes(header, [_row(one.dating, one.notes) for one in plots]))
-        write_atomically(output / PAGE, render(plots))
+        _save(discs, entries, render(entries, witnesses, groups, remarks), real(output))
         say(f"Wrote {output / TABLE} and {output / PAGE}")
     elif mend:
         say("Nothing was saved; give -o DIR to keep the changes.")
 
 
-def _files(path: Path, output: Path | None) -> list[Path]:
-    """An earlier run's copies would confirm their own originals."""
-    if not is_folder(path):
-        return [path]
-    found = json_files(path) + sorted(file for file in path.glob("[!.]*") if file.suffix.lower() in SUFFIXES)
-    if output and real(path) in real(output).parents:
-        found = [file for file in found if real(output) not in real(file).parents]
-    if not found:
-        raise InputError(f"there is no ring file or series file in {path}")
-    return found
+def _say_trees(groups: dict[str, list[str]], samples: int) -> None:
+    shared = "; ".join(f"{tree} ({', '.join(names)})" for tree, names in groups.items() if len(names) > 1)
+    if samples > 1 or shared:
+        count = f"{counted(samples, 'sample')} from {counted(len(groups), 'tree')}"
+        say(f"{count}{shared and f'. Taken as one tree each: {shared}'}. --trees changes that.")
 
 
-def _distinctly_named(items: list[Disc | Series]) -> list[Disc | Series]:
-    discs = [item for item in items if isinstance(item, Disc)]
-    named = prepare(discs, None, None, None)[0] if discs else []
-    return [named.pop(0) if isinstance(item, Disc) else item for item in items]
+def _tally(datings: list[Dating]) -> str:
+    counts = Counter(dating.verdict for dating in datings)
+    others = ", ".join(f"{counts[word]} {word}" for word in MEANINGS if counts[word] and word != "secure")
+    return f"{counts['secure']} of {len(datings)} dated securely{others and f'; {others}'}."
 
 
-def _targets(items: list[Disc | Series], output: Path, inputs: list[Path]) -> dict[str, Path]:
-    """Choose each disc's file, and refuse before any is written if one would destroy something."""
-    targets, taken = {}, set()
-    for name in (item.name for item in items if isinstance(item, Disc)):
-        stem = re.sub(r"[/\\]", "-", name)
-        while folded(stem) in taken:
-            stem += "-2"
-        taken.add(folded(stem))
-        targets[name] = output / f"{stem}.json"
-    for target in filter(exists, [*targets.values(), output / TABLE, output / PAGE]):
-        if any(same_file(target, file) for file in inputs):
-            raise ParameterError(
-                f"{target} is an input, and inputs are never changed; give another folder to -o"
-            )
-        if target.suffix == ".json" and not record.is_untouched(target):
-            raise OutputError(
-                f"{target} was edited, or not written by cstrd date; move it, or give another -o"
-            )
-    return targets
+def _save(discs: dict[Path, Disc], entries: list[Entry], page: bytes, output: Path) -> None:
+    """A file that is open in another program keeps no other from being saved."""
+    files, outcomes = dict[Path, bytes](), []
+    for target, disc in discs.items():
+        result = output / target.name
+        photo.refuse_to_replace(disc, result)
+        files |= {**photo.copies(disc, result), result: labelme.dumps(disc, result)}
+        outcomes.append(outcome_of(disc, absolute(Path(disc.image_path or result)), result, "done"))
+    header = [column.name for column in fields(Dating)]
+    files |= {
+        output / TABLE: csv_bytes(header, [_row(entry, header) for entry in entries]),
+        output / PAGE: page,
+    }
+    try:
+        write_each(files.items())
+    finally:
+        # A row must not tell of a verdict that its file has not got.
+        if saved := [
+            one for one in outcomes if one.result and has_digest(one.result, digest(files[one.result]))
+        ]:
+            write_summary(output, saved)
 
 
-def _row(dating: Dating, notes: list[str]) -> list[object]:
-    name, last_year, _, _, *figures = astuple(dating)
-    slips = " | ".join(f"{slip.kind} {slip.ring}" for slip in dating.slips)
-    figures = [round(figure, 3) if isinstance(figure, float) else figure for figure in figures]
-    return [name, last_year, slips, " | ".join(notes + dating.sentences), *figures]
+def _row(entry: Entry, header: list[str]) -> list[object]:
+    cells: dict[str, Any] = vars(entry.dating) | {
+        "slips": " | ".join(f"{slip.kind} {slip.ring}" for slip in entry.dating.slips),
+        "sentences": " | ".join(entry.sentences),
+    }
+    return [round(cells[name], 3) if isinstance(cells[name], float) else cells[name] for name in header]

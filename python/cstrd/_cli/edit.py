@@ -14,7 +14,7 @@ from .._batch.inputs import find_inputs
 from .._batch.names import OVERLAY, assign_results, picture_path
 from .._batch.run import SummaryInUseError, plan_batch
 from .._batch.summary import renew_row, write_summary
-from .._dating.crossdating import reference_pool
+from .._dating.crossdating import reference_series
 from .._drawing import overlay
 from .._editor.document import Document
 from .._editor.server import Editor, serve
@@ -42,7 +42,7 @@ def edit(
     is saved at once; Ctrl-C stops.
     """
     check_number("--port", port, 0, 65535, whole=True)
-    pool = reference_pool(reference or None)
+    dated = reference_series(reference or None)
     edited: dict[Path, Disc] = {}
     rows = _WaitingRows()
 
@@ -75,7 +75,7 @@ def edit(
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     with contextlib.suppress(KeyboardInterrupt):
-        serve(Editor(list(documents.values()), pool), port, ready)
+        serve(Editor(list(documents.values()), dated), port, ready)
     rows.write(last_chance=True)
     write_each(
         (picture_path(path, OVERLAY), encode(overlay(disc, photo_if_any(disc)), ".jpg"))

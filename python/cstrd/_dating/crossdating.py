@@ -1,10 +1,14 @@
 """Dating many samples, against a reference or against each other."""
 
+import math
 import os
-from collections.abc import Iterable
-from dataclasses import replace
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
-from .._base.checks import brief
+from .._base.checks import brief, check_file_path
 from .._base.errors import InputError, ParameterError
 from .._base.types import PathLike
 from .._formats.labelme import load
@@ -12,19 +16,65 @@ from .._formats.series_file import read_series
 from .._measure.series import Series, as_series
 from .._sample.disc import Disc
 from .._sample.wording import counted
+from .likeness import twins
 from .pool import Master, Pool, Sample
+from .result import Dating, withheld
 from .slips import corrected
-from .verdict import Dating, judge
+from .trees import pattern_of, trees_of
+from .verdict import judge
 
-Given = Disc | Series | PathLike
+Item = Disc | Series
+Given = Item | PathLike
 # With fewer trees, nothing says whose slip it is.
 MAJORITY = 4
 # Each round may date samples by those that the round before dated.
 ROUNDS = 6
+TOO_ALIKE = "too alike to"
+
+
+@dataclass(frozen=True)
+class Witnesses:
+    """What samples are held against."""
+
+    pool: Pool
+    is_reference: bool = False
+    stated: frozenset[str] | None = None
+    """The trees that came with a year, if the other trees of the pool took theirs from these."""
+
+    def master_for(self, sample: Sample) -> Master:
+        """A reference that is nothing but the sample's own tree was surely meant to be compared with."""
+        return self.pool.without(set() if self._only_own_tree(sample) else {sample.tree})
+
+    def judge(self, sample: Sample) -> Dating:
+        """A match confirms a stated year only if another tree has that year independently."""
+        dating, year = judge(sample, self.master_for(sample)), sample.series.last_year
+        found, others = dating.last_year, None if self.stated is None else len(self.stated - {sample.tree})
+        if year is None or found is None:
+            return dating
+        if self._only_own_tree(sample):
+            alone = "the reference is of the same tree, and there is no other tree to compare it with"
+        elif others == 0:
+            alone = "the other trees take their years from this one"
+        elif others == 1 and found != year:
+            alone = "only one other tree has a year of its own, so either may be wrong"
+        else:
+            return dating
+        if found != year:
+            dating = withheld(dating, "ambiguous", f"it matches at {found}, not at {year}, but {alone}")
+            return replace(dating, runner_up_year=year, runner_up_r=math.nan)
+        return withheld(
+            dating, "slipped" if dating.slips else "unchecked", f"{year} cannot be checked: {alone}"
+        )
+
+    def _only_own_tree(self, sample: Sample) -> bool:
+        return self.is_reference and self.pool.has_only(sample.tree)
 
 
 def crossdate(
-    samples: Given | Iterable[Given], reference: Given | Iterable[Given] | None = None
+    samples: Given | Iterable[Given],
+    reference: Given | Iterable[Given] | None = None,
+    *,
+    trees: str | re.Pattern[str] | None = None,
 ) -> list[Dating]:
     """Check or find each sample's last year by its pattern of wide and narrow years, and find its slips.
 
@@ -32,109 +82,159 @@ def crossdate(
         samples: Discs, series, or the paths of ring files and series files. One with a last year is checked;
             one without is slid along the reference.
         reference: The same kinds, with years. By default, each sample is held against the other trees.
+        trees: A regular expression that finds the tree in a name: its groups, or else the whole match.
+            By default `CAM031` and `CAM032` are one tree, as are `oakA` and `oakB`, or `X_EW` and `X_LW`.
 
     Returns:
-        For each sample, in order: `last_year` (None unless the match is secure), `slips` (each with a `kind`,
-        "missing" or "extra", and a `ring`), `sentences`, `best_year`, `overlap`, `r`, `t_baillie_pilcher`,
-        `t_hollstein`, `gleichlaeufigkeit`, `runner_up_year` and `runner_up_r`.
+        A `Dating` for each sample, in order.
     """
-    return [dating for dating, _ in date_all(samples_of(gathered(samples)), reference_pool(reference))]
+    pattern = pattern_of(trees)
+    return date_all(*grouped(gathered(samples), reference_series(reference), pattern))[0]
 
 
-def gathered(given: Given | Iterable[Given]) -> list[Disc | Series]:
-    items: list[Disc | Series] = []
+def gathered(
+    given: Given | Iterable[Given], read: Callable[[Path], list[Series]] = read_series
+) -> list[Item]:
+    items: list[Item] = []
     for item in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
         if isinstance(item, Disc | Series):
             items.append(item)
         elif isinstance(item, str | os.PathLike):
-            items += [load(item)] if os.fsdecode(item).lower().endswith(".json") else read_series(item)
+            file = check_file_path(item)
+            items += [load(file)] if file.name.lower().endswith(".json") else read(file)
         else:
             raise ParameterError(f"give discs, series or their files, not {brief(item)}")
     return items
 
 
-def samples_of(items: list[Disc | Series]) -> list[Sample]:
-    """Discs of one name, as those from arrays are, are still different trees."""
-    samples, seen = [], set()
-    for number, item in enumerate(items):
-        series = as_series(item)
-        tree = f"{series.name}\0{number}" if series.name in seen else series.name
-        samples.append(Sample(series, tree) if isinstance(item, Disc) else Sample.named_by_radius(series))
-        seen.add(series.name)
-    return samples
-
-
-def reference_pool(reference: Given | Iterable[Given] | None) -> Pool | None:
-    pool = None if reference is None else Pool(samples_of(gathered(reference)))
-    if pool is not None and not len(pool):
+def reference_series(
+    reference: Given | Iterable[Given] | None, read: Callable[[Path], list[Series]] = read_series
+) -> list[Item]:
+    """Return what is dated in a reference, or nothing if there is none."""
+    items = [] if reference is None else gathered(reference, read)
+    dated = [item for item in items if item.last_year is not None and len(as_series(item).widths)]
+    if reference is not None and not dated:
         raise InputError("the reference has no series with a last year")
-    return pool
+    return dated
 
 
-def master_for(sample: Sample, pool: Pool, *, is_reference: bool) -> Master:
-    """A reference that is nothing but the sample's own tree was surely meant to be used."""
-    own = pool.own_trees(sample)
-    return pool.without(set() if is_reference and len(own) == len(pool) else own)
+def trees_among(
+    items: Sequence[Item], reference: Sequence[Item], pattern: re.Pattern[str] | None = None
+) -> list[str]:
+    """Return the tree of each item, and then of each series of the reference."""
+    both = [*items, *reference]
+    trees = trees_of([str(item.name) for item in both], [isinstance(item, Disc) for item in both], pattern)
+    copies: Counter[tuple[str, bool]] = Counter()
+    for number, item in enumerate(both):
+        # Discs of one name, as those from arrays are, are still different trees.
+        key = item.name, number < len(items)
+        copies[key] += isinstance(item, Disc)
+        trees[number] += f" ({copies[key]})" if copies[key] > 1 else ""
+    return trees
 
 
-def date_all(samples: list[Sample], reference: Pool | None) -> list[tuple[Dating, Master]]:
-    """Return each sample's result, and what it was held against."""
+def grouped(
+    items: Sequence[Item], reference: Sequence[Item] = (), pattern: re.Pattern[str] | None = None
+) -> tuple[list[Sample], list[Sample]]:
+    """Return the samples and the reference, each with its tree."""
+    samples = list(map(Sample, map(as_series, [*items, *reference]), trees_among(items, reference, pattern)))
+    return samples[: len(items)], samples[len(items) :]
 
-    def result(sample: Sample, pool: Pool) -> tuple[Dating, Master]:
-        master = master_for(sample, pool, is_reference=reference is not None)
-        dating = judge(sample, master)
-        last = dating.best_year or 0
-        return dating, master.around(range(last - len(sample.series.widths), last))
 
-    def against(pool: Pool) -> list[tuple[Dating, Master]]:
-        return [result(sample, pool) for sample in samples]
+def grouping(samples: list[Sample], reference: list[Sample]) -> dict[str, list[str]]:
+    """Return the names under each tree that has a sample."""
+    names: dict[str, list[str]] = {}
+    for sample in samples:
+        names.setdefault(sample.tree, []).append(sample.series.name)
+    for series in reference:
+        names.get(series.tree, []).append(f"{series.series.name} in the reference")
+    return names
 
-    if reference is not None:
-        return against(reference)
-    if len(samples) > 1 and not len(Pool(samples)):
-        return _floating(samples)
-    known, results = samples, against(Pool(samples))
-    for _ in range(ROUNDS):
-        trust_slips = len(Pool(known)) >= MAJORITY
+
+def date_all(samples: list[Sample], reference: list[Sample]) -> tuple[list[Dating], Witnesses]:
+    """Return each sample's result, and what they were held against."""
+    floating = not reference and len(samples) > 1 and not len(Pool(samples))
+    longest = max(samples, key=lambda sample: len(sample.series.widths)) if floating else None
+    if reference:
+        witnesses = Witnesses(Pool(reference), is_reference=True)
+        datings = list(map(witnesses.judge, samples))
+    elif longest:
+        # With no year at all, the samples can still be placed against the longest of them.
+        anchor = replace(longest, series=replace(longest.series, last_year=0))
+        datings, witnesses = _among([anchor if one is longest else one for one in samples], None)
+    else:
+        stated = frozenset(one.tree for one in samples if one.series.last_year is not None)
+        datings, witnesses = _among(samples, stated)
+    notes = _on_twins(samples, datings, reference)
+    datings = [_relative(dating, longest.series.name) for dating in datings] if longest else datings
+    return [
+        replace(one, sentences=one.sentences + notes.get(n, [])) for n, one in enumerate(datings)
+    ], witnesses
+
+
+def _among(samples: list[Sample], stated: frozenset[str] | None) -> tuple[list[Dating], Witnesses]:
+    known = samples
+    for _ in range(ROUNDS + 1):
+        witnesses = Witnesses(Pool(known), stated=stated)
+        datings = list(map(witnesses.judge, samples))
+        trust_slips = len(witnesses.pool) >= MAJORITY
         better = [
-            _as_dated(one, dating, trust_slips) for one, (dating, _) in zip(samples, results, strict=True)
+            _as_dated(one, dating) if trust_slips or one.series.last_year is None else one
+            for one, dating in zip(samples, datings, strict=True)
         ]
         if list(map(_span, better)) == list(map(_span, known)):
             break
-        known, results = better, against(Pool(better))
-    return results
+        known = better
+    return datings, witnesses
 
 
-def _floating(samples: list[Sample]) -> list[tuple[Dating, Master]]:
-    """With no year at all, the samples can still be placed against the longest of them."""
-    longest = max(samples, key=lambda sample: len(sample.series.widths))
-    anchor = replace(longest, series=replace(longest.series, last_year=0))
-    if not len(anchor.series.widths):
-        return date_all(samples, Pool([]))
-    results = []
-    for dating, master in date_all([anchor if sample is longest else sample for sample in samples], None):
-        years, name = dating.last_year, longest.series.name
-        if years is None:
-            verdict = (
-                "matches no other securely" if dating.overlap else "the overlap is too short to place it"
-            )
-        else:
-            lag = f"{counted(abs(years), 'year')} {'after' if years > 0 else 'before'}" if years else "with"
-            verdict = f"ends {lag} {name} (r = {dating.r:.2f} over {dating.overlap} years)"
-        sentence = f"{dating.name}: {verdict}. Calendar years need a reference, or one sample's last year."
-        floating = replace(dating, sentences=[sentence, *dating.sentences[1:]])
-        results.append((replace(floating, last_year=None, best_year=None, runner_up_year=None), master))
-    return results
+def _relative(dating: Dating, anchor: str) -> Dating:
+    """Turn a result whose years count from the anchor's last into one without years."""
+    years = dating.last_year
+    if years is None:
+        verdict = "matches no other securely" if dating.overlap else "the overlap is too short to place it"
+    else:
+        lag = f"{counted(abs(years), 'year')} {'after' if years > 0 else 'before'}" if years else "with"
+        verdict = f"ends {lag} {anchor} (r = {dating.r:.2f} over {dating.overlap} years)"
+    sentence = f"{dating.name}: {verdict}. Calendar years need a reference, or one sample's last year."
+    slips = [] if years is None else dating.slips
+    return replace(
+        dating,
+        sentences=[sentence, *dating.sentences[1 : 1 + len(slips)]],
+        slips=slips,
+        verdict="slipped" if slips else "undated",
+        last_year=None,
+        best_year=None,
+        runner_up_year=None,
+    )
+
+
+def _on_twins(samples: list[Sample], datings: list[Dating], reference: list[Sample]) -> dict[int, list[str]]:
+    placed = {
+        number: one
+        for number, one in enumerate(map(_as_dated, samples, datings))
+        if one.series.last_year is not None
+    }
+    numbers, everyone = list(placed), [*placed.values(), *reference]
+    return {
+        numbers[own]: [
+            f"{everyone[own].series.name}: {TOO_ALIKE} {everyone[other].series.name} to be from "
+            f"another tree (r = {r:.2f} over {overlap} years). If it is a copy or the same tree, "
+            "their match confirms nothing; leave one out, or group them with --trees (trees= in Python)."
+        ]
+        for own, (other, r, overlap) in twins(everyone, len(placed)).items()
+    }
 
 
 def _span(sample: Sample) -> tuple[int | None, int]:
     return sample.series.last_year, len(sample.series.widths)
 
 
-def _as_dated(sample: Sample, dating: Dating, trust_slips: bool) -> Sample:
+def _as_dated(sample: Sample, dating: Dating) -> Sample:
+    """Both readings of an ambiguous sample give all but its last rings the same years, so either serves."""
     stated = sample.series.last_year
-    unchanged = dating.last_year is None or (dating.last_year == stated and not dating.slips)
-    if unchanged or not (trust_slips or stated is None):
+    year = stated if dating.verdict == "ambiguous" and dating.best_year == stated else dating.last_year
+    if year is None or (year == stated and not dating.slips):
         return sample
     widths = corrected(sample.series.widths, dating.slips)
-    return replace(sample, series=Series(sample.series.name, widths, dating.last_year))
+    return replace(sample, series=Series(sample.series.name, widths, year))

@@ -10,9 +10,11 @@ from .._rings.tracing import with_likeliest_ring
 from .._sample.disc import Disc, doubts_of, pins_of
 from .._sample.wording import Kind
 from . import signals
+from .crossdating import Witnesses
 from .pool import Master, Sample
+from .positions import Match, match_at
+from .result import Dating
 from .slips import Slip, corrected
-from .verdict import Dating, judge, match_at
 
 # A pattern places a slip only to within a few rings.
 REACH = 3
@@ -22,13 +24,16 @@ SHOWS = 0.3
 CLEARLY = 1.0
 
 
-def mend(disc: Disc, dating: Dating, master: Master) -> tuple[Disc, Dating, list[str], list[str]]:
+def mend(disc: Disc, dating: Dating, witnesses: Witnesses) -> tuple[Disc, Dating, list[str], list[str]]:
     """Return the mended disc, its dating, a sentence on each change, and one on each slip that is left."""
     changes: list[str] = []
     left: list[str] = []
-    if dating.last_year is None:
+    # The photo may settle an ambiguous year, by showing the ring that the stated one needs.
+    is_open = dating.verdict == "ambiguous" and dating.best_year == disc.last_year
+    if dating.last_year is None and not is_open:
         return disc, dating, changes, left
-    disc = replace(disc, last_year=dating.last_year)
+    master = witnesses.master_for(Sample(as_series(disc), dating.tree))
+    given, disc = disc, replace(disc, last_year=dating.best_year)
     # From the bark inward, so that the numbers of the slips still to come stay as they are.
     for count, slip in reversed(list(enumerate(dating.slips))):
         # A slip right beside this one is left out, as a change here may move it.
@@ -38,11 +43,17 @@ def mend(disc: Disc, dating: Dating, master: Master) -> tuple[Disc, Dating, list
         except InputError as error:
             left.append(f"nothing was mended near ring {slip.ring}: {error}.")
             continue
-        before = _score(disc, unmended, master)
+        needed = _score(disc, unmended, master) + CLEARLY
+        if is_open and slip is dating.slips[-1]:
+            # Any change there would shift the older years into place, so it must beat the other year too.
+            needed = max(needed, Match(0, dating.overlap, dating.runner_up_r).score)
         best = max(options, key=lambda option: _score(option[0], unmended, master), default=None)
-        if best and _score(best[0], unmended, master) > before + CLEARLY:
+        if best and _score(best[0], unmended, master) > needed:
             disc = best[0]
             changes.append(best[1])
+        elif is_open and slip is dating.slips[-1]:
+            left.append("the photo does not settle the last year, so nothing was mended.")
+            break
         elif slip.kind == "missing":
             left.append(
                 f"the photo shows no ring near ring {slip.ring} that mends the match. "
@@ -52,7 +63,11 @@ def mend(disc: Disc, dating: Dating, master: Master) -> tuple[Disc, Dating, list
             left.append(
                 f"no ring near ring {slip.ring} is doubtful enough to remove; check it with cstrd edit."
             )
-    return disc, judge(Sample(as_series(disc), ""), master) if changes else dating, changes, left
+    if not changes:
+        return given, dating, changes, left
+    # Judged by the year that it came with, a disc cannot lose the mark of a contradicted one by mending.
+    disc = disc if given.last_year is None else replace(disc, last_year=given.last_year)
+    return disc, witnesses.judge(Sample(as_series(disc), dating.tree)), changes, left
 
 
 def _score(disc: Disc, slips: list[Slip], master: Master) -> float:

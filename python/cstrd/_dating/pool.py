@@ -1,6 +1,5 @@
 """The mean of several trees, from which any of them can be left out."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,20 +12,12 @@ from .._measure.series import Series, span_of
 from . import signals
 
 INDEX, SWINGS, BAILLIE_PILCHER, HOLLSTEIN = range(4)
-MARGIN = 20
-# How cstrd and most laboratories name radii: `x_90deg`, or a letter after a name with a number in it.
-_RADIUS = re.compile(r"(.+?)(?:_-?[\d.]+deg| \(\w+\))|(.*\d.*)[A-Za-z]")
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
     series: Series
     tree: str
-
-    @classmethod
-    def named_by_radius(cls, series: Series) -> "Sample":
-        match = _RADIUS.fullmatch(series.name[:200])
-        return cls(series, match[1] or match[2] if match else series.name)
 
     @cached_property
     def signals(self) -> Floats:
@@ -52,12 +43,6 @@ class Master:
         inside = (years >= 0) & (years < len(self.depth))
         return np.where(inside, self.signals[:, years * inside], np.nan)
 
-    def around(self, years: range) -> "Master":
-        """Return a copy of those years and a margin for slips, so that the rest need not be kept."""
-        first = min(max(years.start - MARGIN - self.start, 0), len(self.depth) - 1)
-        part = slice(first, max(years.stop + MARGIN - self.start, first + 1))
-        return Master(self.start + first, self.signals[:, part].copy(), self.depth[part].copy())
-
     @cached_property
     def weighted(self) -> Floats:
         """The index, fainter where few trees stand behind it, and 0 where none does."""
@@ -69,11 +54,9 @@ class Pool:
 
     def __init__(self, samples: Sequence[Sample]) -> None:
         self._trees = defaultdict(list)
-        self._tree_of = {}
         dated = [one for one in samples if one.series.last_year is not None and len(one.series.widths)]
         for sample in dated:
             self._trees[sample.tree].append(sample)
-            self._tree_of[sample.series.name] = sample.tree
         self._start = min((span_of(one.series).start for one in dated), default=0)
         self._years = max((span_of(one.series).stop for one in dated), default=1) - self._start
         self._total = np.zeros((2, 4, self._years))
@@ -95,13 +78,23 @@ class Pool:
             [sums / counts.clip(1), counts > 0]
         )
 
-    def own_trees(self, sample: Sample) -> set[str]:
-        return {sample.tree, self._tree_of.get(sample.series.name, sample.tree)} & self._trees.keys()
+    def has_only(self, tree: str) -> bool:
+        return self._trees.keys() == {tree}
 
     def without(self, trees: set[str]) -> Master:
-        sums, counts = total = self._total.copy()
-        for tree in trees:
+        if not trees & self._trees.keys():
+            return self._whole
+        total = self._total.copy()
+        for tree in trees & self._trees.keys():
             self._add(total, tree, -1)
+        return self._mean(total)
+
+    @cached_property
+    def _whole(self) -> Master:
+        return self._mean(self._total)
+
+    def _mean(self, total: Floats) -> Master:
+        sums, counts = total
         return Master(
             self._start, np.where(counts > 0, (sums / counts.clip(1)).round(12), np.nan), counts[INDEX]
         )

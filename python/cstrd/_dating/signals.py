@@ -110,6 +110,15 @@ def correlation(first: Floats, second: Floats) -> tuple[float, int]:
     return float(a @ b / np.sqrt((a @ a) * (b @ b) + 1e-24)), int(both.sum())
 
 
+def correlations(values: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    """Return the same for many rows at once; r is 0 where there is none."""
+    both = ~np.isnan(values + rows)
+    counts = both.sum(axis=1)
+    a, b = (np.where(both, part, 0) for part in (values, rows))
+    a, b = ((part - part.sum(axis=1, keepdims=True) / counts.clip(1)[:, None]) * both for part in (a, b))
+    return (a * b).sum(axis=1) / np.sqrt((a * a).sum(axis=1) * (b * b).sum(axis=1) + 1e-24), counts
+
+
 def t_value(r: float, years: int) -> float:
     return float(r * np.sqrt(max(years - 2, 0) / max(1 - r * r, 1e-4)))
 

@@ -4,8 +4,9 @@ A slip shows twice. The years on its older side match only when shifted, and at 
 years make a ring too wide, and a split one makes two that are too narrow.
 """
 
+import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,8 @@ TAILS = 6
 DOUBLED = 0.52
 # Slips are sought within a series, not on its oldest rings, where no years are left to show the shift.
 LEAST_OLDER = 4
+
+Ends = Literal["at", "beside", "near"]
 
 
 @dataclass(frozen=True)
@@ -65,19 +68,26 @@ def corrected(widths: Floats, slips: list[Slip]) -> Floats:
     return np.array(values)
 
 
-def align(
-    widths: Floats, master: Master, last_year: int, *, anchored: bool, eager: bool = False
-) -> tuple[list[Slip], int, float]:
-    """Return the slips, the last ring's year, and the log odds of that alignment against no match at all.
+class Alignment(NamedTuple):
+    slips: list[Slip]
+    last_year: int
+    odds: float
+    """Log odds against no match at all, with the slips paid for."""
 
-    Unless `anchored`, the last ring's year may lie a few years off `last_year`.
-    """
+
+def slip_cost(rings: int, *, eager: bool = False) -> float:
+    return SLIP_COST + math.log(rings) - eager * EAGERNESS
+
+
+def align(widths: Floats, master: Master, last_year: int, ends: Ends, *, eager: bool = False) -> Alignment:
+    """Return the likeliest alignment that ends "at" `last_year`, just "beside" it, or either: "near"."""
     rings, shifts = len(widths), 2 * MOST_SHIFT + 1
     stay, missing, extra = _evidence(widths, master, last_year)
-    cost = SLIP_COST + np.log(rings) + (0 if anchored else UNANCHORED_COST) - eager * EAGERNESS
+    cost = slip_cost(rings, eager=eager) + (UNANCHORED_COST if ends == "near" else 0)
+    allowed = (ends == "near") | ((np.arange(shifts) == MOST_SHIFT) == (ends == "at"))
     # Rings count from the newest here. `best[a, s, i]` is the best score of the first i, ending in shift s.
     totals = np.concatenate([np.zeros((len(AGREEMENTS), shifts, 1)), stay.cumsum(axis=2)], axis=2)
-    best = totals + np.where(anchored & (np.arange(shifts) != MOST_SHIFT), -np.inf, 0)[:, None]
+    best = totals + np.where(allowed, 0, -np.inf)[:, None]
     winner, history = (float(best[..., -1].max()), 0, int(best[..., -1].argmax())), []
     for count in range(1, MOST_SLIPS + 1):
         entries = np.full((2, *best.shape), -np.inf)
@@ -98,7 +108,7 @@ def align(
         is_extra, reached = divmod(int(gains.argmax()), reached + 1)
         slips.append(Slip("extra" if is_extra else "missing", rings - reached + 1))
         shift, reached = (shift + 1, reached - 2) if is_extra else (shift - 1, reached - 1)
-    return slips, last_year + MOST_SHIFT - shift, score
+    return Alignment(slips, last_year + MOST_SHIFT - shift, score)
 
 
 def _evidence(widths: Floats, master: Master, last_year: int) -> tuple[Floats, Floats, Floats]:

@@ -48,9 +48,10 @@ function listItem(children, click) {
 }
 
 function drawList() {
-  $("#discs").replaceChildren(...discs.map(({ name, confidence, checked }, number) => {
-    const item = listItem([[name, "name"], [confidence ?? "–", confidence && confidence < SURE ? "unsure" : ""]], () => inTurn(() => open(number)));
-    item.title = name;
+  $("#discs").replaceChildren(...discs.map(({ name, confidence, checked, dating }, number) => {
+    const verdict = [dating?.word ?? "", dating?.doubt ? "word unsure" : "word"];
+    const item = listItem([[name, "name"], verdict, [confidence ?? "–", confidence && confidence < SURE ? "unsure" : ""]], () => inTurn(() => open(number)));
+    item.title = dating ? `${name}: ${dating.summary}` : name;
     item.classList.toggle("checked", checked);
     item.ariaCurrent = number === current;
     return item;
@@ -61,7 +62,7 @@ function drawList() {
 
 function show(state) {
   disc = state;
-  discs[current] = { name: disc.name, confidence: disc.confidence, checked: disc.checked };
+  discs[current] = { name: disc.name, confidence: disc.confidence, checked: disc.checked, dating: disc.dating };
   [picked, doubtShown, scaleStart] = [0, -1, null];
   for (const picture of pictures) {
     if (disc.sheet) picture.open(disc, `discs/${current}`);
@@ -84,6 +85,7 @@ function show(state) {
     disc.last_year === null ? "no last year" : `${disc.first_year} to ${disc.last_year}`,
     disc.mm_per_px ? `${disc.mm_per_px.toPrecision(4)} mm/px` : "no scale",
   ].join(" · ");
+  Object.assign($("#dating"), { textContent: disc.dating?.summary ?? "", className: disc.dating?.doubt ? "unsure" : "" });
   $("#doubts").replaceChildren(...disc.doubts.map((doubt, i) => listItem([[doubt.sentence, ""]], () => inTurn(() => goToDoubt(i)))));
   [$("#undo").disabled, $("#redo").disabled] = [!disc.can_undo, !disc.can_redo];
   [$("#doubt").disabled, $("#accept").disabled] = [!disc.doubts.length, true];

@@ -5,7 +5,7 @@ import json
 import secrets
 import socket
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -20,12 +20,13 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from .._base.errors import Error, OutputError, ParameterError
-from .._dating.pool import Pool
+from .._dating.crossdating import Item
 from .._drawing.rings import PENS
 from .._formats.exporting import encode
 from .._measure.table import prepare
 from .._report import render
 from .._rings.tracing import add_ring
+from .._sample.disc import amended
 from . import view
 from .actions import ACTIONS, NEED_PHOTO
 from .document import ChangedError, Document
@@ -56,7 +57,7 @@ Body = dict[str, Any]
 class Editor:
     """Answers the page. One request at a time reads or changes the discs."""
 
-    def __init__(self, documents: list[Document], reference: Pool | None = None) -> None:
+    def __init__(self, documents: list[Document], reference: Sequence[Item] = ()) -> None:
         self.documents = sorted(documents, key=view.sureness)
         self._matcher = Matcher(self.documents, reference)
         self._benches: dict[int, view.Workbench] = {}
@@ -94,11 +95,9 @@ class Editor:
             if action in ("undo", "redo"):
                 (document.undo if action == "undo" else document.redo)()
             elif action in ACTIONS:
-                document.change(
-                    ACTIONS[action](
-                        bench.with_photo(document.disc) if action in NEED_PHOTO else document.disc, body
-                    )
-                )
+                disc = bench.with_photo(document.disc) if action in NEED_PHOTO else document.disc
+                # The mark vouched for the disc as it was.
+                document.change(ACTIONS[action](amended(disc, checked=False), body))
             else:
                 raise ParameterError("there is no such action")
             return self._state(number) if document.disc.pith == pith else self.open(body, number)
@@ -129,8 +128,8 @@ class Editor:
         return {"name": name, "base64": base64.b64encode(content).decode(), "notes": notes}
 
     def _state(self, number: int) -> Body:
-        match, slips = self._matcher.match(self.documents[number])
-        return view.describe(self.documents[number], self.bench(number), slips) | match
+        document = self.documents[number]
+        return view.describe(document, self.bench(number), self._matcher.match(document))
 
 
 def _endpoint(answer: Callable[..., Body | bytes]) -> Callable[[Request], Any]:

@@ -23,17 +23,20 @@ from .._sample.disc import (
     amended,
     canvas_size,
     doubts_of,
+    is_checked,
     photo_of,
     place_of,
     rays_of,
-    source_of,
+    verdict_of,
     widths_between,
     wood_along,
     years_of,
 )
 from .._sample.doubts import Doubt
+from .._sample.verdict import Verdict
 from .._sample.wording import Kind, Subject, as_chance
 from .document import Document
+from .matching import Comparison
 
 TILE = 512
 QUALITY = 92
@@ -94,26 +97,25 @@ class Workbench:
         }
 
 
-def entry(document: Document) -> dict[str, Any]:
-    """Return a disc's line in the list."""
-    disc = document.disc
-    sure = None if math.isnan(disc.confidence) else as_chance(disc.confidence)
+def entry(document: Document, objection: Verdict | None = None) -> dict[str, Any]:
+    """Return a disc's line in the list. What the present match objects comes before the saved verdict."""
+    disc, verdict = document.disc, objection or verdict_of(document.disc)
+    confidence = float(np.minimum(disc.confidence, verdict.ceiling if verdict else 1))
     return {
         "name": disc.name,
         "rings": len(disc.rings),
-        "confidence": sure,
-        "checked": source_of(disc).checked,
+        "confidence": None if math.isnan(confidence) else as_chance(confidence),
+        "checked": is_checked(disc),
+        "dating": verdict and {"word": verdict.word, "summary": verdict.summary, "doubt": verdict.is_doubt},
     }
 
 
 def sureness(document: Document) -> float:
     """A disc that was edited or drawn has no confidence, so what doubts it has left stand in for it."""
-    disc = document.disc
-    return (
-        math.prod(1 - doubt.weight for doubt in doubts_of(disc))
-        if math.isnan(disc.confidence)
-        else disc.confidence
-    )
+    disc, verdict = document.disc, verdict_of(document.disc)
+    if not math.isnan(disc.confidence):
+        return disc.confidence
+    return min(math.prod(1 - doubt.weight for doubt in doubts_of(disc)), verdict.ceiling if verdict else 1)
 
 
 def radii_of(disc: Disc) -> Floats:
@@ -127,7 +129,8 @@ def _radii(ring: Ring, pith: Point, rays: int) -> Floats:
     return radii_at(ring.points, pith, ray_angles(rays))
 
 
-def describe(document: Document, bench: Workbench, slips: list[Doubt]) -> dict[str, Any]:
+def describe(document: Document, bench: Workbench, comparison: Comparison) -> dict[str, Any]:
+    shown, slips, objection = comparison
     disc, radii = document.disc, radii_of(document.disc)
     angles = ray_angles(radii.shape[1])
     on_wood = np.reshape([wood_along(ring, disc.pith, angles) for ring in disc.rings], radii.shape) > 0
@@ -143,9 +146,10 @@ def describe(document: Document, bench: Workbench, slips: list[Doubt]) -> dict[s
             if doubt.kind in (Kind.FALSE_RING, Kind.SLIP_EXTRA)
             else None,
         }
-        for doubt in slips + [doubt for doubt in doubts_of(disc) if doubt not in slips]
+        for doubt in [*slips, *(doubt for doubt in doubts_of(disc) if doubt not in slips)]
     ]
-    return entry(document) | {
+    return entry(document, objection) | {
+        **shown,
         "version": document.version,
         "size": canvas_size(disc if bench.pixels is None else bench.with_photo(disc)),
         "fault": bench.fault,

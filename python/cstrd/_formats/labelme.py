@@ -14,11 +14,20 @@ from .._base.files import is_file, write_atomically
 from .._base.types import Floats, PathLike, Point
 from .._geometry.polygons import surrounds
 from .._geometry.wood import holds_points, recentred
-from .._sample.disc import Disc, amended, doubts_of, source_of
+from .._sample.disc import (
+    Disc,
+    amended,
+    doubts_of,
+    is_checked,
+    photo_confidence,
+    polygons_of,
+    source_of,
+    verdict_on_rings,
+)
 from .._sample.doubts import Doubt, State, follow
 from .._sample.scale import check_scale, check_year
 from .._sample.wording import Kind
-from . import cstrd_key, photo, shapes
+from . import cstrd_key, photo, shapes, verdict_key
 from .json_file import read_json
 
 FORMAT = 2
@@ -68,6 +77,8 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
     pith = check_point("pith", disc.pith)
     written = [cstrd_key.write_ring(disc, number) for number in range(1, len(disc.rings) + 1)]
     doubts = [doubt for doubt in doubts_of(disc) if doubt.saved]
+    confidence, checksums = photo_confidence(disc), [record["checksum"] for _, record in written]
+    dating = verdict_key.write(verdict_on_rings(disc), checksums, verdict_key.record_in(keys))
     document = {
         "version": LABELME_VERSION,
         "flags": {},
@@ -79,7 +90,7 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
         **(extra or {}),
         "cstrd": {
             # A batch's record vouches for the bytes that the batch wrote, and for no later version.
-            **{key: value for key, value in keys.get("cstrd", {}).items() if key != "batch"},
+            **{key: value for key, value in keys.get("cstrd", {}).items() if key not in ("batch", "dating")},
             **(extra or {}).get("cstrd", {}),
             "format": FORMAT,
             "pith": None if pith == source.guessed_pith else pith,
@@ -87,8 +98,9 @@ def dumps(disc: Disc, path: PathLike, *, extra: Mapping[str, Any] | None = None)
             "last_year": check_year(disc.last_year),
             "original_image": original if copy else None,
             "parameters": disc.parameters,
-            "confidence": None if math.isnan(disc.confidence) else disc.confidence,
-            "checked": source.checked,
+            "confidence": None if math.isnan(confidence) else confidence,
+            "checked": is_checked(disc),
+            **({"dating": dating} if dating else {}),
             "warnings": [doubt.sentence for doubt in doubts if not doubt.quiet],
             "doubts": [cstrd_key.write_doubt(doubt) for doubt in doubts],
             "rings": [record for _, record in written],
@@ -177,7 +189,10 @@ def _read(file: Path, given: Point | None) -> Disc:
         other_shapes=other_shapes,
         guessed_pith=pith if guessed else None,
         confidence=cstrd_key.read_confidence(ours.get("confidence") if old == new else None),
-        checked=ours.get("checked") is True,
+        checked=ours.get("checked") is True and old == new,
+        verdict=verdict_key.read(
+            verdict_key.record_in(document), new, polygons_of(disc), disc.last_year, disc.mm_per_px
+        ),
         rated=tuple(rings),
     )
 

@@ -19,7 +19,7 @@ from .._geometry.polygons import area, centroid, perimeter
 from .._geometry.widths import mean_widths, way_to_pith
 from .._image import Resolution, read_header
 from .._locate.ruler import with_ruler
-from .._sample.disc import Disc, amended, radii_on_wood, rays_of, source_of, years_of
+from .._sample.disc import Disc, amended, radii_on_wood, rays_of, source_of, verdict_of, years_of
 from .._sample.scale import check_scale, check_year, given_scale, reads_ruler, scale_for, trusts_file
 from .latewood import latewood_of
 
@@ -57,7 +57,8 @@ def measure(
         `width_max_mm`, `area_mm2` (the year's increment), `cumulative_area_mm2`, `equivalent_radius_mm`,
         `perimeter_mm`, `eccentricity`, `eccentricity_deg`, `confidence`, and `width_90deg_mm` and so on.
         Without a scale, `_mm` and `_mm2` become `_px`. What a piece does not show is NaN. If a pith does
-        not show, its first ring has `distance_to_pith_mm` and `years_to_pith`.
+        not show, its first ring has `distance_to_pith_mm` and `years_to_pith`. If a disc was
+        cross-dated, `dating` has the verdict.
 
     Warns:
         UnsureWarning: If `dpi="file"` trusts a resolution that is probably a camera's, or a ruler is not
@@ -116,6 +117,9 @@ def table_of(discs: list[Disc], angles: list[float], latewood: bool = False) -> 
         table = {name: column for name, column in table.items() if "_to_pith" not in name}
     if all(disc.last_year is None for disc in discs):
         del table["year"]
+    if any(verdicts := [verdict_of(disc) for disc in discs]):
+        words = np.array([verdict.word if verdict else "" for verdict in verdicts], dtype=object)
+        table["dating"] = words.repeat([len(disc.rings) for disc in discs])
     return table
 
 

@@ -1,55 +1,165 @@
-"""The page that plots each dated series over what it was held against."""
+"""The page to decide from: the site at a glance, and each sample over what it was held against."""
 
-from dataclasses import dataclass
+import math
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base.types import Floats
-from .._dating.pool import SWINGS, Master, Sample
+from .._dating import signals
+from .._dating.crossdating import TOO_ALIKE, Witnesses
+from .._dating.pool import BAILLIE_PILCHER, INDEX, SWINGS, Master, Sample
+from .._dating.positions import LEAST_TO_CHECK, LEAST_TO_DATE, Match, Stretch, match_at, slide, stretches
+from .._dating.result import Dating
 from .._dating.slips import years_with
-from .._dating.verdict import Dating
+from .._sample.verdict import MEANINGS
 from . import pages
 
-WIDTH, HEIGHT, MARGIN = 1000, 150, 24
+WIDTH, HEIGHT, MARGIN = 800, 124, 20
+# A longer curve goes on in another line, or its single years could not be seen.
+YEARS_IN_A_LINE = 260
+POSITIONS = 5
+# The correlation from which a stretch is drawn darker.
+STRONG = 0.6
 
 
-@dataclass(frozen=True)
-class Plot:
+class Entry(NamedTuple):
+    sample: Sample
     dating: Dating
-    notes: list[str]
-    own: str = ""
-    shared: str = ""
-    years: tuple[tuple[float, int], ...] = ()
-    slips: tuple[tuple[float, str], ...] = ()
+    sentences: list[str]
 
 
-def plot(sample: Sample, dating: Dating, master: Master, notes: list[str]) -> Plot:
-    """Each ring stands at the year that its slips give it."""
-    if dating.best_year is None:
-        return Plot(dating, notes)
-    years = years_with(dating.slips, len(sample.series.widths), dating.best_year)
-    span = range(years[0], years[-1] + 1)
+class Line(NamedTuple):
+    """A part of a curve, in the coordinates of its picture."""
 
-    def across(year: float) -> float:
-        return round(MARGIN + (WIDTH - 2 * MARGIN) * (year - span.start) / max(len(span) - 1, 1), 1)
+    own: str
+    shared: str
+    years: list[tuple[float, int]]
+    slips: list[tuple[float, str]]
 
-    def line(at: range | list[int], values: Floats) -> str:
-        heights = HEIGHT / 2 - values * (HEIGHT / 2 - MARGIN) / 3
-        starts = np.isnan(np.r_[np.nan, values[:-1]])
-        points = zip(at, heights, starts, strict=True)
-        return "".join(f"{'M' if new else 'L'}{across(x)},{y:.1f}" for x, y, new in points if not np.isnan(y))
 
-    step = next(step for step in (2, 5, 10, 20, 50, 100, 500, 2000) if len(span) <= 16 * step)
-    return Plot(
-        dating,
-        notes,
-        line(years, sample.signals[SWINGS]),
-        line(span, master.between(span[0], span[-1])[SWINGS]),
-        tuple((across(year), year) for year in span if year % step == 0),
-        tuple((across(years[slip.ring - 1]), f"{slip.kind}: ring {slip.ring}") for slip in dating.slips),
+class Card:
+    """All that the page shows of one sample."""
+
+    def __init__(self, entry: Entry, witnesses: Witnesses) -> None:
+        sample, self.dating = entry.sample, entry.dating
+        self.sentences = [text.removeprefix(f"{self.dating.name}: ") for text in entry.sentences]
+        master, self.stated, self.rings = (
+            witnesses.master_for(sample),
+            sample.series.last_year,
+            len(sample.series.widths),
+        )
+        # Samples that were only placed against each other have no years in their results.
+        self.floating = self.dating.best_year is None and self.dating.overlap > 0
+        placed = witnesses.judge(sample) if self.floating else self.dating
+        last = self.stated if placed.last_year is None else placed.last_year
+        self.span = range(0) if last is None else range(last - self.rings + 1, last + 1)
+        self.stretches = stretches(sample.signals[INDEX], master, self.span[-1]) if self.span else []
+        self.flagged = [one for one in self.stretches if one.lag or not one.agrees]
+        self.lines, self.drawn_at = _lines(sample, placed, master), placed.best_year
+        self.slips = [(self.span[slip.ring - 1], slip) for slip in placed.slips if self.span]
+        self.has_twin = any(TOO_ALIKE in text for text in self.sentences)
+        self.positions = _positions(sample, master)
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """The worst first: by verdict, a twin, the share of stretches that do not fit, and r."""
+        share = len(self.flagged) / max(len(self.stretches), 1)
+        return (
+            list(MEANINGS).index(self.dating.verdict),
+            not self.has_twin,
+            -share,
+            np.nan_to_num(self.dating.r),
+        )
+
+
+def render(
+    entries: list[Entry], witnesses: Witnesses, trees: dict[str, list[str]], remarks: list[str]
+) -> bytes:
+    cards = sorted((Card(entry, witnesses) for entry in entries), key=lambda card: card.rank)
+    spans = [card.span for card in cards if card.span] or [range(0)]
+    axis = range(min(span.start for span in spans), max(span.stop for span in spans))
+    page = (
+        pages()
+        .get_template("dating.html")
+        .render(
+            cards=cards,
+            counts=Counter(card.dating.verdict for card in cards),
+            axis=axis,
+            ticks=_round_years(axis, 10),
+            trees=trees,
+            remarks=remarks,
+            has_reference=witnesses.is_reference,
+            grade=_grade,
+            width=WIDTH,
+            height=HEIGHT,
+        )
+    )
+    return page.encode("utf-8", errors="replace")
+
+
+def _grade(stretch: Stretch) -> str:
+    return (
+        "shifted"
+        if stretch.lag
+        else "poor"
+        if not stretch.agrees
+        else "strong"
+        if stretch.r >= STRONG
+        else "fair"
     )
 
 
-def render(plots: list[Plot]) -> bytes:
-    page = pages().get_template("dating.html").render(plots=plots, width=WIDTH, height=HEIGHT)
-    return page.encode("utf-8", errors="replace")
+def _round_years(span: range, most: int) -> list[int]:
+    step = next(
+        (step for step in (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000) if len(span) <= most * step), 5000
+    )
+    return list(span[-span.start % step :: step])
+
+
+def _positions(sample: Sample, master: Master) -> list[tuple[Match, float]]:
+    """Return the best positions of the rings as they are, each with its t. A short series must fit whole."""
+    index = sample.signals[INDEX]
+    least = min(
+        LEAST_TO_DATE, max(int(np.isfinite(index).sum()), LEAST_TO_CHECK), int((master.depth > 0).sum())
+    )
+    ranked = slide(index, master, least)[0] if least >= LEAST_TO_CHECK else []
+    matches = sorted((match_at(index, master, one.last_year) for one in ranked), key=lambda one: -one.score)
+
+    def t_at(year: int) -> float:
+        shared = master.between(year - len(index) + 1, year)[BAILLIE_PILCHER]
+        return signals.t_value(*signals.correlation(sample.signals[BAILLIE_PILCHER], shared))
+
+    return [(match, t_at(match.last_year)) for match in matches[:POSITIONS]]
+
+
+def _lines(sample: Sample, dating: Dating, master: Master) -> list[Line]:
+    """Each ring stands at the year that its slips give it."""
+    if dating.best_year is None:
+        return []
+    years = np.array(years_with(dating.slips, len(sample.series.widths), dating.best_year))
+    whole = range(years[0], years[-1] + 1)
+    length = math.ceil(len(whole) / math.ceil(len(whole) / YEARS_IN_A_LINE))
+
+    def line(span: range) -> Line:
+        def across(year: float) -> float:
+            return round(MARGIN + (WIDTH - 2 * MARGIN) * float(year - span.start) / max(length - 1, 1), 1)
+
+        def path(at: Floats, values: Floats) -> str:
+            heights = HEIGHT / 2 - values * (HEIGHT / 2 - MARGIN) / 3
+            points = zip(at.tolist(), heights.tolist(), np.isnan(np.r_[np.nan, values[:-1]]), strict=False)
+            return "".join(
+                f"{'M' if new else 'L'}{across(x)},{y:.0f}" for x, y, new in points if not math.isnan(y)
+            )
+
+        inside = (years >= span.start) & (years < span.stop)
+        slips = [slip for slip in dating.slips if inside[slip.ring - 1]]
+        return Line(
+            path(years[inside], sample.signals[SWINGS, inside]),
+            path(np.array(span), master.between(span[0], span[-1])[SWINGS]),
+            [(across(year), year) for year in _round_years(span, 14)],
+            [(across(years[slip.ring - 1]), f"{slip.kind}: ring {slip.ring}") for slip in slips],
+        )
+
+    return [line(whole[start : start + length]) for start in range(0, len(whole), length)]

@@ -7,14 +7,14 @@ from .._base.parameters import DOUBTFUL
 from .._formats.spreadsheet import table_bytes
 from .._geometry.widths import known_means
 from .._measure.table import table_of
-from .._sample.disc import Disc, doubts_of, years_of
+from .._sample.disc import Disc, doubts_of, verdict_of, years_of
 from .._sample.wording import as_chance
 
 
 class Section:
     def __init__(self, disc: Disc, latewood: bool) -> None:
         self.disc, self.years, self.table = disc, years_of(disc), table_of([disc], [], latewood)
-        self.latewood = latewood
+        self.latewood, self.verdict = latewood, verdict_of(disc)
         self.csv = table_bytes(self.table)
         self.unit = "px" if disc.mm_per_px is None else "mm"
         self.unrated = sum(math.isnan(ring.confidence) for ring in disc.rings)
@@ -41,6 +41,7 @@ class Section:
             "Chance of right years": ""
             if math.isnan(self.disc.confidence)
             else as_chance(self.disc.confidence),
+            "Cross-dating": self.verdict.word if self.verdict else "",
             "Rings to check": str(len(self.to_check)) if self.to_check or self.unrated < count else "",
         }
 

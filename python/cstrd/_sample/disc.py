@@ -19,6 +19,7 @@ from .._image import encode
 from .doubts import Doubt, State, follow
 from .scale import check_scale, scale_between
 from .source import Source
+from .verdict import Verdict
 from .wording import Subject, as_chance, counted
 
 MAX_CANVAS_PIXELS = 2**31
@@ -105,9 +106,11 @@ class Disc:
     def confidence(self) -> float:
         """From 0 to 1, the chance that every ring from the third outward has its right year.
 
-        NaN if cstrd did not detect the rings, or they were edited since.
+        NaN if cstrd did not detect the rings, or they were edited since. It is at most 0.5 if cross-dating
+        put the years in doubt.
         """
-        return self._source.confidence if self._source.rated == tuple(self.rings) else math.nan
+        verdict = verdict_of(self)
+        return float(np.minimum(photo_confidence(self), verdict.ceiling if verdict else 1))
 
     @property
     def mask(self) -> Bools:
@@ -150,6 +153,8 @@ class Disc:
         facts.append("no scale" if self.mm_per_px is None else f"{self.mm_per_px:.4g} mm/px")
         if not math.isnan(self.confidence):
             facts.append(f"confidence {as_chance(self.confidence)}")
+        if verdict := verdict_of(self):
+            facts.append(f"dating {verdict.word}")
         if self.warnings:
             facts.append(counted(len(self.warnings), "warning"))
         return f"<Disc {self.name!r}: {', '.join(facts)}>"
@@ -168,7 +173,11 @@ class Disc:
 
 def amended(disc: Disc, *, doubts: Sequence[Doubt] = (), **source: Any) -> Disc:
     """Return a copy with more doubts, and with other values in its `Source`."""
-    copy = replace(disc, _source=replace(disc._source, **source))
+    said_of = {
+        **disc._source.said_of,
+        **dict.fromkeys({"checked", "verdict"} & source.keys(), tuple(disc.rings)),
+    }
+    copy = replace(disc, _source=replace(disc._source, said_of=said_of, **source))
     # New doubts are about the disc as it is now.
     doubts_of(copy)
     copy._doubts = copy._doubts | {doubt.sentence: doubt for doubt in doubts}
@@ -211,6 +220,26 @@ def state_of(disc: Disc) -> State:
 
 def source_of(disc: Disc) -> Source:
     return disc._source
+
+
+def photo_confidence(disc: Disc) -> float:
+    """Return the confidence as the photo alone gives it."""
+    return disc._source.confidence if disc._source.rated == tuple(disc.rings) else math.nan
+
+
+def is_checked(disc: Disc) -> bool:
+    return disc._source.checked and disc._source.said_of.get("checked") == tuple(disc.rings)
+
+
+def verdict_on_rings(disc: Disc) -> Verdict | None:
+    """Return what cross-dating said of these rings, whatever last year they have now."""
+    return disc._source.verdict if disc._source.said_of.get("verdict") == tuple(disc.rings) else None
+
+
+def verdict_of(disc: Disc) -> Verdict | None:
+    """Return the verdict that holds for the disc as it is now."""
+    verdict = verdict_on_rings(disc)
+    return verdict and verdict.given(disc.last_year)
 
 
 def polygons_of(disc: Disc) -> list[Floats]:

@@ -3,6 +3,7 @@
 import base64
 import io
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from PIL import ExifTags, Image
 from .._base.errors import InputError
 from .._base.types import Floats, Pixels, Point
 from .._image import read_image
+from .verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,10 @@ class Source:
     """The rings for which that confidence holds."""
     checked: bool = False
     """Whether a person has said that the rings are right."""
+    verdict: Verdict | None = None
+    """What cross-dating said of them."""
+    said_of: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
+    """The rings of which `checked` and `verdict` were said. Neither holds for any others."""
     memo: dict[str, Any] = field(default_factory=dict)
     """What is costly to work out from the photo, shared with the discs that are made from this one."""
 
