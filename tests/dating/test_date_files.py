@@ -80,3 +80,16 @@ def test_the_grouping_is_shown_and_can_be_changed(capsys):
     assert main(["date", "site.rwl", "--trees", "^CAM"]) == 0
     assert "0 of 3 dated securely; 3 unchecked." in capsys.readouterr().out
     assert main(["date", "site.rwl", "--trees", "*"]) == 2
+
+
+def test_a_faulty_series_stops_the_run_unless_it_may_be_skipped(capsys):
+    cstrd.export(SITE, "site.rwl")
+    lines = Path("site.rwl").read_text().splitlines()
+    row = next(number for number, line in enumerate(lines) if line.startswith("t2")) + 2
+    lines[row] = lines[row][:-6]
+    Path("d/site.rwl").write_text("\n".join(lines))
+    assert main(["date", "d"]) == 1 and "--skip-faulty" in capsys.readouterr().err
+    assert main(["date", "d", "--skip-faulty", "-o", "out"]) == 0
+    assert "t2" in capsys.readouterr().err and "t2" in Path("out/dating.html").read_text()
+    assert [row["name"] for row in rows("out/dating.csv")] == ["t0", "t1", "t3", "t4"]
+    assert main(["date", "site.rwl", "--reference", "d/site.rwl", "--skip-faulty"]) == 0
