@@ -73,6 +73,12 @@ def test_what_could_be_misread_is_an_error_with_its_line(tmp_path, text, cause):
         read(tmp_path / "a.csv", text)
 
 
+def test_a_wrapped_title_is_one_line_in_names_and_errors(tmp_path):
+    assert read(tmp_path / "a.csv", 'Year,"Oak\n7"\n1990,1') == ([("Oak 7", [1], 1990)], [])
+    with pytest.raises(cstrd.InputError, match=r"line 3: Oak 7 '1x' is not a number.* leaves Oak 7 out"):
+        read(tmp_path / "a.csv", 'Year,"Oak\n7"\n1990,1x')
+
+
 def test_a_faulty_column_is_skipped(tmp_path):
     series, notes = read(tmp_path / "a.csv", "Year,A,B\n1990,1,1\n1991,1x,2", skip_faulty=True)
     assert series == [("B", [1, 2], 1991)] and notes == ["line 3: A '1x' is not a number; A is left out"]

@@ -98,9 +98,15 @@ def _table(find: Callable[[Collection[str]], Table]) -> Table:
 def _series(table: Table, above: Iterable[int], comments: str, reading: Reading) -> Found:
     for line in above:
         reading.note(line, "what stands above the header is passed over")
+    # A title may be wrapped in its cell.
+    table = replace(table, header=[_one_line(title) for title in table.header])
     if {"disc", "ring"} <= set(map(column_key, table.header)):
         return _long(table, reading)
     return _wide(table, comments, reading)
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.splitlines())
 
 
 def _body(table: Table, column: int, reading: Reading) -> tuple[list[Row], list[float]]:
@@ -162,7 +168,7 @@ def _long(table: Table, reading: Reading) -> Found:
     body, units = _body(table, rings_at, reading)
     for count, (title, group) in enumerate(groupby(body, lambda row: row.cells[names_at]), 1):
         own = list(group)
-        name = reading.named(unescaped(title), own[0].line, count)
+        name = reading.named(unescaped(_one_line(title)), own[0].line, count)
         with reading.one_series(name, own[0].line):
             rows = _by_number(table, own, rings_at, reading)
             last_years = {
