@@ -12,11 +12,8 @@ from cstrd._dating.crossdating import trees_among
 from dating import SERIES
 from series_files import noted
 
-pytestmark = pytest.mark.skipif(
-    not SERIES.is_dir(),
-    reason="the real series are not in ../shared; docs/results.md says where they were published",
-)
-
+# Two of the collections have a ring of unknown width, which the reader notes.
+pytestmark = pytest.mark.filterwarnings("ignore:.*has no width for")
 
 CASES = json.loads((SERIES / "cases" / "expected.json").read_text())
 
@@ -78,7 +75,6 @@ def test_a_sound_file_gets_no_note(name):
     assert noted(SERIES / name)[1] == []
 
 
-@pytest.mark.filterwarnings("ignore:.*has no width for")
 def test_gleichlaeufigkeit_is_dplpys():
     first, *others = cstrd.read_series(SERIES / "wa082.rwl")[:6]
     with dplpy() as dpl:

@@ -40,9 +40,8 @@ def loads(text: str, reading: Reading) -> Found:
     top = _opening_comments(lines)
     body = "\n".join([""] * top + lines[top:])
     table = _table(partial(table_in_text, reading.path, body))
-    above = (
-        n for n, line in enumerate(lines[top : table.line - 1], top + 1) if line.strip(SEPARATORS + ' "')
-    )
+    start = table.line - 1 - "".join(table.header).count("\n")
+    above = (n for n, line in enumerate(lines[top:start], top + 1) if line.strip(SEPARATORS + ' "'))
     return _series(table, above, "\n".join(lines[:top]), reading)
 
 
