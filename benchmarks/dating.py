@@ -7,6 +7,7 @@ import dataclasses
 import functools
 import re
 import time
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 
@@ -32,7 +33,9 @@ RINGS, PIECES, LEAST_TREES, NEAR = 80, 200, 3, 3
 @functools.cache
 def collection(name: str) -> tuple[list[Sample], Pool]:
     """A name's last character is the core's, except in the teak, where only a letter is."""
-    series = cstrd.read_series(SERIES / f"{name}.rwl")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*has no width for")
+        series = cstrd.read_series(SERIES / f"{name}.rwl")
     samples = [
         Sample(one, re.sub(r"(?<=\d)[A-Z]$", "", one.name) if name == "th001" else one.name[:-1])
         for one in series

@@ -78,7 +78,7 @@ def test_the_grouping_is_shown_and_can_be_changed(capsys):
     assert "3 samples from 2 trees. Taken as one tree each: CAM03 (CAM031, CAM032)" in capsys.readouterr().out
     assert [row["tree"] for row in rows("out/dating.csv")] == ["CAM03", "CAM03", "CAM041"]
     assert main(["date", "site.rwl", "--trees", "^CAM"]) == 0
-    assert "0 of 3 dated securely; 3 unchecked." in capsys.readouterr().out
+    assert "0 of 3 dated securely; 3 untested." in capsys.readouterr().out
     assert main(["date", "site.rwl", "--trees", "*"]) == 2
 
 

@@ -25,7 +25,7 @@ DISCS = {
     "ambiguous": (tree(4, 30, 1999, noise=0.1), 2000),
     "unconfirmed": (np.random.default_rng(5).uniform(1, 2, 30), 2000),
     "undated": (tree(8, 20), None),
-    "unchecked": (tree(7, 6), 2000),
+    "untested": (tree(7, 6), 2000),
 }
 DOUBTED = ("slipped", "redated", "ambiguous", "unconfirmed")
 
@@ -148,7 +148,7 @@ def test_a_damaged_record_vouches_for_nothing(work, damage):
         (True, "ends in 2000 (r = 0.44, t = 1.8 over 24 years)", "likely"),
         (True, "ends in 2000, not in 1990 (r = 0.80, t = 6.1 over 24 years)", "redated"),
         (False, "2000 is not confirmed (r = 0.10, t = -0.4 over 24 years)", "unconfirmed"),
-        (False, "there is no dated series of another tree to compare it with", "unchecked"),
+        (False, "there is no dated series of another tree to compare it with", "untested"),
     ],
 )
 def test_a_verdict_saved_by_release_7ab5b8f_is_understood(tmp_path, secure, sentence, word):

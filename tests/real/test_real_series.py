@@ -103,6 +103,7 @@ def test_a_last_year_one_off_is_seldom_confirmed():
     assert tally["one year off: confirmed"] <= 2 and tally["right: confirmed"] >= 38
 
 
+@pytest.mark.filterwarnings("ignore:.*has no width for")
 @pytest.mark.parametrize(("name", "trees"), [("wa082", 12), ("nc004", 20), ("keny002", 7), ("fagr_drop", 81)])
 def test_the_trees_of_a_collection_are_told_from_its_names(name, trees):
     series = cstrd.read_series(SERIES / f"{name}.rwl")

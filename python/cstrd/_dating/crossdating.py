@@ -63,7 +63,7 @@ class Witnesses:
             dating = withheld(dating, "ambiguous", f"it matches at {found}, not at {year}, but {alone}")
             return replace(dating, runner_up_year=year, runner_up_r=math.nan)
         return withheld(
-            dating, "slipped" if dating.slips else "unchecked", f"{year} cannot be checked: {alone}"
+            dating, "slipped" if dating.slips else "untested", f"{year} cannot be checked: {alone}"
         )
 
     def _only_own_tree(self, sample: Sample) -> bool:

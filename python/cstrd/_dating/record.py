@@ -24,7 +24,7 @@ SLIPS = (Kind.SLIP_MISSING, Kind.SLIP_EXTRA)
 
 def dated(disc: Disc, dating: Dating, changes: list[str]) -> Disc:
     """A run that had nothing to compare with leaves what an earlier one found."""
-    verdict = verdict_of(disc) and verdict_on_rings(disc) if dating.verdict == "unchecked" else None
+    verdict = verdict_of(disc) and verdict_on_rings(disc) if dating.verdict == "untested" else None
     if verdict is None:
         verdict = as_verdict(dating, disc.last_year)
         kept = [doubt.sentence for doubt in doubts_of(disc) if doubt.kind not in SLIPS and not doubt.quiet]

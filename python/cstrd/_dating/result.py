@@ -44,7 +44,7 @@ class Dating:
         runner_up_year, runner_up_r: The next best position, if the sample is long enough to slide. Of an
             ambiguous sample, the other last year that it may have.
         verdict: "secure"; "likely", on weak evidence; "slipped"; "redated", against its stated year;
-            "ambiguous", between two years; "unconfirmed"; "undated"; or "unchecked", for want of other trees.
+            "ambiguous", between two years; "unconfirmed"; "undated"; or "untested", for want of other trees.
         tree: The tree that it was taken to be from. Samples of one tree do not confirm each other.
     """
 
@@ -60,7 +60,7 @@ class Dating:
     gleichlaeufigkeit: float = math.nan
     runner_up_year: int | None = None
     runner_up_r: float = math.nan
-    verdict: Word = "unchecked"
+    verdict: Word = "untested"
     tree: str = ""
 
     def __str__(self) -> str:
@@ -69,7 +69,7 @@ class Dating:
 
 def unjudged(sample: Sample, reason: str) -> Dating:
     name = sample.series.name
-    word: Word = "undated" if sample.series.last_year is None else "unchecked"
+    word: Word = "undated" if sample.series.last_year is None else "untested"
     return Dating(name, sentences=[f"{name}: {reason}."], verdict=word, tree=sample.tree)
 
 

@@ -48,7 +48,7 @@ def judge(sample: Sample, master: Master) -> Dating:
         return described(sample, master, chosen, _runner_up(ranked, chosen), "secure" if strong else "likely")
     if best := checkable or next(iter(ranked), None):
         plain = Reading(best, [])
-        word: Word = "unconfirmed" if checkable else "unchecked" if given else "undated"
+        word: Word = "unconfirmed" if checkable else "untested" if given else "undated"
         return described(sample, master, plain, _runner_up(ranked, plain), word)
     if given:
         shared = f"{counted(given.overlap, 'year')} in common with the others"

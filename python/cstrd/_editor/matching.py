@@ -73,7 +73,7 @@ def _in_short(dating: Dating, stated: int | None) -> str:
     if dating.last_year is None:
         return (
             "Same tree only"
-            if dating.verdict == "unchecked" and stated == dating.best_year
+            if dating.verdict == "untested" and stated == dating.best_year
             else "Not confirmed"
         )
     weak = dating.verdict == "likely" or not dating.t_baillie_pilcher >= SECURE_T

@@ -85,7 +85,7 @@ def _from_sentences(record: Record, last_year: int | None) -> Record:
     """A record without a `verdict` has it only in words: a sentence on the year, then one on each slip."""
     said = _SENTENCE.search(record["sentences"][0])
     if not said:
-        word: Word = "undated" if last_year is None else "unchecked"
+        word: Word = "undated" if last_year is None else "untested"
         return {"verdict": word, "year": last_year, "t": None}
     t = float(said["t"])
     if not record["secure"]:

@@ -11,7 +11,7 @@ Word = Literal[
     "slipped",
     "unconfirmed",
     "undated",
-    "unchecked",
+    "untested",
     "likely",
     "secure",
 ]
@@ -34,7 +34,7 @@ MEANINGS: dict[Word, Meaning] = {
     "slipped": Meaning("Cross-dating found a ring missing or extra, so the older years are wrong", 0.1),
     "unconfirmed": Meaning("Cross-dating did not confirm {year}", 0.5),
     "undated": Meaning("Cross-dating found no year"),
-    "unchecked": Meaning("Cross-dating had nothing to check the years against"),
+    "untested": Meaning("Cross-dating had nothing to check the years against"),
     "likely": Meaning("Cross-dating supports {year}, but weakly"),
     "secure": Meaning("Cross-dated securely to {year}"),
 }
