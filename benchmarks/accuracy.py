@@ -13,7 +13,7 @@ from cstrd._base.parameters import DOUBTFUL, Method
 from cstrd._base.types import Floats
 from cstrd._evaluation.metrics import Score, matching_of, pooled
 from cstrd._image import read_image
-from cstrd._sample.disc import amended
+from cstrd._sample.sample import amended
 from cstrd._synthetic.backgrounds import BACKGROUNDS
 from parts import run_parts
 from placement import Placement

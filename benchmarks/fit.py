@@ -22,7 +22,8 @@ from cstrd._geometry.rays import points_on_rays, ray_angles
 from cstrd._geometry.wood import holds_points
 from cstrd._rings import risks
 from cstrd._rings.stages import watching
-from cstrd._sample.disc import doubts_of, stretches_of
+from cstrd._sample.disc import stretches_of
+from cstrd._sample.sample import doubts_of
 from known_discs import (
     EXPERT_DISCS,
     FITTING_DISCS,

@@ -7,7 +7,7 @@ import cstrd
 import cv2
 import numpy as np
 from cstrd._base.types import Floats, Pixels
-from cstrd._sample.disc import amended
+from cstrd._sample.sample import amended
 from known_discs import EXPERT_DISCS, traced
 from parts import run_parts
 

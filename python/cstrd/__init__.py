@@ -27,10 +27,12 @@ if TYPE_CHECKING:
     from ._pipeline import detect
     from ._report import report
     from ._rings.tracing import add_ring, move_ring
+    from ._sample.core import Core
     from ._sample.disc import Disc, Ring
     from ._synthetic import synthetic_disc
 
 __all__ = [
+    "Core",
     "Dating",
     "Disc",
     "Error",
@@ -60,6 +62,7 @@ __all__ = [
 
 # Each name is imported on first use, so that a command pays only for what it runs.
 _HOMES = {
+    "Core": "._sample.core",
     "Dating": "._dating.result",
     "Disc": "._sample.disc",
     "Ring": "._sample.disc",

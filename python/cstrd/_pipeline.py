@@ -16,7 +16,8 @@ from ._rings.preprocessing import preprocess
 from ._rings.refinement import Refinement
 from ._rings.review import review
 from ._rings.stages import is_pictured, record
-from ._sample.disc import Disc, Ring, amended
+from ._sample.disc import Disc, Ring
+from ._sample.sample import amended
 from ._sample.scale import check_year, given_scale, reads_ruler, scale_for
 
 

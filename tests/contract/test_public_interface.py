@@ -6,6 +6,7 @@ import inspect
 import cstrd
 import pytest
 from cstrd._cli import program
+from cstrd._sample.core import core_from
 
 SCALE = "mm_per_px dpi last_year"
 FUNCTIONS = {
@@ -62,6 +63,7 @@ def test_names():
     assert set(cstrd.__all__) == {
         *FUNCTIONS,
         *ERRORS,
+        "Core",
         "Dating",
         "Slip",
         "Disc",
@@ -84,6 +86,9 @@ def test_attributes(tmp_path):
     fields = "pith rings warnings mask mm_per_px last_year image_path image_size parameters name confidence"
     assert attributes(disc) == {*fields.split(), *METHODS}
     assert attributes(disc.rings[0]) == {"points", "confidence", "interpolated", "on_wood"}
+    along = "points distance_to_pith years_to_pith"
+    core = core_from([(0, 0), (9, 0)], 1, [])
+    assert attributes(core) == attributes(disc) - {"pith", "rings", "mask", "save"} | set(along.split())
     scores = "tp fp fn precision recall f rmse mar arand right_years dated_right"
     assert attributes(cstrd.evaluate(disc, disc)) == set(scores.split())
     series = cstrd.Series("a", [1, 2])

@@ -6,7 +6,7 @@ import shutil
 import cstrd
 import pytest
 from cstrd._cli import main
-from cstrd._sample.disc import amended
+from cstrd._sample.sample import amended
 from editing import editing
 from stands import drawn_disc, merged, split, tree
 

@@ -12,7 +12,7 @@ import pytest
 from cstrd._cli import main
 from cstrd._editor.document import Document
 from cstrd._editor.server import Editor
-from cstrd._sample.disc import amended, is_checked, verdict_of
+from cstrd._sample.sample import amended, is_checked, verdict_of
 from stands import merged, reference, sure_disc, tree
 
 RELEASED = Path(__file__).parents[1] / "contract" / "data" / "7ab5b8f"

@@ -12,7 +12,7 @@ from cstrd._evaluation.metrics import evaluate, matching_of
 from cstrd._evaluation.pictures import FALSE, MISSED, evaluation_pictures
 from cstrd._image import encode
 from cstrd._rings.stages import Stages
-from cstrd._sample.disc import amended
+from cstrd._sample.sample import amended
 from PIL import Image
 from scored_discs import disc_of
 

@@ -6,8 +6,8 @@ import cstrd
 import numpy as np
 import pytest
 from batches import summary
-from cstrd._sample.disc import amended
 from cstrd._sample.doubts import Doubt
+from cstrd._sample.sample import amended
 from cstrd._sample.wording import Kind
 from editing import editing
 from PIL import Image

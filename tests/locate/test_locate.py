@@ -14,7 +14,7 @@ from cstrd._geometry.raster import mask_of
 from cstrd._geometry.rays import radii_at, ray_angles
 from cstrd._image import read_image
 from cstrd._locate.search import find_pith, locate, segment
-from cstrd._sample.disc import source_of
+from cstrd._sample.sample import source_of
 from cstrd._sample.wording import Kind
 from cstrd._synthetic import synthetic_disc
 from made_discs import iou, kinds

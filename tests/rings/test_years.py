@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from cstrd._drawing import overlay
 from cstrd._drawing.rings import MISSING
-from cstrd._sample.disc import doubts_of
+from cstrd._sample.sample import doubts_of
 from made_discs import drawn_circles, radii
 
 

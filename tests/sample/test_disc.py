@@ -7,7 +7,7 @@ import pickle
 import cstrd
 import numpy as np
 import pytest
-from cstrd._sample.disc import photo_of
+from cstrd._sample.sample import photo_of
 from made_discs import PITH, SIZE, circle, circles, edit, gradient_photo, read, shape, write_shapes
 from PIL import Image
 

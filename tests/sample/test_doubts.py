@@ -5,8 +5,8 @@ import pickle
 
 import cstrd
 import pytest
-from cstrd._sample.disc import amended, doubts_of
 from cstrd._sample.doubts import Doubt
+from cstrd._sample.sample import amended, doubts_of
 from cstrd._sample.wording import Kind
 from made_discs import circle, circles, edit, ring, shape
 

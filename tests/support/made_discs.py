@@ -5,7 +5,7 @@ import json
 import cstrd
 import cv2
 import numpy as np
-from cstrd._sample.disc import amended
+from cstrd._sample.sample import amended
 
 PITH = (130.0, 90.0)
 SIZE = (240, 200)

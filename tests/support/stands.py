@@ -2,7 +2,7 @@
 
 import cstrd
 import numpy as np
-from cstrd._sample.disc import amended
+from cstrd._sample.sample import amended
 from made_discs import circles, drawn_circles
 from PIL import Image
 

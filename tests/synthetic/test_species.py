@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from along_rings import brightness, radii_of
 from cstrd._base.errors import ParameterError
-from cstrd._sample.disc import source_of
+from cstrd._sample.sample import source_of
 from cstrd._synthetic import species, synthetic_disc
 from cstrd._synthetic.noise import Texture
 from cstrd._synthetic.tissue import TISSUES, Place

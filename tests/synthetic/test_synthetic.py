@@ -5,7 +5,7 @@ from along_rings import brightness, radii_of
 from cstrd._base.errors import ParameterError
 from cstrd._geometry.raster import mask_of
 from cstrd._geometry.rays import points_on_rays
-from cstrd._sample.disc import source_of
+from cstrd._sample.sample import source_of
 from cstrd._synthetic import _frame, synthetic_disc
 from cstrd._synthetic.growth import grow
 from cstrd._synthetic.traits import TRAITS, Build, History

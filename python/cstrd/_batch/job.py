@@ -10,7 +10,7 @@ from .._formats.photo import copies, relative_name
 from .._image import encode
 from .._pipeline import detect
 from .._rings.stages import watching
-from .._sample.disc import photo_of
+from .._sample.sample import photo_of
 from .names import COPY, OVERLAY
 from .options import Options
 from .record import Record, digest, file_digest, sealed

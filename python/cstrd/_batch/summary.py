@@ -14,7 +14,8 @@ from .._base.parameters import DOUBTFUL
 from .._base.paths import from_text, to_text
 from .._formats import cstrd_key
 from .._formats.spreadsheet import csv_bytes
-from .._sample.disc import Disc, is_checked, verdict_of
+from .._sample.disc import Disc
+from .._sample.sample import is_checked, verdict_of
 
 Status = Literal["done", "unchanged", "edited", "failed"]
 SUMMARY = "summary.csv"

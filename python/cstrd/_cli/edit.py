@@ -19,7 +19,8 @@ from .._drawing import overlay
 from .._editor.document import Document
 from .._editor.server import Editor, serve
 from .._image import encode
-from .._sample.disc import Disc, photo_if_any
+from .._sample.disc import Disc
+from .._sample.sample import photo_if_any
 from .._sample.wording import counted
 from . import options
 from .options import command, flag, option

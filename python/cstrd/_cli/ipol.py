@@ -15,7 +15,7 @@ from .._formats.photo import copies, relative_name
 from .._image import encode
 from .._pipeline import detect
 from .._rings.stages import watching
-from .._sample.disc import photo_of
+from .._sample.sample import photo_of
 from .._sample.wording import counted
 from . import options as shared
 from .options import DEFAULTS, PATH, command, flag, option

@@ -8,7 +8,8 @@ from .._base.files import is_folder, json_files, real
 from .._base.types import Point
 from .._formats.labelme import load
 from .._measure.table import prepare
-from .._sample.disc import Disc, verdict_of
+from .._sample.disc import Disc
+from .._sample.sample import verdict_of
 from .._sample.scale import scale_between
 from . import options
 from .options import Function, number_or_word, option, scale_option

@@ -7,7 +7,8 @@ from .._base.errors import InputError
 from .._base.parameters import DOUBTFUL
 from .._measure.series import as_series
 from .._rings.tracing import with_likeliest_ring
-from .._sample.disc import Disc, doubts_of, pins_of
+from .._sample.disc import Disc, pins_of
+from .._sample.sample import doubts_of
 from .._sample.wording import Kind
 from . import signals
 from .crossdating import Witnesses

@@ -6,16 +6,8 @@ from pathlib import Path
 from .._base.errors import InputError
 from .._formats.labelme import load
 from .._formats.verdict_key import record_in, state_checksum
-from .._sample.disc import (
-    Disc,
-    amended,
-    doubts_of,
-    is_checked,
-    polygons_of,
-    source_of,
-    verdict_of,
-    verdict_on_rings,
-)
+from .._sample.disc import Disc, polygons_of
+from .._sample.sample import amended, doubts_of, is_checked, source_of, verdict_of, verdict_on_rings
 from .._sample.wording import Kind
 from .result import Dating, as_verdict, doubt_of
 

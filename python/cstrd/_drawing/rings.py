@@ -9,7 +9,8 @@ from .._base.parameters import DOUBTFUL
 from .._base.types import Bools, Floats, Pixels, Point
 from .._geometry.polygons import area
 from .._geometry.rays import points_on_rays, radii_at, ray_angles, runs_of
-from .._sample.disc import Disc, Ring, doubts_of, is_piece, place_of, polygons_of, source_of, wood_along
+from .._sample.disc import Disc, Ring, is_piece, place_of, polygons_of, wood_along
+from .._sample.sample import doubts_of, source_of
 from .._sample.wording import Subject, as_chance, counted
 from .canvas import BLACK, Canvas, Colour, Pen, closed
 

@@ -8,7 +8,8 @@ from .. import _core
 from .._base.types import Floats, Pixels
 from .._geometry.rays import points_on_rays
 from .._rings.stages import Stages
-from .._sample.disc import Disc, photo_of, polygons_of, source_of
+from .._sample.disc import Disc, polygons_of
+from .._sample.sample import photo_of, source_of
 from .canvas import BLACK, Canvas, Pen, closed
 from .rings import MISSING, overlay
 from .unrolled import Unrolled

@@ -10,7 +10,8 @@ from .._image import Photo
 from .._locate.ruler import with_ruler
 from .._pipeline import detect
 from .._rings.tracing import add_ring, move_ring
-from .._sample.disc import Disc, amended, photo_of, rays_of, source_of
+from .._sample.disc import Disc, rays_of
+from .._sample.sample import amended, photo_of, source_of
 from .._sample.scale import check_year, scale_between
 
 Request = dict[str, Any]

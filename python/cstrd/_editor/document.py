@@ -7,7 +7,8 @@ from pathlib import Path
 from .._base.errors import Error, InputError
 from .._base.files import exists, write_atomically
 from .._formats import labelme, photo
-from .._sample.disc import Disc, amended
+from .._sample.disc import Disc
+from .._sample.sample import amended
 
 MAX_UNDO = 200
 

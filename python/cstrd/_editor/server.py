@@ -26,7 +26,7 @@ from .._formats.exporting import encode
 from .._measure.table import prepare
 from .._report import render
 from .._rings.tracing import add_ring
-from .._sample.disc import amended
+from .._sample.sample import amended
 from . import view
 from .actions import ACTIONS, NEED_PHOTO
 from .document import ChangedError, Document

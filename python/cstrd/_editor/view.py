@@ -17,22 +17,9 @@ from .._geometry.widths import mean_widths
 from .._image import encode
 from .._image.window import Window
 from .._rings.tracing import with_likeliest_ring
-from .._sample.disc import (
-    Disc,
-    Ring,
-    amended,
-    canvas_size,
-    doubts_of,
-    is_checked,
-    photo_of,
-    place_of,
-    rays_of,
-    verdict_of,
-    widths_between,
-    wood_along,
-    years_of,
-)
+from .._sample.disc import Disc, Ring, place_of, rays_of, widths_between, wood_along
 from .._sample.doubts import Doubt
+from .._sample.sample import amended, canvas_size, doubts_of, is_checked, photo_of, verdict_of, years_of
 from .._sample.verdict import Verdict
 from .._sample.wording import Kind, Subject, as_chance
 from .document import Document

@@ -13,7 +13,8 @@ from .._base.types import Pixels
 from .._formats.labelme import load
 from .._image import encode
 from .._pipeline import detect
-from .._sample.disc import Disc, doubts_of, photo_if_any, photo_of
+from .._sample.disc import Disc
+from .._sample.sample import doubts_of, photo_if_any, photo_of
 from .._sample.wording import Kind
 from .datasets import Sample
 from .metrics import AREA_SCORES, COUNTS, RATES, YEAR_SCORES, Score, evaluate, matching_of, mean, pooled

@@ -17,7 +17,8 @@ from .._base.types import Angles, PathLike
 from .._geometry.raster import labels_of
 from .._measure.series import Series, known_runs
 from .._measure.table import degrees_name, prepare, require_scale, table_of
-from .._sample.disc import Disc, canvas_size, is_piece, polygons_of
+from .._sample.disc import Disc, is_piece, polygons_of
+from .._sample.sample import canvas_size
 from . import coorecorder, heidelberg
 from .entries import CODE_LENGTH, Entry, entries_of, has_rings
 from .photo import refuse_to_replace

@@ -14,17 +14,9 @@ from .._base.files import is_file, write_atomically
 from .._base.types import Floats, PathLike, Point
 from .._geometry.polygons import surrounds
 from .._geometry.wood import holds_points, recentred
-from .._sample.disc import (
-    Disc,
-    amended,
-    doubts_of,
-    is_checked,
-    photo_confidence,
-    polygons_of,
-    source_of,
-    verdict_on_rings,
-)
+from .._sample.disc import Disc, polygons_of
 from .._sample.doubts import Doubt, State, follow
+from .._sample.sample import amended, doubts_of, is_checked, photo_confidence, source_of, verdict_on_rings
 from .._sample.scale import check_scale, check_year
 from .._sample.wording import Kind
 from . import cstrd_key, photo, shapes, verdict_key

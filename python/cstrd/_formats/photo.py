@@ -6,7 +6,8 @@ from pathlib import Path, PureWindowsPath
 from .._base.errors import ParameterError
 from .._base.files import absolute, is_file, real
 from .._image import encode
-from .._sample.disc import Disc, photo_of, source_of
+from .._sample.disc import Disc
+from .._sample.sample import photo_of, source_of
 
 COPY_SUFFIX = ".photo.jpg"
 COPY_QUALITY = 92

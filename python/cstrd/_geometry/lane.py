@@ -52,12 +52,13 @@ class Lane:
     def to_picture(self, positions: ArrayLike) -> Floats:
         """Turn (..., 2) along, aside into x, y."""
         positions = np.asarray(positions, np.float64)
-        return self.middle(positions[..., 0]) + positions[..., 1:] * self.across(positions[..., 0])
+        along, aside = positions[..., 0], positions[..., 1:]
+        return np.asarray(self.middle(along) + aside * self.across(along))
 
     def from_picture(self, points: ArrayLike) -> Floats:
         """The inverse of `to_picture`. Far inside a bend, where transects cross, it gives one of them."""
         points = np.asarray(points, np.float64)
-        along = self._nearest(points)
+        along = self.nearest(points)
 
         def ahead(along: Floats) -> Floats:
             offset, across = points - self.middle(along), self.across(along)
@@ -69,11 +70,17 @@ class Lane:
         aside = ((points - self.middle(along)) * self.across(along)).sum(axis=-1)
         return np.stack([along, aside], axis=-1)
 
-    def _nearest(self, points: Floats) -> Floats:
+    def nearest(self, points: Floats) -> Floats:
+        """Return how far along the line each point's nearest place is; beyond an end, as if it ran on."""
         along, least = np.zeros(points.shape[:-1]), np.full(points.shape[:-1], np.inf)
-        for leg, heading in enumerate(self._headings):
+        for leg, heading in enumerate(self._headings if points.size else ()):
             offset, (start, end) = points - self.line[leg], self._stations[leg : leg + 2]
-            way = np.clip(offset @ heading, 0, end - start)
-            distance = np.linalg.norm(offset - way[..., None] * heading, axis=-1)
-            along, least = np.where(distance < least, start + way, along), np.minimum(distance, least)
+            ahead = offset @ heading
+            way = np.clip(ahead, 0, end - start)
+            # Where the line runs back over itself, a point at a vertex belongs to that vertex.
+            at_vertex = np.minimum(way, end - start - way) < 1e-7
+            distance = np.linalg.norm(offset - way[..., None] * heading, axis=-1) - 1e-7 * at_vertex
+            is_beyond = (ahead < 0) & (leg == 0) | (ahead > way) & (end == self.length)
+            along = np.where(distance < least, start + np.where(is_beyond, ahead, way), along)
+            least = np.minimum(distance, least)
         return along

@@ -9,7 +9,8 @@ from .._base.errors import InputError
 from .._base.types import Floats, Pixels, Point
 from .._geometry.rays import points_on_rays
 from .._geometry.widths import known_means
-from .._sample.disc import Disc, photo_of, radii_on_wood, source_of, state_of
+from .._sample.disc import Disc, radii_on_wood
+from .._sample.sample import photo_of, source_of, state_of
 
 RAYS = 720
 _SAMPLES = 80

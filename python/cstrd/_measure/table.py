@@ -19,7 +19,8 @@ from .._geometry.polygons import area, centroid, perimeter
 from .._geometry.widths import mean_widths, way_to_pith
 from .._image import Resolution, read_header
 from .._locate.ruler import with_ruler
-from .._sample.disc import Disc, amended, radii_on_wood, rays_of, source_of, verdict_of, years_of
+from .._sample.disc import Disc, radii_on_wood, rays_of
+from .._sample.sample import amended, source_of, verdict_of, years_of
 from .._sample.scale import check_scale, check_year, given_scale, reads_ruler, scale_for, trusts_file
 from .latewood import latewood_of
 

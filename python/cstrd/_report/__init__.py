@@ -15,7 +15,8 @@ from .._base.types import PathLike
 from .._core import __version__
 from .._drawing.rings import PENS
 from .._measure.table import Discs, prepare
-from .._sample.disc import Disc, photo_of
+from .._sample.disc import Disc
+from .._sample.sample import photo_of
 from .charts import Charts
 from .picture import Picture
 from .section import Section

@@ -9,7 +9,8 @@ from .._drawing.rings import arcs_of, doubtful_gaps, number_angle, rating_of, sh
 from .._geometry.rays import points_on_rays, runs_of
 from .._image import encode
 from .._measure.latewood import RAYS, latewood_of
-from .._sample.disc import Disc, is_piece, polygons_of, radii_on_wood, source_of
+from .._sample.disc import Disc, is_piece, polygons_of, radii_on_wood
+from .._sample.sample import source_of
 
 MARGIN = 0.03
 # The picture's size on a page, in CSS pixels, and the room that a ring's number needs there.

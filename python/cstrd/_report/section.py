@@ -7,7 +7,8 @@ from .._base.parameters import DOUBTFUL
 from .._formats.spreadsheet import table_bytes
 from .._geometry.widths import known_means
 from .._measure.table import table_of
-from .._sample.disc import Disc, doubts_of, verdict_of, years_of
+from .._sample.disc import Disc
+from .._sample.sample import doubts_of, verdict_of, years_of
 from .._sample.wording import as_chance
 
 

@@ -12,17 +12,8 @@ from .._base.types import Floats, Point
 from .._geometry.box import Box
 from .._geometry.rays import LEAST_WIDTH, points_on_rays, radii_at, ray_angles
 from .._geometry.wood import holds_points
-from .._sample.disc import (
-    Disc,
-    Ring,
-    photo_of,
-    pinned_ring,
-    pins_of,
-    polygons_of,
-    rays_of,
-    source_of,
-    stretches_of,
-)
+from .._sample.disc import Disc, Ring, pinned_ring, pins_of, polygons_of, rays_of, stretches_of
+from .._sample.sample import photo_of, source_of
 from .preprocessing import to_grey
 
 RAYS = 720

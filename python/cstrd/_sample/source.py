@@ -1,4 +1,4 @@
-"""What a disc keeps of the photo and the ring file that it came from."""
+"""What a sample keeps of the photo and the ring file that it came from."""
 
 import base64
 import io
@@ -42,7 +42,7 @@ class Source:
     said_of: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
     """The rings of which `checked` and `verdict` were said. Neither holds for any others."""
     memo: dict[str, Any] = field(default_factory=dict)
-    """What is costly to work out from the photo, shared with the discs that are made from this one."""
+    """What is costly to work out from the photo, shared with the samples that are made from this one."""
 
     @property
     def embedded_photo(self) -> str | None:

@@ -164,6 +164,31 @@ class Kind(Enum):
         "and the rings just inside it.",
     )
 
+    # On cores.
+    UNSURE_BARK_END = (
+        Subject.PITH,
+        "It is unsure which end is the bark's; the {end} end was taken. If that is wrong, the years run "
+        "backwards: give it with --bark left, right, top or bottom (bark= in Python).",
+    )
+    BARK_MISSING = (
+        Subject.DISC,
+        "No bark shows at the core's outer end, so rings may be lost there, and the last ring need not be "
+        "the year of coring. Cross-date it.",
+    )
+    BREAK = (
+        Subject.GAP,
+        "Check the gap {gap}: the core is broken near x={x:.0f}, y={y:.0f}. The break adds no width, "
+        "but wood may be lost in it.",
+    )
+    PASSED_PITH = (
+        Subject.PITH,
+        "The core passes the pith near x={x:.0f}, y={y:.0f}. The rings beyond it repeat, and are left out.",
+    )
+    NO_RINGS_ALONG = (
+        Subject.NO_RINGS,
+        "No rings were found along the core. A sanded surface and a sharper scan help.",
+    )
+
     # What reading a ring file finds. The next reading finds it again, so it is not saved.
     NOT_UTF8 = (
         Subject.DISC,
@@ -206,14 +231,15 @@ FLAWS = {
 
 
 def sentence(kind: Kind, rings: Sequence[int], facts: Mapping[str, Any]) -> str:
-    """Word a doubt about the rings with these numbers. The pith counts as ring 0."""
+    """Word a doubt about the rings with these numbers. The pith, or a core's oldest boundary, is 0."""
     named = (
         f"rings {', '.join(map(str, rings[:-1]))} and {rings[-1]}" if len(rings) > 1 else f"ring {sum(rings)}"
     )
+    named = "the oldest boundary" if tuple(rings) == (0,) else named
     gap = "inside ring 1" if 0 in rings else f"between {named}"
-    return kind.template.format(
-        **facts, rings=named, gap=gap, it_is="they are" if len(rings) > 1 else "it is"
-    )
+    # A core has no sides.
+    template = kind.template if "side" in facts else kind.template.replace(" {side},", "")
+    return template.format(**facts, rings=named, gap=gap, it_is="they are" if len(rings) > 1 else "it is")
 
 
 def as_note(text: str) -> tuple[Kind, tuple[int, ...], dict[str, Any]]:

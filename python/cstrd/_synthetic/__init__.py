@@ -15,7 +15,8 @@ from .._base.errors import ParameterError
 from .._base.parameters import MAX_SIDE
 from .._base.types import Pixels
 from .._geometry.rays import points_on_rays
-from .._sample.disc import Disc, Ring, amended
+from .._sample.disc import Disc, Ring
+from .._sample.sample import amended
 from .backgrounds import BACKGROUNDS, Background, make_background
 from .camera import photograph
 from .defects import draw_cracks, draw_knots, draw_rot, draw_shake

@@ -6,8 +6,9 @@ import cv2
 import numpy as np
 
 from ..._base.types import Floats, Pixels
-from ..._sample.disc import Disc, amended, photo_of
+from ..._sample.disc import Disc
 from ..._sample.doubts import Doubt
+from ..._sample.sample import amended, photo_of
 from ..._sample.wording import Kind
 from .combs import (
     FROM_NEIGHBOUR,

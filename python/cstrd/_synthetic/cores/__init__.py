@@ -6,6 +6,16 @@ labels and a ruler on the scanner.
 
 from .plan import CorePlan
 from .scene import DrawnCore, DrawnScan, draw_scan
+from .truth import true_core, true_cores
 from .variety import random_plan, random_scan
 
-__all__ = ["CorePlan", "DrawnCore", "DrawnScan", "draw_scan", "random_plan", "random_scan"]
+__all__ = [
+    "CorePlan",
+    "DrawnCore",
+    "DrawnScan",
+    "draw_scan",
+    "random_plan",
+    "random_scan",
+    "true_core",
+    "true_cores",
+]
