@@ -15,6 +15,7 @@ import cstrd
 import numpy as np
 from cstrd._base.types import Floats, Point
 from cstrd._evaluation.metrics import radii_of
+from cstrd._formats.labelme import load_disc
 from cstrd._geometry.rays import points_on_rays
 from known_discs import EXPERT_DISCS, KINDS, Known, on_all_cores, regrown, traced
 from parts import run_parts
@@ -115,7 +116,7 @@ def delay() -> None:
                 page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
                 page.goto(address, wait_until="networkidle")
                 times: dict[str, list[float]] = {"delete": [], "add": []}
-                for number, ring in enumerate(cstrd.load(f"{folder}/F02c.json").rings[:15], 1):
+                for number, ring in enumerate(load_disc(f"{folder}/F02c.json").rings[:15], 1):
                     for action, taken in times.items():
                         # Nobody clicks before the last edit is on the screen.
                         page.wait_for_timeout(300)

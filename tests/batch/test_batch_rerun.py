@@ -10,7 +10,7 @@ import pytest
 from batches import QUICK, delete_a_ring, put_disc, small_disc
 from cstrd._batch import record
 from cstrd._batch.summary import outcome_of, stored_outcome
-from cstrd._formats import labelme
+from cstrd._formats import disc_file, labelme
 from PIL import Image
 
 RELEASED = Path(__file__).parents[1] / "contract" / "data"
@@ -50,7 +50,7 @@ def test_a_rerun_still_finds_an_edit_that_labelme_saved_beside_the_photo(tmp_pat
 def test_an_untouched_file_of_a_newer_format_is_not_guessed_at(tmp_path, monkeypatch):
     image = put_disc(tmp_path / "a.jpg")
     with monkeypatch.context() as later_release:
-        later_release.setattr(labelme, "FORMAT", 99)
+        later_release.setattr(disc_file, "FORMAT", 99)
         cstrd.detect_batch(image, tmp_path / "out", **QUICK)
     assert "upgrade cstrd" in cstrd.detect_batch(image, tmp_path / "out", **QUICK)[0].error
 

@@ -88,7 +88,7 @@ def test_attributes(tmp_path):
     assert attributes(disc.rings[0]) == {"points", "confidence", "interpolated", "on_wood"}
     along = "points distance_to_pith years_to_pith"
     core = core_from([(0, 0), (9, 0)], 1, [])
-    assert attributes(core) == attributes(disc) - {"pith", "rings", "mask", "save"} | set(along.split())
+    assert attributes(core) == attributes(disc) - {"pith", "rings", "mask"} | set(along.split())
     scores = "tp fp fn precision recall f rmse mar arand right_years dated_right"
     assert attributes(cstrd.evaluate(disc, disc)) == set(scores.split())
     series = cstrd.Series("a", [1, 2])

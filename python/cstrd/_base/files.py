@@ -5,7 +5,7 @@ import errno
 import os
 import stat
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import BinaryIO
 
@@ -88,7 +88,7 @@ def write_atomically(path: PathLike, content: bytes) -> None:
             partial.unlink()
 
 
-def write_each(files: Iterable[tuple[Path, bytes]]) -> None:
+def write_each(files: Iterable[tuple[Path, bytes]], written: Callable[[Path], None] | None = None) -> None:
     """Write files that do not depend on each other. Any that are in use are named once the rest are saved."""
     refusals = []
     for path, content in files:
@@ -96,6 +96,9 @@ def write_each(files: Iterable[tuple[Path, bytes]]) -> None:
             write_atomically(path, content)
         except InUseError as error:
             refusals.append(str(error))
+        else:
+            if written:
+                written(path)
     if refusals:
         raise InUseError("; ".join(refusals))
 

@@ -11,7 +11,7 @@ from .._base.errors import Error, InputError, OutputError
 from .._base.files import PARTIAL_FILES, exists, partial_in, write_atomically, write_each
 from .._base.paths import same_file
 from .._drawing import overlay
-from .._formats import labelme
+from .._formats import disc_file, labelme
 from .._formats.photo import find_photo
 from .._image import encode, read_image
 from .job import Job, Product
@@ -111,9 +111,8 @@ def _remove_stale_pictures(job: Job, old: Record, product: Product) -> None:
 def _unchanged(job: Job, saved: Saved) -> Outcome:
     """The checksum vouches for the rings, so they are loaded only where that has something more to say."""
     ours, shown = saved.head["cstrd"], find_photo(saved.head.get("imagePath"), job.result)
-    if ours.get("format") not in range(1, labelme.FORMAT + 1) or any(
-        labelme.newer_namesakes(job.result, shown)
-    ):
+    is_known = ours.get("format") in range(1, disc_file.FORMAT + 1) or labelme.is_core(ours)
+    if not is_known or any(labelme.newer_namesakes(job.result, shown)):
         return outcome_of(labelme.load(job.result), job.image, job.result, "unchanged")
     return stored_outcome(ours, job.image, job.result)
 

@@ -12,10 +12,12 @@ from typing import Any, Literal
 from .._base.files import exists, is_file, refusal, write_atomically
 from .._base.parameters import DOUBTFUL
 from .._base.paths import from_text, to_text
-from .._formats import cstrd_key
+from .._base.types import Point
+from .._formats import cstrd_key, labelme
 from .._formats.spreadsheet import csv_bytes
+from .._sample.core import Core
 from .._sample.disc import Disc
-from .._sample.sample import is_checked, verdict_of
+from .._sample.sample import is_checked, rings_of, verdict_of
 
 Status = Literal["done", "unchanged", "edited", "failed"]
 SUMMARY = "summary.csv"
@@ -23,7 +25,7 @@ SUMMARY = "summary.csv"
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of one image of a batch: a row of summary.csv.
+    """What became of one image of a batch, or of one core in it: a row of summary.csv.
 
     Attributes:
         image: The image's absolute path.
@@ -32,12 +34,12 @@ class Outcome:
             therefore kept, or "failed".
         rings: The number of rings in the JSON.
         doubtful_rings: How many of them have a low confidence and should be checked.
-        pith_x, pith_y: In pixels of the upright image.
+        pith_x, pith_y: In pixels of the upright image; None for a core.
         mm_per_px, last_year: As in the JSON; None if not given.
         warnings: Plain sentences.
         error: Why the image failed, in one line.
-        confidence: The disc's; None if it has none.
-        checked: Whether the disc was marked as checked in the editor; None if the image failed.
+        confidence: The sample's; None if it has none.
+        checked: Whether it was marked as checked in the editor; None if the image failed.
         dating: The verdict of `cstrd date`; None if there is none for the rings as they are.
     """
 
@@ -63,11 +65,11 @@ _OLDEST_COLUMNS = HEADER.index("error") + 1
 _TEXT = ("image", "result", "status", "warnings", "error")
 
 
-def outcome_of(disc: Disc, image: Path, result: Path, status: Status) -> Outcome:
-    """Sum up a disc."""
-    doubtful = sum(bool(ring.confidence < DOUBTFUL) for ring in disc.rings)
-    x, y = (round(float(value), 2) for value in disc.pith)
-    counts, verdict = (len(disc.rings), doubtful), verdict_of(disc)
+def outcome_of(disc: Disc | Core, image: Path, result: Path, status: Status) -> Outcome:
+    """Sum up a disc or a core."""
+    doubtful = sum(bool(ring.confidence < DOUBTFUL) for ring in rings_of(disc))
+    x, y = _rounded(disc.pith if isinstance(disc, Disc) else None)
+    counts, verdict = (len(rings_of(disc)), doubtful), verdict_of(disc)
     scale_and_year, confidence = (
         (disc.mm_per_px, disc.last_year),
         None if math.isnan(disc.confidence) else disc.confidence,
@@ -90,15 +92,16 @@ def outcome_of(disc: Disc, image: Path, result: Path, status: Status) -> Outcome
 
 def stored_outcome(ours: dict[str, Any], image: Path, result: Path) -> Outcome:
     """Sum up a ring file that is as a batch wrote it, from its `cstrd` key alone."""
-    confidences = [cstrd_key.read_confidence(ring.get("confidence")) for ring in ours["rings"]]
+    confidences = [cstrd_key.read_confidence(ring.get("confidence")) for ring in labelme.records_in(ours)]
+    x, y = _rounded(None if labelme.is_core(ours) else ours["pith"])
     return Outcome(
         image,
         result,
         "unchanged",
         rings=len(confidences),
         doubtful_rings=sum(confidence < DOUBTFUL for confidence in confidences),
-        pith_x=round(ours["pith"][0], 2),
-        pith_y=round(ours["pith"][1], 2),
+        pith_x=x,
+        pith_y=y,
         mm_per_px=ours.get("mm_per_px"),
         last_year=ours.get("last_year"),
         warnings=tuple(doubt.sentence for doubt in cstrd_key.read_doubts(ours) if not doubt.quiet),
@@ -107,27 +110,34 @@ def stored_outcome(ours: dict[str, Any], image: Path, result: Path) -> Outcome:
     )
 
 
+def _rounded(pith: Point | None) -> tuple[float | None, float | None]:
+    return (None, None) if pith is None else (round(float(pith[0]), 2), round(float(pith[1]), 2))
+
+
 def failure(image: Path, error: object) -> Outcome:
     """Return the outcome of an image that failed."""
     return Outcome(image, None, "failed", error=" ".join(str(error).splitlines()))
 
 
 def write_summary(output: Path, outcomes: Iterable[Outcome]) -> None:
-    """Write these outcomes over the rows that earlier runs left for the same images, and keep the others."""
-    rows = {to_text(outcome.image, output): _row(outcome, output) for outcome in outcomes}
+    """Write these outcomes over the rows that earlier runs left for the same files, and keep the others."""
+    rows = [_row(outcome, output) for outcome in outcomes]
     # Bytes of a file's name that are not text come back as question marks.
-    renewed = {str(cell).encode(errors="replace").decode() for row in rows.values() for cell in row[:2]}
+    names = [[str(cell or "").encode(errors="replace").decode() for cell in row[:2]] for row in rows]
+    images, results = {image for image, _ in names}, {result for _, result in names}
+    failed = {image for image, result in names if not result}
     for image, result, *rest in _earlier_rows(output / SUMMARY):
         still_there = "?" in result or is_file(from_text(result or image, output))
-        if still_there and not renewed & {image, result}:
-            rows[image] = [
-                cell if name in _TEXT else _number(cell)
-                for name, cell in itertools.zip_longest(HEADER, [image, result, *rest], fillvalue="")
-            ]
-    write_atomically(output / SUMMARY, csv_bytes(HEADER, [rows[image] for image in sorted(rows)]))
+        # The cores of a scan share its name, so one's row replaces no other's.
+        is_renewed = result in results or image in failed if result else image in images
+        if still_there and not is_renewed:
+            cells = itertools.zip_longest(HEADER, [image, result, *rest], fillvalue="")
+            rows.append([cell if name in _TEXT else _number(cell) for name, cell in cells])
+    rows.sort(key=lambda row: (str(row[0]), len(str(row[1])), str(row[1])))
+    write_atomically(output / SUMMARY, csv_bytes(HEADER, rows))
 
 
-def renew_row(disc: Disc, result: Path) -> None:
+def renew_row(disc: Disc | Core, result: Path) -> None:
     """Bring a disc's row up to date in the nearest summary that lists its ring file, if there is one."""
     for folder in result.parents:
         rows = _read_rows(folder / SUMMARY) if is_file(folder / SUMMARY) else []

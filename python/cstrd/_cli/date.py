@@ -17,8 +17,9 @@ from .._dating.trees import pattern_of
 from .._formats import labelme, photo
 from .._formats.series_file import read_series
 from .._formats.spreadsheet import csv_bytes
-from .._measure.series import as_series
+from .._measure.series import Series, as_series
 from .._report.dating import Entry, render
+from .._sample.core import Core
 from .._sample.disc import Disc
 from .._sample.verdict import MEANINGS
 from .._sample.wording import counted
@@ -49,7 +50,7 @@ def date(
     mend: bool,
     output: Path | None,
 ) -> None:
-    """Cross-date discs and series, and find missing or extra rings.
+    """Cross-date discs, cores and series, and find missing or extra rings.
 
     It takes ring files, series files, or folders of either, and never changes them.
     """
@@ -64,13 +65,13 @@ def date(
         samples, references = grouped(items, reference_series(reference or None, read), pattern)
     targets = targets_of(items, output, [*files, *reference]) if output else {}
     datings, witnesses = date_all(samples, references)
-    entries, discs = [], {}
+    entries, discs = [], dict[Path, Disc | Core]()
     for item, sample, dating in zip(items, samples, datings, strict=True):
         before, changes, left = dating, list[str](), list[str]()
         if mend and isinstance(item, Disc):
             item, dating, changes, left = mending.mend(item, dating, witnesses)
             sample = Sample(as_series(item), sample.tree)
-        if isinstance(item, Disc) and output:
+        if not isinstance(item, Series) and output:
             discs[targets[item.name]] = record.dated(item, dating, changes)
         notes = [f"{item.name}: {sentence}" for sentence in changes + left]
         slips = before.sentences[1 : 1 + len(before.slips)]
@@ -102,7 +103,7 @@ def _tally(datings: list[Dating]) -> str:
     return f"{counts['secure']} of {len(datings)} dated securely{others and f'; {others}'}."
 
 
-def _save(discs: dict[Path, Disc], entries: list[Entry], page: bytes, output: Path) -> None:
+def _save(discs: dict[Path, Disc | Core], entries: list[Entry], page: bytes, output: Path) -> None:
     """A file that is open in another program keeps no other from being saved."""
     files, outcomes = dict[Path, bytes](), []
     for target, disc in discs.items():

@@ -15,7 +15,6 @@ from .._formats.series_file import GENERAL_SUFFIXES, SUFFIXES
 from .._image.files import IMAGE_SUFFIXES
 from .._measure.series import Series
 from .._measure.table import prepare
-from .._sample.disc import Disc
 
 TABLE, PAGE = "dating.csv", "dating.html"
 # How dating.csv and summary.csv begin, under whatever name.
@@ -26,7 +25,7 @@ _NO_SERIES = {*IMAGE_SUFFIXES, ".json", ".html"}
 def read_inputs(
     paths: Sequence[Path],
     output: Path | None,
-    read: Callable[[Path], list[Series]],
+    read: Callable[[Path], Sequence[Item]],
     skip: Callable[[str], None],
 ) -> tuple[list[Item], list[Path]]:
     """Return the samples, and every file that was looked at. `skip` is told of each that was passed over."""
@@ -41,7 +40,7 @@ def read_inputs(
             if real(file) in named or file.suffix.lower() not in GENERAL_SUFFIXES:
                 raise
             skip(f"skipped {file}: {error}")
-    discs = [item for items in found.values() for item in items if isinstance(item, Disc)]
+    discs = [item for items in found.values() for item in items if not isinstance(item, Series)]
     discs = prepare(discs, None, None, None)[0] if discs else []
     names = {disc.name for disc in discs}
     for file, items in list(found.items()):
@@ -51,7 +50,7 @@ def read_inputs(
     if not found:
         raise InputError(f"there is no ring file or series file in {', '.join(map(str, paths)):.200}")
     return [
-        discs.pop(0) if isinstance(item, Disc) else item for items in found.values() for item in items
+        item if isinstance(item, Series) else discs.pop(0) for items in found.values() for item in items
     ], files
 
 
@@ -93,9 +92,9 @@ def _is_our_table(file: Path) -> bool:
 
 
 def targets_of(items: list[Item], output: Path, inputs: list[Path]) -> dict[str, Path]:
-    """Choose each disc's file, and refuse before any is written if one would destroy something."""
+    """Choose each sample's ring file, and refuse before any is written if one would destroy something."""
     targets, taken = {}, set()
-    for name in (item.name for item in items if isinstance(item, Disc)):
+    for name in (item.name for item in items if not isinstance(item, Series)):
         stem = re.sub(r"[/\\]", "-", name)
         while folded(stem) in taken:
             stem += "-2"

@@ -8,7 +8,7 @@ from .._base.files import write_atomically
 from .._batch.names import OVERLAY, picture_path
 from .._batch.run import plan_batch
 from .._evaluation.metrics import evaluate
-from .._formats.labelme import load
+from .._formats.labelme import load_disc
 from .._image import encode
 from .._synthetic import synthetic_disc
 from .options import command, output_folder
@@ -31,6 +31,6 @@ def demo(output: Path) -> None:
         (outcome,) = batch.run(progress=progress)
     if outcome.result is None:
         raise click.exceptions.Exit(1)
-    score = evaluate(load(outcome.result), truth)
+    score = evaluate(load_disc(outcome.result), truth)
     say(f"The disc has {len(truth.rings)} rings: {score.tp} found, {score.fn} missed, {score.fp} false.")
     say(f"Look at {shown(picture_path(outcome.result, OVERLAY))}, then try your own: cstrd detect PHOTO")

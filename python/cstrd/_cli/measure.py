@@ -6,7 +6,7 @@ from typing import Any
 
 from .._base.checks import check_number
 from .._base.errors import InputError, ParameterError
-from .._base.files import is_folder, json_files, open_file, real, write_atomically
+from .._base.files import is_folder, json_files, open_file, real, write_each
 from .._base.parameters import MAX_RAYS, check_angles
 from .._base.paths import same_file
 from .._formats.exporting import encode
@@ -14,6 +14,7 @@ from .._formats.series_file import SUFFIXES, read_series
 from .._image import IMAGE_SUFFIXES
 from .._measure.series import Series
 from .._measure.table import evenly_spaced
+from .._sample.core import Core
 from .._sample.disc import Disc
 from .options import PATH, command, flag, latewood, option, skip_faulty
 from .ring_files import load_discs, ring_files
@@ -63,11 +64,14 @@ def measure(
         else evenly_spaced(int(check_number("--radii", radii, 1, MAX_RAYS, whole=True)))
     )
     named = list({real(file): file for path in paths for file in _opened(path)}.values())
-    series_files = [file for file in named if _holds_series(file)]
+    # Only as a core has a .pos file its latewood, and a place on the scan.
+    needs_scan = latewood or (output is not None and output.suffix.lower() in IMAGE_SUFFIXES)
+    laboratory_files = list(filter(_holds_series, named))
+    series_files = [file for file in laboratory_files if not (needs_scan and file.suffix.lower() == ".pos")]
     rings = [file for file in named if file not in series_files]
     if not rings and any(value not in (None, False) for key, value in loading.items() if key != "last_year"):
         raise ParameterError("a series is in millimetres already, and takes no scale or pith")
-    sources: list[Disc | Series] = [*load_discs(rings, **loading)] if rings else []
+    sources: list[Disc | Core | Series] = [*load_discs(rings, **loading)] if rings else []
     sources += [
         one if loading["last_year"] is None else replace(one, last_year=loading["last_year"])
         for file in series_files
@@ -77,16 +81,16 @@ def measure(
         raise InputError("no series is left to write")
     files, notes = encode(sources, output or Path("table.csv"), angles, by_year=by_year, latewood=latewood)
     for file in files if output else ():
-        if any(same_file(real(file), real(source)) for source in series_files):
+        if any(same_file(real(file), real(source)) for source in laboratory_files):
             raise ParameterError(f"{file} is an input, and inputs are never changed; give another file to -o")
-    for file, content in files.items():
+    try:
         if output is None:
-            print(content.decode("utf-8-sig").replace("\r\n", "\n"), end="")
+            print(files[Path("table.csv")].decode("utf-8-sig").replace("\r\n", "\n"), end="")
         else:
-            write_atomically(file, content)
-            say(f"Wrote {file}")
-    for note in notes:
-        complain(note, "note")
+            write_each(files.items(), lambda file: say(f"Wrote {file}"))
+    finally:
+        for note in notes:
+            complain(note, "note")
 
 
 def _opened(path: Path) -> list[Path]:

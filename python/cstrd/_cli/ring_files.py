@@ -8,6 +8,7 @@ from .._base.files import is_folder, json_files, real
 from .._base.types import Point
 from .._formats.labelme import load
 from .._measure.table import prepare
+from .._sample.core import Core
 from .._sample.disc import Disc
 from .._sample.sample import verdict_of
 from .._sample.scale import scale_between
@@ -51,8 +52,8 @@ def load_discs(
     scale_bar: tuple[float, float, float, float, float] | None,
     ruler: bool,
     last_year: int | None,
-) -> list[Disc]:
-    """Return the discs with the options applied, and print their warnings."""
+) -> list[Disc | Core]:
+    """Return the discs and cores with the options applied, and print their warnings."""
     scale = scale_option(mm_per_px, ruler, dpi, scale_bar)
     if scale_bar is not None:
         scale = scale_between(scale_bar[:2], scale_bar[2:4], scale_bar[4])

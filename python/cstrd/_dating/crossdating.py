@@ -14,6 +14,7 @@ from .._base.types import PathLike
 from .._formats.labelme import load
 from .._formats.series_file import read_series
 from .._measure.series import Series, as_series
+from .._sample.core import Core, place_on_scan
 from .._sample.disc import Disc
 from .._sample.wording import counted
 from .likeness import twins
@@ -23,7 +24,7 @@ from .slips import corrected
 from .trees import pattern_of, trees_of
 from .verdict import judge
 
-Item = Disc | Series
+Item = Disc | Core | Series
 Given = Item | PathLike
 # With fewer trees, nothing says whose slip it is.
 MAJORITY = 4
@@ -79,8 +80,8 @@ def crossdate(
     """Check or find each sample's last year by its pattern of wide and narrow years, and find its slips.
 
     Args:
-        samples: Discs, series, or the paths of ring files and series files. One with a last year is checked;
-            one without is slid along the reference.
+        samples: Discs, cores, series, or the paths of ring files and series files. One with a last year is
+            checked; one without is slid along the reference.
         reference: The same kinds, with years. By default, each sample is held against the other trees.
         trees: A regular expression that finds the tree in a name: its groups, or else the whole match.
             By default `CAM031` and `CAM032` are one tree, as are `oakA` and `oakB`, or `X_EW` and `X_LW`.
@@ -93,22 +94,22 @@ def crossdate(
 
 
 def gathered(
-    given: Given | Iterable[Given], read: Callable[[Path], list[Series]] = read_series
+    given: Given | Iterable[Given], read: Callable[[Path], Sequence[Item]] = read_series
 ) -> list[Item]:
     items: list[Item] = []
     for item in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
-        if isinstance(item, Disc | Series):
+        if isinstance(item, Item):
             items.append(item)
         elif isinstance(item, str | os.PathLike):
             file = check_file_path(item)
             items += [load(file)] if file.name.lower().endswith(".json") else read(file)
         else:
-            raise ParameterError(f"give discs, series or their files, not {brief(item)}")
+            raise ParameterError(f"give discs, cores, series or their files, not {brief(item)}")
     return items
 
 
 def reference_series(
-    reference: Given | Iterable[Given] | None, read: Callable[[Path], list[Series]] = read_series
+    reference: Given | Iterable[Given] | None, read: Callable[[Path], Sequence[Item]] = read_series
 ) -> list[Item]:
     """Return what is dated in a reference, or nothing if there is none."""
     items = [] if reference is None else gathered(reference, read)
@@ -123,14 +124,19 @@ def trees_among(
 ) -> list[str]:
     """Return the tree of each item, and then of each series of the reference."""
     both = [*items, *reference]
-    trees = trees_of([str(item.name) for item in both], [isinstance(item, Disc) for item in both], pattern)
+    trees = trees_of([str(item.name) for item in both], list(map(_is_numbered_by_chance, both)), pattern)
     copies: Counter[tuple[str, bool]] = Counter()
     for number, item in enumerate(both):
-        # Discs of one name, as those from arrays are, are still different trees.
+        # Samples of one name, as those from arrays are, are still different trees.
         key = item.name, number < len(items)
-        copies[key] += isinstance(item, Disc)
+        copies[key] += not isinstance(item, Series)
         trees[number] += f" ({copies[key]})" if copies[key] > 1 else ""
     return trees
+
+
+def _is_numbered_by_chance(item: Item) -> bool:
+    """A camera numbers discs, and cstrd the cores of a scan. A core alone bears its laboratory's name."""
+    return isinstance(item, Disc) or (isinstance(item, Core) and place_on_scan(item) is not None)
 
 
 def grouped(

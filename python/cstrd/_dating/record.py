@@ -1,4 +1,4 @@
-"""What dating leaves on a disc: the year, the verdict, slips as doubts, and a list of what was mended."""
+"""What dating leaves on a sample: the year, the verdict, slips as doubts, and a list of what was mended."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,39 +6,48 @@ from pathlib import Path
 from .._base.errors import InputError
 from .._formats.labelme import load
 from .._formats.verdict_key import record_in, state_checksum
-from .._sample.disc import Disc, polygons_of
-from .._sample.sample import amended, doubts_of, is_checked, source_of, verdict_of, verdict_on_rings
+from .._sample.sample import (
+    AnySample,
+    Sample,
+    amended,
+    curves_of,
+    doubts_of,
+    is_checked,
+    source_of,
+    verdict_of,
+    verdict_on_rings,
+)
 from .._sample.wording import Kind
 from .result import Dating, as_verdict, doubt_of
 
 SLIPS = (Kind.SLIP_MISSING, Kind.SLIP_EXTRA)
 
 
-def dated(disc: Disc, dating: Dating, changes: list[str]) -> Disc:
+def dated(sample: AnySample, dating: Dating, changes: list[str]) -> AnySample:
     """A run that had nothing to compare with leaves what an earlier one found."""
-    verdict = verdict_of(disc) and verdict_on_rings(disc) if dating.verdict == "untested" else None
+    verdict = verdict_of(sample) and verdict_on_rings(sample) if dating.verdict == "untested" else None
     if verdict is None:
-        verdict = as_verdict(dating, disc.last_year)
-        kept = [doubt.sentence for doubt in doubts_of(disc) if doubt.kind not in SLIPS and not doubt.quiet]
-        disc = replace(disc, warnings=kept, last_year=verdict.year)
-    keys = source_of(disc).keys
+        verdict = as_verdict(dating, sample.last_year)
+        kept = [doubt.sentence for doubt in doubts_of(sample) if doubt.kind not in SLIPS and not doubt.quiet]
+        sample = replace(sample, warnings=kept, last_year=verdict.year)
+    keys = source_of(sample).keys
     earlier = record_in(keys).get("changes")
     record = {
         "changes": [*(earlier if isinstance(earlier, list) else ()), *changes],
-        "checksum": _checksum(disc),
+        "checksum": _checksum(sample),
     }
     keys = keys | {"cstrd": keys.get("cstrd", {}) | {"dating": record}}
-    return amended(disc, doubts=list(map(doubt_of, dating.slips)), keys=keys, verdict=verdict)
+    return amended(sample, doubts=list(map(doubt_of, dating.slips)), keys=keys, verdict=verdict)
 
 
 def is_untouched(path: Path) -> bool:
     """Whether dating wrote this ring file, and nobody has worked on it since."""
     try:
-        disc = load(path)
+        sample = load(path)
     except InputError:
         return False
-    return record_in(source_of(disc).keys).get("checksum") == _checksum(disc)
+    return record_in(source_of(sample).keys).get("checksum") == _checksum(sample)
 
 
-def _checksum(disc: Disc) -> str:
-    return state_checksum(polygons_of(disc), disc.last_year, disc.mm_per_px, is_checked(disc))
+def _checksum(sample: Sample) -> str:
+    return state_checksum(curves_of(sample), sample.last_year, sample.mm_per_px, is_checked(sample))

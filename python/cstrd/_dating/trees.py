@@ -50,7 +50,8 @@ def trees_of(
 ) -> list[str]:
     """Return the tree of each name: what the pattern finds in it, or else what laboratories would mean.
 
-    A disc's digits never name a core, since cameras number their photos in the same way.
+    A disc's digits never name a core, since cameras number their photos in the same way. Nor does the
+    place of a core on its scan, which also counts as `photographed`.
     """
     stated = [pattern and _found(pattern, name) for name in names]
     if pattern and names and not any(stated):

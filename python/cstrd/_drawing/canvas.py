@@ -81,15 +81,20 @@ class Canvas:
         _stroke(self._view, list(arms), Pen(WHITE, 5))
         _stroke(self._view, list(arms), Pen(BLACK, 2))
 
+    def dot(self, point: Floats) -> None:
+        centre = self.place(point).round().clip(-1e6, 1e6).astype(int).tolist()
+        cv2.circle(self._view, centre, 4, WHITE, -1, cv2.LINE_AA)
+        cv2.circle(self._view, centre, 3, BLACK, -1, cv2.LINE_AA)
+
     def tag_size(self, text: str) -> tuple[int, int]:
         return _text_width(text, self.text_height) + 6, self.text_height + 6
 
-    def tag(self, text: str, centre: Floats, colour: Colour) -> None:
+    def tag(self, text: str, centre: Floats, colour: Colour, ink: Colour = WHITE) -> None:
         """Write on a coloured plate, whose centre is in the picture's own coordinates."""
         width, height = self.tag_size(text)
         left, top = round(centre[0] - width / 2), round(centre[1] - height / 2)
         cv2.rectangle(self._view, (left, top), (left + width, top + height), colour, -1)
-        _write(self._view, text, (left + 3, top + height - 3), self.text_height, WHITE)
+        _write(self._view, text, (left + 3, top + height - 3), self.text_height, ink)
 
     def legend(self, text: str, sample: Pen | Pixels | None = None) -> None:
         """Add an entry to the strip: the text, after a stroke of the pen or a (n, 3) scale of colours."""

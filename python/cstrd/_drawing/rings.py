@@ -10,7 +10,7 @@ from .._base.types import Bools, Floats, Pixels, Point
 from .._geometry.polygons import area
 from .._geometry.rays import points_on_rays, radii_at, ray_angles, runs_of
 from .._sample.disc import Disc, Ring, is_piece, place_of, polygons_of, wood_along
-from .._sample.sample import doubts_of, source_of
+from .._sample.sample import Rated, doubts_of, source_of
 from .._sample.wording import Subject, as_chance, counted
 from .canvas import BLACK, Canvas, Colour, Pen, closed
 
@@ -141,7 +141,7 @@ def number_rings(canvas: Canvas, numbers: list[tuple[str, Ring, Colour]], pith: 
                 break
 
 
-def rating_of(ring: Ring) -> str:
+def rating_of(ring: Rated) -> str:
     """Return the key in PENS that fits the ring's confidence."""
     if math.isnan(ring.confidence):
         return "not rated"

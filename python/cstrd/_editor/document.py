@@ -23,7 +23,7 @@ class Document:
         self._read(self._version_on_disk())
 
     def _read(self, version: str) -> None:
-        self.disc, self.version = labelme.load(self.path), version
+        self.disc, self.version = labelme.load_disc(self.path), version
         self.past: list[Disc] = []
         self.future: list[Disc] = []
 

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from .._base.errors import InputError
 from .._base.files import json_files
 from .._base.types import Floats, Point
-from .._formats.labelme import load
+from .._formats.labelme import load_disc
 from .._formats.samples import read_samples
 from .._geometry.polygons import surrounds
 from .._image import IMAGE_SUFFIXES
@@ -34,7 +34,7 @@ class Sample:
     pith: Point | None = None
 
     def truth(self) -> Disc:
-        disc = load(self.annotation, pith=self.pith)
+        disc = load_disc(self.annotation, pith=self.pith)
         disc.image_path = self.image or disc.image_path
         return disc
 
@@ -103,7 +103,7 @@ def _piths(table: Path, annotations: dict[str, Path]) -> tuple[dict[str, Point],
     for name, path in annotations.items():
         # A file that cannot be read is reported when its disc is scored.
         with contextlib.suppress(InputError):
-            if rings := load(path).rings:
+            if rings := load_disc(path).rings:
                 first_rings[name] = rings[0].points
 
     # The columns' names cannot be trusted. Both orders fit a disc with x near y, so all discs vote.

@@ -10,7 +10,7 @@ from .._base.errors import Error, InputError
 from .._base.files import write_atomically
 from .._base.parameters import Parameters
 from .._base.types import Pixels
-from .._formats.labelme import load
+from .._formats.labelme import load_disc
 from .._image import encode
 from .._pipeline import detect
 from .._sample.disc import Disc
@@ -44,10 +44,10 @@ def from_files(files: dict[str, Path]) -> Detector:
         if sample.name not in files:
             return None
         try:
-            return load(files[sample.name])
+            return load_disc(files[sample.name])
         except InputError:
             # A file with no rings need not have a pith. Any other fault is raised again.
-            return load(files[sample.name], pith=truth.pith)
+            return load_disc(files[sample.name], pith=truth.pith)
 
     return read
 

@@ -4,8 +4,8 @@ import contextlib
 import hashlib
 import json
 import math
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,34 @@ from .._base.types import Bools, Floats
 from .._geometry.rays import runs_of
 from .._sample.disc import Disc, Ring, pins_of, shape_of
 from .._sample.doubts import Doubt
+from .._sample.sample import AnySample
 from .._sample.wording import Kind
 from . import shapes
+
+
+class Written(NamedTuple):
+    """A sample's own part of a ring file."""
+
+    shapes: list[str]
+    """Each as JSON text."""
+    checksums: list[str]
+    """Of all that a confidence, a check or a verdict is about."""
+    keys: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Read(Generic[AnySample]):
+    """What a sample's own part of a ring file gave."""
+
+    sample: AnySample
+    doubts: list[Doubt]
+    """The stored ones that still hold."""
+    remarks: list[Doubt]
+    """On the shapes."""
+    recorded: list[str]
+    """The checksums as they were saved."""
+    checksums: list[str]
+    source: dict[str, Any]
 
 
 def write_ring(disc: Disc, number: int) -> tuple[str, dict[str, Any]]:

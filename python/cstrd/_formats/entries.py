@@ -10,8 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.errors import InputError, ParameterError
+from .._measure.core_latewood import core_latewood
 from .._measure.latewood import latewood_of
 from .._measure.series import Series, as_series, known_runs, span_of
+from .._sample.core import Core, place_on_scan
 from .._sample.disc import Disc
 
 CODE_LENGTH = 8
@@ -23,7 +25,7 @@ MAX_MICROMETRES = 999_999
 class Entry:
     """A series under its code. A disc's runs along one angle, or is its mean if `angle` is None."""
 
-    source: Disc | Series
+    source: Disc | Core | Series
     angle: float | None
     code: str
     series: Series
@@ -40,14 +42,17 @@ class Entry:
         ]
 
 
-def has_rings(source: Disc | Series) -> bool:
+def has_rings(source: Disc | Core | Series) -> bool:
     return bool(np.isfinite(as_series(source).widths).any())
 
 
 def entries_of(
-    sources: Sequence[Disc | Series], angles: list[float], latewood: bool = False, length: int = CODE_LENGTH
+    sources: Sequence[Disc | Core | Series],
+    angles: list[float],
+    latewood: bool = False,
+    length: int = CODE_LENGTH,
 ) -> list[Entry]:
-    """Return an entry for each angle of each source that has rings; with no angles, one of mean widths."""
+    """Return an entry for each angle of each source that has rings; without angles, or of a core, one."""
     measured = list(filter(has_rings, sources))
     if not measured:
         raise InputError(f"there are no rings to export in {', '.join(one.name for one in sources):.200}")
@@ -55,7 +60,7 @@ def entries_of(
     stems = _stems(measured, length - len(endings[0]) - latewood)
     entries = []
     for source, stem in zip(measured, stems, strict=True):
-        if not angles:
+        if not angles or isinstance(source, Core):
             entries.append(Entry(source, None, stem, as_series(source)))
         elif isinstance(source, Disc):
             entries += [
@@ -72,10 +77,13 @@ def entries_of(
 
 def _parts(entry: Entry) -> list[Entry]:
     """Return the whole rings, the earlywood and the latewood, whose codes end in W, E and L."""
-    if not isinstance(entry.source, Disc):
+    if isinstance(entry.source, Series):
         raise ParameterError(f"{entry.source.name} is a series, which has no latewood")
-    late = latewood_of(entry.source)
-    share = late.of_width if entry.angle is None else late.along(entry.angle)
+    if isinstance(entry.source, Core):
+        share = core_latewood(entry.source)
+    else:
+        late = latewood_of(entry.source)
+        share = late.of_width if entry.angle is None else late.along(entry.angle)
     parts = [
         replace(
             entry,
@@ -95,10 +103,9 @@ def _endings(radii: int) -> list[str]:
     return ["".join(ending) for ending in itertools.islice(endings, max(radii, 1))]
 
 
-def _stems(sources: list[Disc | Series], length: int) -> list[str]:
+def _stems(sources: list[Disc | Core | Series], length: int) -> list[str]:
     """Shorten each name. Those that come out alike, in either case, end in a count instead."""
-    # A series from a file keeps a name such as HNG03-1.
-    wishes = [_shorten(one.name, length, isinstance(one, Series)) for one in sources]
+    wishes = [_wish(one, length) for one in sources]
     reserved, used = {wish.upper() for wish in wishes}, set()
     stems = []
     for wish in wishes:
@@ -110,6 +117,15 @@ def _stems(sources: list[Disc | Series], length: int) -> list[str]:
         used.add(stem.upper())
         stems.append(stem)
     return stems
+
+
+def _wish(source: Disc | Core | Series, length: int) -> str:
+    place = place_on_scan(source) if isinstance(source, Core) else None
+    if place and length > len(place[1]) + 2:
+        # Laboratories would read `CAM031` and `CAM032` as two cores of one tree.
+        return f"{_shorten(place[0], length - len(place[1]) - 1, False)}n{place[1]}"
+    # A series from a file keeps a name such as HNG03-1.
+    return _shorten(source.name, length, not isinstance(source, Disc))
 
 
 def _shorten(name: str, length: int, keep: bool) -> str:

@@ -6,8 +6,7 @@ from pathlib import Path, PureWindowsPath
 from .._base.errors import ParameterError
 from .._base.files import absolute, is_file, real
 from .._image import encode
-from .._sample.disc import Disc
-from .._sample.sample import photo_of, source_of
+from .._sample.sample import Sample, photo_of, source_of
 
 COPY_SUFFIX = ".photo.jpg"
 COPY_QUALITY = 92
@@ -34,25 +33,30 @@ def find_photo(name: object, ring_file: Path) -> Path | None:
     return Path(os.path.normpath(next((place for place in places if is_file(place)), stated)))
 
 
-def refuse_to_replace(disc: Disc, target: Path) -> None:
-    if disc.image_path and is_file(disc.image_path) and is_file(target) and target.samefile(disc.image_path):
+def refuse_to_replace(sample: Sample, target: Path) -> None:
+    if (
+        sample.image_path
+        and is_file(sample.image_path)
+        and is_file(target)
+        and target.samefile(sample.image_path)
+    ):
         raise ParameterError(f"{target} is the photo itself; write to another name")
 
 
-def copy_path(disc: Disc, ring_file: Path) -> Path | None:
+def copy_path(sample: Sample, ring_file: Path) -> Path | None:
     """Return where the 8-bit copy of the photo goes, if Labelme needs one and one can be made."""
-    source = source_of(disc)
-    if source.embedded_photo or max(disc.image_size or (0, 0)) > MAX_JPEG_SIDE:
+    source = source_of(sample)
+    if source.embedded_photo or max(sample.image_size or (0, 0)) > MAX_JPEG_SIDE:
         return None
-    on_disk = disc.image_path is not None and is_file(disc.image_path)
+    on_disk = sample.image_path is not None and is_file(sample.image_path)
     if (on_disk and source.labelme_readable) or (not on_disk and source.pixels is None):
         return None
     return ring_file.with_name(ring_file.stem + COPY_SUFFIX)
 
 
-def copies(disc: Disc, ring_file: Path) -> dict[Path, bytes]:
+def copies(sample: Sample, ring_file: Path) -> dict[Path, bytes]:
     """Return the copy that `labelme.dumps` points at, by its path; nothing if the photo itself will do."""
-    target = copy_path(disc, ring_file)
+    target = copy_path(sample, ring_file)
     if target is None:
         return {}
-    return {target: encode(photo_of(disc), ".jpg", COPY_QUALITY)}
+    return {target: encode(photo_of(sample), ".jpg", COPY_QUALITY)}

@@ -70,13 +70,17 @@ class Reading:
             self.left_out.append(f"{cause}; {name:.60} is left out")
 
     def warn(self) -> None:
-        """Give each note once, with the lines that it concerns, to whoever called the caller."""
+        """Give the notes to whoever called the caller."""
+        for note in self.sentences():
+            warnings.warn(note, ReadingNote, stacklevel=3)
+
+    def sentences(self) -> list[str]:
+        """Return each note once, with the lines that it concerns."""
         places: dict[str, list[int]] = {}
         for line, text in sorted(set(self.notes)):
             places.setdefault(text, []).append(line)
         notes = [f"{self.path}, line {first}: {text}{_also(more)}" for text, (first, *more) in places.items()]
-        for note in self.left_out + notes:
-            warnings.warn(note, ReadingNote, stacklevel=3)
+        return self.left_out + notes
 
 
 def _also(lines: list[int]) -> str:

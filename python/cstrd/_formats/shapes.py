@@ -1,5 +1,6 @@
 """Which of the shapes that a person drew are rings, and in what order. Only geometry decides."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import MAX_COORDINATE
+from .._base.errors import InputError
 from .._base.types import Bools, Floats, Point
 from .._geometry.polygons import area, centroid, cross, surrounds, sweeps
 from .._geometry.rays import radii_at, ray_angles
@@ -65,12 +67,19 @@ def distinct(points: Floats) -> Bools:
 
 def marked_pith(shape: Any) -> Point | None:
     """Return the place of a `point` shape labelled "pith"; None for any other shape."""
-    if not isinstance(shape, dict) or _kind(shape) != "point":
+    if not isinstance(shape, dict) or kind_of(shape) != "point":
         return None
     points = as_points(shape.get("points"))
     if str(shape.get("label")).strip().lower() != "pith" or points is None or len(points) != 1:
         return None
     return float(points[0, 0]), float(points[0, 1])
+
+
+def the_marked_pith(drawn: list[Any]) -> Point | None:
+    marks = set(map(marked_pith, drawn)) - {None}
+    if len(marks) > 1:
+        raise InputError(f"{len(marks)} points are labelled 'pith'; keep one")
+    return next(iter(marks), None)
 
 
 def outlines_of(shapes: list[Any]) -> tuple[list[Outline], list[Doubt]]:
@@ -81,8 +90,8 @@ def outlines_of(shapes: list[Any]) -> tuple[list[Outline], list[Doubt]]:
             if marked_pith(shape) is None:
                 outlines.append(Outline(index, _polygon(shape)))
         except NotARingError as reason:
-            doubts.append(_left_out(shapes, index, reason))
-    return sorted(outlines, key=lambda one: (area(one.points), _is_absent_year(shapes[one.index]))), doubts
+            doubts.append(left_out(shapes, index, reason))
+    return sorted(outlines, key=lambda one: (area(one.points), is_absent_year(shapes[one.index]))), doubts
 
 
 def innermost_centre(outlines: list[Outline]) -> Point:
@@ -110,17 +119,17 @@ def rings_around(
     doubts = []
     for outline in outlines:
         try:
-            reach, flaw = _reach(outline.points, pith, _kind(shapes[outline.index]) == "linestrip")
+            reach, flaw = _reach(outline.points, pith, kind_of(shapes[outline.index]) == "linestrip")
             repeats = rings and is_copy(outline.points, rings[-1].points, pith)
-            if repeats and not _is_absent_year(shapes[outline.index]):
-                raise NotARingError("copy", _describe(shapes, rings[-1].index))
+            if repeats and not is_absent_year(shapes[outline.index]):
+                raise NotARingError("copy", describe(shapes, rings[-1].index))
         except NotARingError as reason:
-            doubts.append(_left_out(shapes, outline.index, reason))
+            doubts.append(left_out(shapes, outline.index, reason))
             continue
         rings.append(outline)
         radii.append(reach)
         if flaw:
-            facts = {"shape": _describe(shapes, outline.index), "flaw": FLAWS[flaw]}
+            facts = {"shape": describe(shapes, outline.index), "flaw": FLAWS[flaw]}
             doubts.append(Doubt(Kind.FLAWED, (len(rings),), facts, saved=False))
     for number, (inner, outer) in enumerate(pairwise(radii), 1):
         if (crossed := outer < inner - TOUCHING).any():
@@ -128,14 +137,14 @@ def rings_around(
     return rings, doubts
 
 
-def _kind(shape: dict[str, Any]) -> str:
+def kind_of(shape: dict[str, Any]) -> str:
     return str(shape.get("shape_type") or "polygon").strip().lower()
 
 
 def _polygon(shape: Any) -> Floats:
     if not isinstance(shape, dict):
         raise NotARingError("no shape")
-    kind = _kind(shape)
+    kind = kind_of(shape)
     if kind not in ("polygon", "linestrip"):
         raise NotARingError("other kind", kind)
     points = as_points(shape.get("points"))
@@ -189,16 +198,16 @@ def is_copy(polygon: Floats, other: Floats, pith: Point) -> bool:
     return bool(np.abs(radii_at(polygon, pith, _ANGLES) - radii_at(other, pith, _ANGLES)).max() < TOUCHING)
 
 
-def _is_absent_year(shape: dict[str, Any]) -> bool:
+def is_absent_year(shape: Mapping[str, Any]) -> bool:
     return isinstance(shape.get("flags"), dict) and shape["flags"].get(NO_GROWTH) is True
 
 
-def _describe(shapes: list[Any], index: int) -> str:
+def describe(shapes: list[Any], index: int) -> str:
     label = shapes[index].get("label") if isinstance(shapes[index], dict) else None
     return f"shape {index + 1}" + ("" if label is None else f" (labelled {str(label)[:30]!r})")
 
 
-def _left_out(shapes: list[Any], index: int, reason: NotARingError) -> Doubt:
+def left_out(shapes: list[Any], index: int, reason: NotARingError) -> Doubt:
     flaw, *details = reason.args
-    facts = {"shape": _describe(shapes, index), "flaw": FLAWS[flaw].format(*details)}
+    facts = {"shape": describe(shapes, index), "flaw": FLAWS[flaw].format(*details)}
     return Doubt(Kind.LEFT_OUT, facts=facts, saved=False)

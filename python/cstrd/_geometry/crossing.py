@@ -40,8 +40,10 @@ def _closed_up(points: Floats) -> Floats:
     angles = np.unwrap(np.arctan2(sides[:, 1], sides[:, 0]))
     around = np.sort(sliding_window_view(np.r_[angles[2:0:-1], angles, angles[-2:-4:-1]], 5), axis=1)
     kinks = np.abs(angles - around[:, 2])
-    # More than two are a rough line, not steps.
+    # More than two short ones are a rough line, not steps.
     steps = kinks > max(_STEP * kinks.mean(), np.sort(kinks)[-3])
+    lengths = np.hypot(*sides.T)
+    steps |= (lengths > _STEP * np.sort(lengths)[len(lengths) // 2]) & (kinks > 0.1)
     closed = np.cumsum(np.vstack([(0, 0), sides * ~steps[:, None]]), axis=0)
     nearest = (points**2).sum(axis=1).argmin()
     return np.asarray(closed - closed[nearest] + points[nearest])
@@ -62,6 +64,15 @@ def extended(line: Floats, by: float) -> Floats:
     ways = line[[0, -1]] - line[[1, -2]]
     ends = line[[0, -1]] + by * ways / np.hypot(*ways.T).clip(1e-9)[:, None]
     return np.vstack([ends[0], line, ends[1]])
+
+
+def foot_on(line: Floats, point: Floats) -> Floats:
+    """Return the nearest place to a point on a polyline that runs straight on at both ends."""
+    line = extended(line, float(np.hypot(*(line - point).T).max()))
+    sides = np.diff(line, axis=0)
+    shares = ((point - line[:-1]) * sides).sum(axis=1) / (sides**2).sum(axis=1).clip(1e-12)
+    feet = line[:-1] + shares.clip(0, 1)[:, None] * sides
+    return np.asarray(feet[np.hypot(*(feet - point).T).argmin()])
 
 
 def crossing_of(course: Floats, lane: Lane) -> Floats | None:

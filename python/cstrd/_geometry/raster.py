@@ -1,6 +1,7 @@
 """The one rasteriser: a pixel belongs to a polygon if its centre lies inside it or on its edge."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import cv2
@@ -27,6 +28,15 @@ def labels_of(
     labels = np.zeros(size[::-1], np.uint16)
     for index in sorted(range(len(polygons)), key=lambda index: area(polygons[index]))[::-1]:
         (paint_as_published if as_published else _paint)(labels, polygons[index], index + 1)
+    return labels
+
+
+def labels_between(curves: Sequence[Floats], size: tuple[int, int]) -> NDArray[np.uint16]:
+    """Number the pixels between each open curve and the next, from 1."""
+    labels = np.zeros(size[::-1], np.uint16)
+    for number, (first, second) in enumerate(pairwise(curves), 1):
+        is_alike = (first[-1] - first[0]) @ (second[-1] - second[0]) > 0
+        _paint(labels, np.vstack([first, second[::-1] if is_alike else second]), number)
     return labels
 
 

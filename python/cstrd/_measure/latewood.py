@@ -10,10 +10,10 @@ from .._base.types import Floats, Pixels, Point
 from .._geometry.rays import points_on_rays
 from .._geometry.widths import known_means
 from .._sample.disc import Disc, radii_on_wood
-from .._sample.sample import photo_of, source_of, state_of
+from .._sample.sample import Sample, photo_of, source_of, state_of
 
 RAYS = 720
-_SAMPLES = 80
+SAMPLES = 80
 # A camera blurs a narrower ring, in pixels, too much for its two kinds of wood to show.
 NARROWEST = 6
 # In a narrower ring, the end of the latewood is too blurred to be placed better than its line is.
@@ -50,28 +50,36 @@ def latewood_of(disc: Disc) -> Latewood:
     return found
 
 
-def _latewood(disc: Disc) -> Latewood:
+def photo_for_latewood(sample: Sample) -> Pixels:
     try:
-        pixels = photo_of(disc)
+        return photo_of(sample)
     except InputError as error:
         raise InputError(f"latewood cannot be measured without the photo: {error}") from None
+
+
+def split(profiles: Floats, widths: Floats) -> Floats:
+    """Turn (rings, SAMPLES, rays) brightness and (rings, rays) widths into the shares of latewood."""
+    shares = _shares(_levelled(profiles)) + _lags(profiles, widths) / widths.clip(1)
+    return np.where(widths >= NARROWEST, shares, np.nan).clip(0, 1)
+
+
+def _latewood(disc: Disc) -> Latewood:
+    pixels = photo_for_latewood(disc)
     outer = radii_on_wood(disc, np.arange(RAYS) * -360 / RAYS)
     inner = np.vstack([np.full(RAYS, 0 if source_of(disc).pith_on_wood else np.nan), outer])[:-1]
     widths = outer - inner
     profiles = np.reshape(
-        [_profiles(pixels, disc.pith, *pair) for pair in zip(inner, outer, strict=True)], (-1, _SAMPLES, RAYS)
+        [_profiles(pixels, disc.pith, *pair) for pair in zip(inner, outer, strict=True)], (-1, SAMPLES, RAYS)
     )
-    shares = np.where(
-        widths >= NARROWEST, _shares(_levelled(profiles)) + _lags(profiles, widths) / widths.clip(1), np.nan
-    ).clip(0, 1)
+    shares = split(profiles, widths)
     starts = outer - shares * widths
-    split = np.isfinite(shares)
+    is_split = np.isfinite(shares)
     # A ring that is mostly too narrow or too faint gets no figure from the rest.
-    enough = np.where(np.nansum(widths * split, axis=1) > 0.5 * np.nansum(widths, axis=1), 1, np.nan)
+    enough = np.where(np.nansum(widths * is_split, axis=1) > 0.5 * np.nansum(widths, axis=1), 1, np.nan)
 
     def share_of(power: int) -> Floats:
         late, whole = (
-            known_means(np.where(split, outer**power - start**power, np.nan)) for start in (starts, inner)
+            known_means(np.where(is_split, outer**power - start**power, np.nan)) for start in (starts, inner)
         )
         return np.asarray(enough * late / whole)
 
@@ -81,7 +89,7 @@ def _latewood(disc: Disc) -> Latewood:
 def _profiles(pixels: Pixels, pith: Point, inner: Floats, outer: Floats) -> Floats:
     """Return the (samples, rays) brightness across one ring, smoothed along it."""
     widths = np.nan_to_num(outer - inner)
-    radii = np.nan_to_num(inner) + (np.arange(_SAMPLES)[:, None] + 0.5) / _SAMPLES * widths
+    radii = np.nan_to_num(inner) + (np.arange(SAMPLES)[:, None] + 0.5) / SAMPLES * widths
     points = points_on_rays(radii, pith).astype(np.float32)
     x, y = points[..., 0], points[..., 1]
     colours = cv2.remap(pixels, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE).astype(np.float32)
@@ -104,33 +112,33 @@ def _lags(profiles: Floats, widths: Floats) -> Floats:
 
     Latewood must end by the rule by which it begins, or a narrow ring would lose some.
     """
-    means, sizes = known_means(profiles), known_means(widths) / _SAMPLES
-    falling, rising = means[:-1, : _SAMPLES // 2 : -1], means[1:, : _SAMPLES // 2]
+    means, sizes = known_means(profiles), known_means(widths) / SAMPLES
+    falling, rising = means[:-1, : SAMPLES // 2 : -1], means[1:, : SAMPLES // 2]
     half = (falling.min(axis=1, keepdims=True) + rising.max(axis=1, keepdims=True)) / 2
     before = np.logical_and.accumulate(falling > half, axis=1).sum(axis=1) * sizes[:-1]
     after = np.logical_and.accumulate(rising < half, axis=1).sum(axis=1) * sizes[1:]
-    return np.append(
-        np.where(sizes[:-1] * _SAMPLES > _WIDE, np.nan_to_num(after - before).clip(-1, 1), 0), 0
-    )[: len(widths), None]
+    return np.append(np.where(sizes[:-1] * SAMPLES > _WIDE, np.nan_to_num(after - before).clip(-1, 1), 0), 0)[
+        : len(widths), None
+    ]
 
 
 def _levelled(profiles: Floats) -> Floats:
     """Take out a change of brightness that runs on through several years, as from heartwood to sapwood."""
-    levels = np.log(profiles[:, : _SAMPLES // 2].max(axis=1))
+    levels = np.log(profiles[:, : SAMPLES // 2].max(axis=1))
     steps = np.nan_to_num(np.diff(levels, axis=0, prepend=levels[:1], append=levels[-1:]))
     before, after = steps[:-1], steps[1:]
     slopes = np.where(before * after > 0, np.where(abs(before) < abs(after), before, after), 0)
-    return np.asarray(profiles * np.exp(-slopes[:, None] * np.linspace(0, 1, _SAMPLES)[:, None]))
+    return np.asarray(profiles * np.exp(-slopes[:, None] * np.linspace(0, 1, SAMPLES)[:, None]))
 
 
 def _shares(profiles: Floats) -> Floats:
     """From the darkest wood, go inward to the first place that is half-way to the brightest."""
-    places, late = np.arange(_SAMPLES)[:, None], int((1 - _LATE) * _SAMPLES)
+    places, late = np.arange(SAMPLES)[:, None], int((1 - _LATE) * SAMPLES)
     darkest = late + np.nan_to_num(profiles[:, late:]).argmin(axis=1, keepdims=True)
     earlier = np.where(places < darkest, np.nan_to_num(profiles), 0)
     bright, dark = earlier.max(axis=1, keepdims=True), np.take_along_axis(profiles, darkest, axis=1)
     half = (bright + dark) / 2
-    last = ((earlier > half) * places).max(axis=1, keepdims=True).clip(0, _SAMPLES - 2)
+    last = ((earlier > half) * places).max(axis=1, keepdims=True).clip(0, SAMPLES - 2)
     above, below = (np.take_along_axis(profiles, last + step, axis=1) for step in (0, 1))
     crossing = last + 0.5 + ((above - half) / np.maximum(above - below, 1e-9)).clip(0, 1)
-    return np.asarray(np.where(dark < (1 - _FAINTEST) * bright, 1 - crossing / _SAMPLES, np.nan)[:, 0])
+    return np.asarray(np.where(dark < (1 - _FAINTEST) * bright, 1 - crossing / SAMPLES, np.nan)[:, 0])

@@ -1,4 +1,4 @@
-"""A series of ring widths, whether measured on a disc or read from a file."""
+"""A series of ring widths, whether measured on a sample or read from a file."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from .._base.errors import ParameterError
 from .._base.types import Floats
 from .._geometry.rays import runs_of
 from .._geometry.widths import mean_widths
+from .._sample.core import Core
 from .._sample.disc import Disc
 from .._sample.scale import check_year
 from .._sample.wording import counted
@@ -59,11 +60,12 @@ def span_of(series: Series) -> range:
     return range(last - len(series.widths) + 1, last + 1)
 
 
-def as_series(sample: Disc | Series) -> Series:
+def as_series(sample: Disc | Core | Series) -> Series:
     """A disc gives its mean widths."""
     if isinstance(sample, Series):
         return sample
-    return Series(str(sample.name), mean_widths(sample.widths(ray_degrees(sample))), sample.last_year)
+    widths = sample.widths() if isinstance(sample, Core) else mean_widths(sample.widths(ray_degrees(sample)))
+    return Series(str(sample.name), widths, sample.last_year)
 
 
 def known_runs(series: Series) -> list[Series]:

@@ -1,11 +1,11 @@
-"""From ring polygons to numbers.
+"""From rings to numbers.
 
 Angles that users give or read are degrees as on a protractor laid on the picture: 0 right, 90 up.
 """
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,12 +19,14 @@ from .._geometry.polygons import area, centroid, perimeter
 from .._geometry.widths import mean_widths, way_to_pith
 from .._image import Resolution, read_header
 from .._locate.ruler import with_ruler
+from .._sample.core import Core
 from .._sample.disc import Disc, radii_on_wood, rays_of
-from .._sample.sample import amended, source_of, verdict_of, years_of
+from .._sample.sample import Sample, amended, rings_of, source_of, verdict_of, years_of
 from .._sample.scale import check_scale, check_year, given_scale, reads_ruler, scale_for, trusts_file
+from .core_latewood import core_latewood
 from .latewood import latewood_of
 
-Discs = Disc | Iterable[Disc]
+Samples = Disc | Core | Iterable[Disc | Core]
 
 # A ring whose centre is nearer to the pith than this, in pixels, leans in no direction.
 CENTRED = 0.01
@@ -33,7 +35,7 @@ WHOLE_RING = 0.9
 
 
 def measure(
-    discs: Discs,
+    discs: Samples,
     *,
     angles: Angles = (),
     mm_per_px: float | str | None = None,
@@ -41,11 +43,12 @@ def measure(
     last_year: int | None = None,
     latewood: bool = False,
 ) -> Table:
-    """Measure each ring of one disc or of several.
+    """Measure each ring of one disc or core, or of several.
 
     Args:
-        discs: What `detect` or `load` gave.
+        discs: What `detect`, `detect_cores` or `load` gave.
         angles: Radii along which to add a width column, in degrees anticlockwise from the right.
+            A core has only its own.
         mm_per_px: The scale, in place of each disc's own; "ruler" reads it from each photo.
         dpi: The scale as dots per inch, or "file" to trust what each photo's file states.
         last_year: The year of the outermost ring, in place of each disc's own.
@@ -59,7 +62,8 @@ def measure(
         `perimeter_mm`, `eccentricity`, `eccentricity_deg`, `confidence`, and `width_90deg_mm` and so on.
         Without a scale, `_mm` and `_mm2` become `_px`. What a piece does not show is NaN. If a pith does
         not show, its first ring has `distance_to_pith_mm` and `years_to_pith`. If a disc was
-        cross-dated, `dating` has the verdict.
+        cross-dated, `dating` has the verdict. A core has no least or greatest width, area, radius, perimeter
+        or eccentricity; its first ring has the way to the pith from its oldest boundary.
 
     Warns:
         UnsureWarning: If `dpi="file"` trusts a resolution that is probably a camera's, or a ruler is not
@@ -72,13 +76,15 @@ def measure(
 
 
 def prepare(
-    discs: Discs, mm_per_px: float | str | None, dpi: float | str | None, last_year: int | None
-) -> tuple[list[Disc], list[str]]:
+    discs: Samples, mm_per_px: float | str | None, dpi: float | str | None, last_year: int | None
+) -> tuple[list[Disc | Core], list[str]]:
     """Return copies of the discs with the options applied and a distinct name each, and any new doubts."""
     given = list(discs) if isinstance(discs, Iterable) else [discs]
-    if not given or not all(isinstance(disc, Disc) for disc in given):
-        raise ParameterError(f"give a Disc from detect or load, or a list of them, not {brief(discs)}")
-    prepared, notes = [], []
+    if not given or not all(isinstance(disc, Disc | Core) for disc in given):
+        raise ParameterError(
+            f"give a Disc or a Core from detect or load, or a list of them, not {brief(discs)}"
+        )
+    prepared, notes = list[Disc | Core](), []
     for disc, name in zip(given, _distinct_names(given), strict=True):
         scale = given_scale(mm_per_px, dpi)
         try:
@@ -93,7 +99,7 @@ def prepare(
     return prepared, notes
 
 
-def _resolution(disc: Disc, dpi: float | str | None) -> Resolution | None:
+def _resolution(disc: Sample, dpi: float | str | None) -> Resolution | None:
     """Measuring needs no photo, unless the scale is to come from it."""
     try:
         return read_header(Path(disc.image_path))[1] if disc.image_path else None
@@ -103,28 +109,30 @@ def _resolution(disc: Disc, dpi: float | str | None) -> Resolution | None:
         return None
 
 
-def table_of(discs: list[Disc], angles: list[float], latewood: bool = False) -> Table:
-    """Return the table of prepared discs."""
-    discs = [disc for disc in discs if disc.rings] or discs[:1]
-    if any(disc.mm_per_px for disc in discs):
-        require_scale(discs, "a table with other discs in millimetres")
-    tables = [_columns(disc, angles) for disc in discs]
-    if latewood:
-        tables = [
-            table | _latewood_columns(disc, table, angles) for disc, table in zip(discs, tables, strict=True)
-        ]
-    table = {name: np.concatenate([columns[name] for columns in tables]) for name in tables[0]}
-    if all(source_of(disc).pith_on_wood for disc in discs):
+def table_of(samples: Sequence[Disc | Core], angles: list[float], latewood: bool = False) -> Table:
+    """Return the table of prepared samples. Beside discs, a core is blank in the columns that it lacks."""
+    samples = [sample for sample in samples if rings_of(sample)] or samples[:1]
+    if any(sample.mm_per_px for sample in samples):
+        require_scale(samples, "a table with other samples in millimetres")
+    tables = [
+        _core_columns(one, latewood) if isinstance(one, Core) else _disc_columns(one, angles, latewood)
+        for one in samples
+    ]
+    table = {
+        name: np.concatenate([columns.get(name, np.full(len(columns["ring"]), np.nan)) for columns in tables])
+        for name in max(tables, key=len)
+    }
+    if all(isinstance(one, Disc) and source_of(one).pith_on_wood for one in samples):
         table = {name: column for name, column in table.items() if "_to_pith" not in name}
-    if all(disc.last_year is None for disc in discs):
+    if all(sample.last_year is None for sample in samples):
         del table["year"]
-    if any(verdicts := [verdict_of(disc) for disc in discs]):
+    if any(verdicts := [verdict_of(sample) for sample in samples]):
         words = np.array([verdict.word if verdict else "" for verdict in verdicts], dtype=object)
-        table["dating"] = words.repeat([len(disc.rings) for disc in discs])
+        table["dating"] = words.repeat([len(rings_of(sample)) for sample in samples])
     return table
 
 
-def require_scale(discs: list[Disc], purpose: str) -> None:
+def require_scale(discs: Sequence[Sample], purpose: str) -> None:
     # A scale that is given here would also replace those that the other discs have.
     remedy = (
         "set its own in cstrd edit, or leave it out"
@@ -132,7 +140,7 @@ def require_scale(discs: list[Disc], purpose: str) -> None:
         else "give --mm-per-px, --dpi, --ruler or --scale-bar (in Python, mm_per_px= or dpi=)"
     )
     for disc in discs:
-        if disc.rings and disc.mm_per_px is None:
+        if rings_of(disc) and disc.mm_per_px is None:
             raise ParameterError(f"{disc.name} has no scale, which {purpose} needs; {remedy}")
 
 
@@ -148,7 +156,7 @@ def degrees_name(angle: float) -> str:
     return f"{angle:.10g}deg"
 
 
-def _units(disc: Disc) -> tuple[str, str]:
+def _units(disc: Sample) -> tuple[str, str]:
     return ("mm", "mm2") if disc.mm_per_px else ("px", "px")
 
 
@@ -168,7 +176,36 @@ def _latewood_columns(disc: Disc, table: Table, angles: list[float]) -> Table:
     }
 
 
-def _columns(disc: Disc, angles: list[float]) -> Table:
+def _naming_columns(sample: Sample) -> Table:
+    count = len(rings_of(sample))
+    return {
+        "disc": np.full(count, sample.name, dtype=object),
+        "ring": np.arange(1, count + 1),
+        "year": np.full(count, np.nan) if sample.last_year is None else np.array(years_of(sample), int),
+    }
+
+
+def _rating_columns(sample: Sample, distance: float | None, years: float | None) -> Table:
+    """Return the confidences, and in the first row the way to the pith."""
+    first = np.where(np.arange(len(rings_of(sample))) == 0, 1, np.nan)
+    return {
+        "confidence": np.array([ring.confidence for ring in rings_of(sample)], dtype=np.float64),
+        f"distance_to_pith_{_units(sample)[0]}": first * (np.nan if distance is None else distance),
+        "years_to_pith": first * (np.nan if years is None else years),
+    }
+
+
+def _core_columns(core: Core, latewood: bool) -> Table:
+    widths, unit = core.widths(), _units(core)[0]
+    table = _naming_columns(core) | {f"width_{unit}": widths}
+    table |= _rating_columns(core, core.distance_to_pith, core.years_to_pith)
+    if latewood:
+        shares = core_latewood(core)
+        table |= {f"earlywood_{unit}": widths * (1 - shares), f"latewood_{unit}": widths * shares}
+    return table
+
+
+def _disc_columns(disc: Disc, angles: list[float], latewood: bool) -> Table:
     scale = disc.mm_per_px or 1.0
     length, surface = _units(disc)
     count = len(disc.rings)
@@ -184,12 +221,9 @@ def _columns(disc: Disc, angles: list[float]) -> Table:
     direction = np.degrees(np.arctan2(-down, right)).round(3) % 360
     hidden = count > 0 and not source_of(disc).pith_on_wood
     distance, years = way_to_pith(radii_on_wood(disc, ray_degrees(disc))) if hidden else (np.nan, np.nan)
-    first = np.where(np.arange(count) == 0, 1, np.nan)
     along = zip(angles, disc.widths(angles).T, strict=True)
-    return {
-        "disc": np.full(count, disc.name, dtype=object),
-        "ring": np.arange(1, count + 1),
-        "year": np.full(count, np.nan) if disc.last_year is None else np.array(years_of(disc), int),
+    table = {
+        **_naming_columns(disc),
         f"width_{length}": mean_widths(widths),
         f"width_min_{length}": np.fmin.reduce(widths, axis=1),
         f"width_max_{length}": np.fmax.reduce(widths, axis=1),
@@ -199,14 +233,13 @@ def _columns(disc: Disc, angles: list[float]) -> Table:
         f"perimeter_{length}": np.array([perimeter(ring.points) for ring in disc.rings]) * whole * scale,
         "eccentricity": np.divide(offset * scale, radius, out=np.zeros(count), where=radius != 0),
         "eccentricity_deg": np.where(offset >= CENTRED, direction, np.nan),
-        "confidence": np.array([ring.confidence for ring in disc.rings], dtype=np.float64),
-        f"distance_to_pith_{length}": distance * scale * first,
-        "years_to_pith": years * first,
+        **_rating_columns(disc, distance * scale, years),
         **{f"width_{degrees_name(angle)}_{length}": column for angle, column in along},
     }
+    return table | _latewood_columns(disc, table, angles) if latewood else table
 
 
-def _distinct_names(discs: list[Disc]) -> list[str]:
+def _distinct_names(discs: Sequence[Sample]) -> list[str]:
     """Tell discs of one name apart by their folders, and failing that by a number."""
     uses = Counter(disc.name for disc in discs)
     names: dict[str, None] = {}

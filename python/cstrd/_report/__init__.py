@@ -3,9 +3,11 @@
 import base64
 import hashlib
 import math
+from collections.abc import Sequence
 from importlib import resources
 
 import jinja2
+import numpy as np
 
 from .._base.checks import check_file_path
 from .._base.errors import InputError, ParameterError
@@ -14,10 +16,12 @@ from .._base.parameters import DOUBTFUL
 from .._base.types import PathLike
 from .._core import __version__
 from .._drawing.rings import PENS
-from .._measure.table import Discs, prepare
+from .._measure.table import Samples, prepare
+from .._sample.core import Core, track_of
 from .._sample.disc import Disc
-from .._sample.sample import photo_of
+from .._sample.sample import photo_of, rings_of
 from .charts import Charts
+from .core_picture import CorePicture
 from .picture import Picture
 from .section import Section
 
@@ -26,7 +30,7 @@ LARGEST_SIDE, SMALLEST_SIDE = 4000, 1200
 
 
 def report(
-    discs: Discs,
+    discs: Samples,
     path: PathLike,
     *,
     mm_per_px: float | str | None = None,
@@ -34,10 +38,10 @@ def report(
     last_year: int | None = None,
     latewood: bool = False,
 ) -> list[str]:
-    """Write an HTML report on one disc or several: photo, rings, charts, table and what to check.
+    """Write an HTML report on discs or cores: photo, rings, charts, table and what to check.
 
     Args:
-        discs: What `detect` or `load` gave.
+        discs: What `detect`, `detect_cores` or `load` gave.
         path: The `.html` file to write or replace.
         mm_per_px, dpi, last_year, latewood: As for `measure`.
 
@@ -53,7 +57,7 @@ def report(
     return notes + lost_photos
 
 
-def render(prepared: list[Disc], latewood: bool = False) -> tuple[bytes, list[str]]:
+def render(prepared: Sequence[Disc | Core], latewood: bool = False) -> tuple[bytes, list[str]]:
     """Return the page, and a note on each photo that could not be read."""
     side = max(round(LARGEST_SIDE / math.sqrt(len(prepared))), SMALLEST_SIDE)
     parts, notes = [], []
@@ -64,9 +68,12 @@ def render(prepared: list[Disc], latewood: bool = False) -> tuple[bytes, list[st
             pixels = None
             notes.append(f"The rings of {disc.name} are drawn without a photo: {error}.")
         late = latewood and pixels is not None
-        parts.append(
-            (Section(disc, late), Picture(disc, pixels, side, late), Charts(disc) if disc.rings else None)
-        )
+        if isinstance(disc, Core):
+            late |= latewood and bool(np.isfinite(track_of(disc).latewood_shares).any())
+            picture: Picture | CorePicture = CorePicture(disc, pixels, side, late)
+        else:
+            picture = Picture(disc, pixels, side, late)
+        parts.append((Section(disc, late), picture, Charts(disc) if rings_of(disc) else None))
     script = "".join(
         resources.files(__name__).joinpath(name).read_text("utf-8") for name in ("viewer.js", "report.js")
     )

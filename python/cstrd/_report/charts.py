@@ -7,6 +7,7 @@ import numpy as np
 from .._base.types import Floats, Pixels
 from .._geometry.widths import known_means
 from .._image import encode
+from .._sample.core import Core
 from .._sample.disc import Disc, radii_on_wood
 
 MAP_PIXELS = 1280
@@ -16,12 +17,16 @@ NO_WOOD = 200
 
 
 class Charts:
-    def __init__(self, disc: Disc) -> None:
+    def __init__(self, disc: Disc | Core) -> None:
         widths = disc.widths()
         widest = np.nanmax(widths, initial=1e-6)
         step = _round_step(widest / 5)
         self.ticks = step * np.arange(max(math.ceil(widest / step), 1) + 1)
         self.year_step = max(round(_round_step(len(widths) / 13)), 1)
+        if isinstance(disc, Disc):
+            self._map_growth(disc, widths)
+
+    def _map_growth(self, disc: Disc, widths: Floats) -> None:
         self.widths = [
             [None if math.isnan(width) else float(f"{width:.3g}") for width in row] for row in widths
         ]

@@ -1,5 +1,7 @@
 """What the report draws of the photo and its rings, in the photo's own coordinates."""
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 
@@ -28,16 +30,18 @@ class Picture:
         self.left, self.top, self.width, self.height = window = _window(disc, pixels)
         self.pixel = max(self.width, self.height) / SHOWN_SIDE
         self.crowded = typical_width(polygons_of(disc)) < CROWDED * self.pixel
+        self.pith, self.mm_per_px, self.px_per_px = disc.pith, disc.mm_per_px, 1
+        self.start = self.cracks = None
         self.has_photo = pixels is not None
         self.photo = None if pixels is None else _photo(pixels, window, max_side)
         self.numbers = _numbers(disc, self.pixel)
         self.gaps = doubtful_gaps(disc)
-        self.areas = [_path([ring.points]) + "Z" for ring in disc.rings]
+        self.areas = [svg_path([ring.points]) + "Z" for ring in disc.rings]
         outline = source_of(disc).outline
-        self.piece = _path([outline]) + "Z" if outline is not None and is_piece(disc) else None
+        self.piece = svg_path([outline]) + "Z" if outline is not None and is_piece(disc) else None
         self.latewood = _latewood(disc) if latewood else None
         self.ratings = [rating_of(ring) for ring in disc.rings]
-        self.arcs = [[_path(arcs) for arcs in arcs_of(ring)] for ring in disc.rings]
+        self.arcs = [[svg_path(arcs) for arcs in arcs_of(ring)] for ring in disc.rings]
 
 
 def _window(disc: Disc, pixels: Pixels | None) -> tuple[int, int, int, int]:
@@ -69,7 +73,7 @@ def _photo(
     return encode(small, ".jpg"), left, top, width, height
 
 
-def _path(curves: list[Floats]) -> str:
+def svg_path(curves: list[Floats]) -> str:
     return "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in curve.tolist()) for curve in curves)
 
 
@@ -80,7 +84,7 @@ def _latewood(disc: Disc) -> str:
     for inner, outer in zip(latewood_of(disc).starts, ends, strict=True):
         inner, outer = closed(inner[::2]), closed(outer[::2])
         bands += [np.vstack([inner[a:b], outer[a:b][::-1]]) for a, b in runs_of(np.isfinite(inner[:, 0]))]
-    return _path(bands)
+    return svg_path(bands)
 
 
 def _numbers(disc: Disc, pixel: float) -> list[tuple[int, float, float, int]]:
@@ -90,14 +94,22 @@ def _numbers(disc: Disc, pixel: float) -> list[tuple[int, float, float, int]]:
     angle = number_angle(disc)
     places = radii_on_wood(disc, [-np.degrees(angle)])[:, 0]
     spots = (disc.pith + places[:, None] * (np.cos(angle), np.sin(angle))).round(1).tolist()
+    zooms = zooms_with_room(places, range(1, len(places) + 1), NUMBER_ROOM * pixel, taken=[0])
+    return [(i + 1, spots[i][0], spots[i][1], zoom) for i, zoom in zooms.items()]
+
+
+def zooms_with_room(
+    places: Floats, numbers: range, room: float, taken: Sequence[float] = ()
+) -> dict[int, int]:
+    """Return, by its index, the zoom from which each number has room at its place on a line."""
     # Round numbers get their room first.
     order = sorted(
-        range(len(places)), key=lambda i: (i + 1 != len(places), (i + 1) % 10 > 0, (i + 1) % 5 > 0)
+        range(len(places)), key=lambda i: (i + 1 != len(places), numbers[i] % 10 > 0, numbers[i] % 5 > 0)
     )
     from_zoom: dict[int, int] = {}
     for zoom in ZOOM_STEPS:
         for index in order:
-            others = np.append(places[list(from_zoom)], 0)
-            if np.abs(others - places[index]).min() * zoom >= NUMBER_ROOM * pixel:
+            others = np.append(places[list(from_zoom)], taken)
+            if np.abs(others - places[index]).min(initial=np.inf) * zoom >= room:
                 from_zoom[index] = zoom
-    return [(i + 1, spots[i][0], spots[i][1], zoom) for i, zoom in from_zoom.items()]
+    return from_zoom

@@ -6,12 +6,13 @@ const MAX_ZOOM = 40;
 function makeZoomable(view) {
   const svg = view.querySelector("svg");
   const pixel = parseFloat(svg.style.getPropertyValue("--pixel"));
+  const pxPerPx = Number(svg.dataset.pxPerPx ?? 1);
   const viewer = new Viewer(svg, { letPageScroll: true }, () => {
     svg.style.setProperty("--pixel", `${pixel / viewer.zoom}px`);
     for (const number of svg.querySelectorAll(".number")) {
       number.classList.toggle("hidden", viewer.zoom < Number(number.dataset.fromZoom));
     }
-    drawScaleBar(view.querySelector(".scale-bar"), viewer.width, Number(svg.dataset.mmPerPx));
+    drawScaleBar(view.querySelector(".scale-bar"), viewer.width * pxPerPx, Number(svg.dataset.mmPerPx));
   });
   viewer.show(svg.getAttribute("viewBox").split(" ").map(Number), MAX_ZOOM);
   svg.addEventListener("dblclick", (event) => viewer.zoomBy(2, viewer.pointOf(event)));
@@ -26,8 +27,9 @@ function makeZoomable(view) {
 
 function linkRings(disc) {
   const growth = disc.querySelector(".growth");
-  if (!growth) return;
-  const widths = JSON.parse(growth.dataset.widths);
+  const unit = disc.querySelector(".widths")?.dataset.unit;
+  if (!unit) return;
+  const widths = growth && JSON.parse(growth.dataset.widths);
   const readout = disc.querySelector(".readout");
   const radius = disc.querySelector(".radius");
   const hint = readout.textContent;
@@ -39,10 +41,11 @@ function linkRings(disc) {
   function describe(ring) {
     const cells = disc.querySelector(`tr[data-ring="${ring}"]`).cells;
     const value = (heading) => cells[headings.indexOf(heading)]?.textContent;
+    const range = growth ? ` (${value("Least")} to ${value("Greatest")})` : "";
     return [
       `Ring ${ring}`,
       value("Year"),
-      value("Width") && `${value("Width")} ${growth.dataset.unit} wide (${value("Least")} to ${value("Greatest")})`,
+      value("Width") && `${value("Width")} ${unit} wide${range}`,
       value("Confid.") && `confidence ${value("Confid.")}`,
     ].filter(Boolean).join(" · ");
   }
@@ -53,12 +56,12 @@ function linkRings(disc) {
       for (const part of disc.querySelectorAll("[data-ring]")) {
         part.classList.toggle("active", Number(part.dataset.ring) === ring);
       }
-      disc.querySelector(".highlight").setAttribute("d", outline(ring) + outline(ring - 1));
+      disc.querySelector(".highlight").setAttribute("d", ring ? outline(ring) + outline(ring - 1) : "");
     }
     readout.textContent = ring ? describe(ring) : hint;
     let reach = 0;
     if (angle !== null && widths[ring - 1][angle] !== null) {
-      readout.textContent += ` · ${widths[ring - 1][angle]} ${growth.dataset.unit} at ${angle}°`;
+      readout.textContent += ` · ${widths[ring - 1][angle]} ${unit} at ${angle}°`;
       reach = JSON.parse(growth.dataset.reach)[angle];
     }
     radius.setAttribute("x2", radius.x1.baseVal.value + reach * Math.cos(angle * Math.PI / 180));

@@ -16,7 +16,7 @@ from .doubts import Doubt, State
 from .sample import Sample
 from .scale import check_scale
 from .track import Boundary, Gap, Pith, Track
-from .wording import Subject
+from .wording import Subject, counted
 
 
 @dataclass(eq=False, kw_only=True, repr=False)
@@ -71,13 +71,19 @@ class Core(Sample):
 
     def _curves(self) -> list[Floats]:
         track = self._track
-        courses = [np.array([one.point]) if one.course is None else one.course for one in track.boundaries]
-        marks = [np.array([one.point]) for one in track.latewood]
-        return [*courses, *(np.array([gap.start, gap.end]) for gap in track.gaps), track.path, *marks]
+        marks = (*track.boundaries, *track.latewood)
+        courses = [np.array([one.point]) if one.course is None else one.course for one in marks]
+        return [*courses, *(np.array([gap.start, gap.end]) for gap in track.gaps), track.path]
 
     def _on_pith(self) -> list[str]:
-        distance, unit = self.distance_to_pith, "px" if self.mm_per_px is None else "mm"
-        return [] if distance is None else [f"{distance:.1f} {unit} to the pith"]
+        return [f"{way} to the pith"] if (way := way_to_pith(self)) else []
+
+
+def way_to_pith(core: Core) -> str:
+    """Word what is known of it, such as "4.2 mm and 3 years"."""
+    distance, years = core.distance_to_pith, core.years_to_pith
+    parts = [] if distance is None else [f"{distance:.1f} {'mm' if core.mm_per_px else 'px'}"]
+    return " and ".join(parts + ([] if years is None else [counted(years, "year")]))
 
 
 def track_of(core: Core) -> Track:

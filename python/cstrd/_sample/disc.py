@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._base.parameters import MAX_RAYS, Parameters, check_angles
-from .._base.types import Bools, Floats, PathLike, Point
+from .._base.types import Bools, Floats, Point
 from .._geometry.raster import mask_of
 from .._geometry.rays import radii_along, ray_angles
 from .._geometry.wood import UNCUT
-from .._image import encode
 from .doubts import Doubt, State
-from .sample import Sample, canvas_size, photo_if_any, source_of
+from .sample import Sample, canvas_size, source_of
 from .scale import check_scale
 from .wording import Subject
 
@@ -86,22 +85,6 @@ class Disc(Sample):
                 whole degree, which makes a column's index its angle.
         """
         return widths_between(self, radii_on_wood(self, check_angles(angles)))
-
-    def save(self, path: PathLike) -> None:
-        """Write a Labelme JSON file, which `cstrd.load` reads back, also after edits.
-
-        If Labelme could not open the photo (an array, a CMYK JPEG, a 16-bit PNG), an 8-bit copy is
-        written beside it as `<stem>.photo.jpg`.
-        """
-        from .._formats import labelme
-
-        labelme.save(self, path)
-
-    def _repr_jpeg_(self) -> bytes:
-        """Show the overlay in Jupyter; on white if the photo is gone."""
-        from .._drawing import overlay
-
-        return encode(overlay(self, photo_if_any(self)), ".jpg")
 
     def _rings(self) -> Sequence[Ring]:
         return self.rings

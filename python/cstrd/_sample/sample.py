@@ -6,17 +6,22 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
 
 import numpy as np
 
 from .._base.errors import InputError
-from .._base.types import Floats, Pixels, Point
+from .._base.types import Floats, PathLike, Pixels, Point
+from .._image import encode
 from .doubts import Doubt, State, follow
 from .scale import scale_between
 from .source import Source
 from .verdict import Verdict
 from .wording import as_chance, counted
+
+if TYPE_CHECKING:
+    from .core import Core
+    from .disc import Disc
 
 MAX_CANVAS_PIXELS = 2**31
 
@@ -97,6 +102,16 @@ class Sample(ABC):
         """Set `mm_per_px` from two x, y points in the photo, such as marks on a ruler, `mm` apart."""
         self.mm_per_px = scale_between(start, end, mm)
 
+    def save(self, path: PathLike) -> None:
+        """Write a Labelme JSON file, which `cstrd.load` reads back, also after edits.
+
+        If Labelme could not open the photo (an array, a CMYK JPEG, a 16-bit PNG), an 8-bit copy is
+        written beside it as `<stem>.photo.jpg`.
+        """
+        from .._formats import labelme
+
+        labelme.save(cast("Disc | Core", self), path)
+
     def __repr__(self) -> str:
         facts = [counted(len(self._rings()), "ring")]
         if self.last_year is not None and self._rings():
@@ -110,6 +125,12 @@ class Sample(ABC):
         if self.warnings:
             facts.append(counted(len(self.warnings), "warning"))
         return f"<{type(self).__name__} {self.name!r}: {', '.join(facts)}>"
+
+    def _repr_jpeg_(self) -> bytes:
+        """Show the overlay in Jupyter; on white if the photo is gone."""
+        from .._drawing import overlay
+
+        return encode(overlay(cast("Disc | Core", self), photo_if_any(self)), ".jpg")
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out a photo that can be read again from its file, and what was worked out from it."""

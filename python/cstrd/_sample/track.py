@@ -161,12 +161,22 @@ class Track:
                 shares[index] = np.diff(self.wood[index].clip(None, station)).sum() / whole
         return shares
 
-    def course_of(self, boundary: Boundary) -> Floats:
-        """Return its course, or else a stroke square to the path."""
-        if boundary.course is not None:
-            return boundary.course
-        across = self.lane.across(self.stations_of([boundary.point]))
-        return np.asarray(boundary.point + np.array([[-1], [1]]) * self.half_width * across)
+    @cached_property
+    def courses(self) -> list[Floats]:
+        """Each boundary's course, or else a stroke square to the way across the rings near it."""
+        ways = [np.diff(self.lane.middle(wood), axis=1).sum(axis=(0, 1)) for wood in self.wood]
+        courses = []
+        for number, boundary in enumerate(self.boundaries):
+            x, y = sum(ways[max(number - 2, 0) : number + 2], 1e-9 * (self.path[1] - self.path[0]))
+            side = np.array([-y, x]) * max(self.half_width, 1) / math.hypot(x, y)
+            stroke = np.array([boundary.point - side, boundary.point + side])
+            courses.append(stroke if boundary.course is None else boundary.course)
+        return courses
+
+    def years_in(self, distance: float) -> int | None:
+        """Return how many rings as wide as the oldest ones fit in; None if there are none to go by."""
+        inner = self.widths[:INNER_RINGS]
+        return round(distance / float(inner.mean())) if inner.any() else None
 
     @cached_property
     def way_to_pith(self) -> tuple[float | None, int | None]:
@@ -182,8 +192,7 @@ class Track:
         else:
             shift = math.dist(pith.point, oldest.point) - math.dist(pith.point, pith.origin)
             distance = math.dist(pith.point, pith.origin) if distance is None else distance
-        usual = float(self.widths[:INNER_RINGS].mean()) if len(self.widths) else 0.0
         return (
             None if distance is None else max(distance + shift, 0.0),
-            None if pith.years is None else max(pith.years + (round(shift / usual) if usual else 0), 0),
+            None if pith.years is None else max(pith.years + (self.years_in(shift) or 0), 0),
         )

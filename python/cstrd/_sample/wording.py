@@ -202,6 +202,11 @@ class Kind(Enum):
         Subject.PITH,
         "The pith is taken as the centre of the innermost ring; give it with --pith X Y (pith=).",
     )
+    TURNED = (
+        Subject.PITH,
+        "The path now starts at the core's other end, taken as the bark's, so the years are reversed.",
+    )
+    NO_SCAN = Subject.DISC, "The points cannot be shown on their scan: {cause}."
     LEFT_OUT = Subject.DISC, "Left out {shape}: it {flaw}."
     FLAWED = Subject.RINGS, "Check {rings}: {shape} {flaw}."
     CROSSING = (
@@ -217,6 +222,9 @@ class Kind(Enum):
 FLAWS = {
     "no shape": "is not a Labelme shape",
     "other kind": "is a {!r:.30}, not a polygon",
+    "no line": "is a {!r:.30}, not a line or a point",
+    "off path": "does not meet the path",
+    "one end": "needs two ends",
     "bad points": "has points that are not pairs of pixel coordinates",
     "few points": "has fewer than three different points",
     "flat": "is flat or crosses itself",

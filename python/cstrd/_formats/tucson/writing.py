@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base.errors import ParameterError
 from ..._measure.series import Series, span_of
-from ..._sample.disc import Disc
+from ..._sample.sample import Sample
 from ..dos import dos_text
 from ..entries import CODE_LENGTH, Entry
 from .rows import FINE_MARK, YEAR_ENDS
@@ -17,7 +17,7 @@ from .rows import FINE_MARK, YEAR_ENDS
 FIRST_YEAR = -999
 
 
-def code_length(sources: Sequence[Disc | Series]) -> int:
+def code_length(sources: Sequence[Sample | Series]) -> int:
     """Return how many columns the years leave to the names."""
     first = min((span_of(one).start for one in sources if isinstance(one, Series)), default=0)
     return min(CODE_LENGTH, YEAR_ENDS - len(str(first)))

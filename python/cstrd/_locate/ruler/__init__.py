@@ -6,9 +6,8 @@ import cv2
 import numpy as np
 
 from ..._base.types import Floats, Pixels
-from ..._sample.disc import Disc
 from ..._sample.doubts import Doubt
-from ..._sample.sample import amended, photo_of
+from ..._sample.sample import AnySample, amended, photo_of
 from ..._sample.wording import Kind
 from .combs import (
     FROM_NEIGHBOUR,
@@ -77,7 +76,7 @@ def _follow(pyramid: Pyramid, comb: Comb, searches: Searches) -> tuple[Comb, lis
     return (straight, runs) if straight and runs else None
 
 
-def with_ruler(disc: Disc) -> tuple[Disc, list[Doubt]]:
+def with_ruler(disc: AnySample) -> tuple[AnySample, list[Doubt]]:
     """Return the disc with the scale of the ruler in its photo, or with none, and the new doubts."""
     ruler, doubts = read_ruler(photo_of(disc))
     scaled = replace(disc, mm_per_px=None if ruler is None else ruler.mm_per_px)
