@@ -130,6 +130,20 @@ def test_shapes_that_are_no_boundaries_are_named_and_kept(file):
     assert json.loads(file.read_bytes())["shapes"][6:9] == strays
 
 
+@pytest.mark.parametrize(
+    "slip",
+    [shape("latewod", (80, 50)), shape("gaps", (80, 30), (85, 70)), shape("crack", (70, 51), (90, 49))],
+)
+def test_a_mislabelled_mark_is_no_year(file, slip):
+    core = edited(file, lambda shapes: shapes.append(slip))
+    assert along(core) == [20, 40, 60, 20] and core.warnings[-1].startswith("Left out shape 7")
+
+
+def test_a_gap_stays_one_under_another_label(file):
+    edited(file, lambda shapes: shapes.append(shape("gap", (70, 50), (80, 50)))).save(file)
+    assert along(edited(file, lambda shapes: shapes[5].update(label="resin"))) == [20, 40, 50, 20]
+
+
 def test_absent_years_jumps_and_bare_points_survive(tmp_path):
     path = [(0, 0), (30, 0), (30, 15), (100, 15)]
     core = core_from(path, 9, [(10, 0), (30, 0), (30, 0), (70, 15)], jumps=[path[1:3]], latewood=[(14, 0)])

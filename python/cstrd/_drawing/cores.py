@@ -34,6 +34,9 @@ def core_overlay(core: Core, pixels: Pixels | None) -> Pixels:
     for number, course in enumerate(boundary_lines(track, folded)):
         pen = PENS[ratings[number]]
         is_thin = room[number : number + 2].min() < CROWDED and ratings[number] != "check"
+        if ratings[number] == "not rated" and not is_thin:
+            # Grey alone is lost in dark latewood, and on an X-ray.
+            canvas.lines(course, Pen(WHITE, 4))
         canvas.lines(course, replace(pen, width=1) if is_thin else pen)
     cracks, jumps = (gap_lines(track, folded, is_jump) for is_jump in (False, True))
     canvas.lines(jumps, Pen(BLACK, 1))

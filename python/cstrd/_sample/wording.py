@@ -224,6 +224,8 @@ FLAWS = {
     "other kind": "is a {!r:.30}, not a polygon",
     "no line": "is a {!r:.30}, not a line or a point",
     "off path": "does not meet the path",
+    "misspelt": "may be meant as {!r}; make it that, or give it a number if it is a boundary",
+    "lengthwise": "runs along the core; label it 'gap' if it spans a crack",
     "one end": "needs two ends",
     "bad points": "has points that are not pairs of pixel coordinates",
     "few points": "has fewer than three different points",
