@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 from ._base.types import Bools, Floats, Pixels, Point
 
 __all__ = [
-    "Grain",
     "Judged",
     "Polar",
     "Refined",
@@ -17,6 +16,7 @@ __all__ = [
     "block_means",
     "closed_path",
     "crossings",
+    "line_spectrum",
     "paint",
     "resize",
     "set_threads",
@@ -85,11 +85,6 @@ class Polar:
         self, curves: Sequence[Sequence[float]], gap: int, pins: Sequence[tuple[int, float]], outermost: bool
     ) -> tuple[list[float], list[float]]: ...
 
-@final
-class Grain:
-    def __new__(cls, cells: NDArray[np.float32]) -> Grain: ...
-    def alignment(self, points: Sequence[Sequence[float]], reach: float) -> list[float]: ...
-
 def set_threads(threads: int) -> None: ...
 def block_means(
     image: Pixels, channels: int, corner: tuple[int, int], counts: tuple[int, int], factor: int
@@ -97,5 +92,6 @@ def block_means(
 def resize(grey: Pixels, size: tuple[int, int]) -> Pixels: ...
 def crossings(polygon: Floats, angles: Floats) -> Floats: ...
 def structure_tensor(image: Pixels, cell: int) -> NDArray[np.float32]: ...
+def line_spectrum(image: Pixels, cell: int) -> NDArray[np.float32]: ...
 def paint(canvas: NDArray[np.bool_ | np.uint16], polygon: Floats, value: int) -> None: ...
 def closed_path(gain: NDArray[np.float32], max_step: int, cost: float) -> list[int]: ...

@@ -9,10 +9,9 @@ use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::locate::shrink::{self, Blocks};
-use crate::locate::{alignment, tensor};
+use crate::locate::{spectrum, tensor};
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
 use crate::numeric::grid::View;
-use crate::numeric::simd::Level;
 use crate::numeric::{self, lanczos, pool, spans};
 use crate::refine::{Channel, Stretch};
 use crate::{paper, refine};
@@ -299,23 +298,15 @@ fn structure_tensor<'py>(
     into_matrix(py, cells.height, cells.width * 3, cells.data.into_flattened())
 }
 
-#[pyclass(module = "cstrd._core", frozen)]
-struct Grain(alignment::Grain);
-
-#[pymethods]
-impl Grain {
-    #[new]
-    fn new(cells: PyReadonlyArray2<f32>) -> PyResult<Self> {
-        let View { width, height, data } = view(&cells)?;
-        require(width % 2 == 0, "each cell must have two values")?;
-        Ok(Self(alignment::Grain::new(View { width: width / 2, height, data: data.as_chunks().0 })))
-    }
-
-    /// A few points take less time than waking the threads would.
-    fn alignment(&self, points: Vec<[f32; 2]>, reach: f32) -> PyResult<Vec<f32>> {
-        require(reach > 0.0, "the reach must be positive")?;
-        Ok(points.iter().map(|&point| self.0.alignment(Level::best(), point, reach)).collect())
-    }
+#[pyfunction]
+fn line_spectrum<'py>(
+    py: Python<'py>,
+    image: PyReadonlyArray2<u8>,
+    cell: usize,
+) -> PyResult<Matrix<'py, f32>> {
+    let image = view(&image)?;
+    let cells = run(py, || spectrum::line_spectrum(image, cell))?;
+    into_matrix(py, cells.height, cells.width * spectrum::TERMS, cells.data.into_flattened())
 }
 
 #[derive(FromPyObject)]
@@ -364,11 +355,11 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Polar>()?;
     module.add_class::<Refined>()?;
     module.add_class::<Judged>()?;
-    module.add_class::<Grain>()?;
     module.add_function(wrap_pyfunction!(block_means, module)?)?;
     module.add_function(wrap_pyfunction!(resize, module)?)?;
     module.add_function(wrap_pyfunction!(crossings, module)?)?;
     module.add_function(wrap_pyfunction!(structure_tensor, module)?)?;
+    module.add_function(wrap_pyfunction!(line_spectrum, module)?)?;
     module.add_function(wrap_pyfunction!(paint, module)?)?;
     module.add_function(wrap_pyfunction!(closed_path, module)?)?;
     module.add_function(wrap_pyfunction!(set_threads, module)?)

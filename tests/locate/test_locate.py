@@ -1,3 +1,4 @@
+import dataclasses
 import functools
 import io
 import math
@@ -13,12 +14,14 @@ from cstrd._base.errors import Error, InputError, ParameterError, UnsureWarning
 from cstrd._geometry.raster import mask_of
 from cstrd._geometry.rays import radii_at, ray_angles
 from cstrd._image import read_image
+from cstrd._locate.pith import judge_pith
 from cstrd._locate.search import find_pith, locate, segment
 from cstrd._sample.sample import source_of
 from cstrd._sample.wording import Kind
 from cstrd._synthetic import synthetic_disc
 from made_discs import iou, kinds
 from PIL import Image
+from placement import Placement
 
 ANGLES = ray_angles(360)
 
@@ -157,6 +160,83 @@ def test_a_given_pith_chooses_among_discs(background):
         assert_found(location, truth, [[1, 0, shift], [0, 1, 0]])
 
 
+@pytest.mark.parametrize("background", ["white", "cloth", "table", "clutter"])
+@pytest.mark.parametrize("gap", [25, -3])
+def test_of_two_discs_the_larger_is_taken_alone_with_a_warning(background, gap):
+    pixels, truth = synthetic_disc(4, rings=14, size=(1500, 640), difficulty=0.6, background=background)
+    # The smaller one has the clearer rings.
+    small, other = synthetic_disc(5, rings=9, size=420, difficulty=0.1, background="white")
+    both, (y, x) = pixels[:, :1100].copy(), np.nonzero(other.mask)
+    y_shift = np.nonzero(truth.mask.T)[1][0] - y[x.argmax()]
+    both[y + y_shift, x - x.max() + np.nonzero(truth.mask)[1].min() - gap] = small[y, x]
+    location = located(both)
+    assert kinds(location) == [Kind.SEVERAL_DISCS]
+    assert_found(dataclasses.replace(location, doubts=[]), truth)
+    with pytest.warns(UnsureWarning, match="more than one disc"):
+        find_pith(both)
+
+
+@pytest.mark.parametrize(("bark", "degrees", "towards"), [(True, 30, 0), (True, 80, 2), (False, 50, 4.5)])
+def test_a_missing_sector_on_a_table_of_the_woods_colour_is_left_out(bark, degrees, towards):
+    pixels, truth = made("white", bark=bark)
+    y, x = np.indices(pixels.shape[:2])
+    turn = np.angle((x - truth.pith[0] + 1j * (y - truth.pith[1])) * np.exp(-1j * towards), deg=True)
+    wood = truth.mask & (np.abs(turn) > degrees / 2)
+    streaks = cv2.resize(np.random.default_rng(0).normal(1, 0.07, (160, 6)), (760, 640))
+    table = (streaks[..., None] * np.median(pixels[wood], axis=0)).clip(0, 255).astype(np.uint8)
+    location = located(np.where(wood[..., None], pixels, table))
+    found = mask_of([location.outline], truth.image_size)
+    assert found[truth.mask & ~wood].mean() < 0.2 and iou(found, wood) > 0.9
+    assert kinds(location) == [Kind.UNSURE_OUTLINE]
+
+
+@pytest.mark.parametrize("seed", [12, 13])
+@pytest.mark.parametrize(
+    "traits",
+    [
+        ("whorl",),
+        ("whorl", "ring_porous"),
+        ("ring_porous", "heartwood", "rough_sawn"),
+        ("diffuse_porous", "pale"),
+        ("diffuse_porous", "microscope"),
+    ],
+    ids="-".join,
+)
+def test_the_pith_among_knots_and_in_faint_wood(traits, seed):
+    pixels, truth = synthetic_disc(
+        seed, rings=18, size=640, difficulty=0.6, background="white", traits=traits
+    )
+    for turn in (Placement(""), Placement("", degrees=35, scale=1.4)):
+        turned, pith = turn.picture(pixels), turn.point(truth.pith, pixels)
+        location = located(turned)
+        assert math.dist(location.pith, pith) < 0.015 * 640 * turn.scale
+        assert location.ringed and judge_pith(turned, pith, 270 * turn.scale).sure
+
+
+def test_a_section_whose_vessels_hide_all_lines_gives_its_pith_or_a_warning():
+    pixels, truth = synthetic_disc(
+        11, rings=18, size=640, background="white", difficulty=0.6, traits=["diffuse_porous", "microscope"]
+    )
+    location = located(pixels)
+    assert math.dist(location.pith, truth.pith) < 0.015 * 640 or Kind.UNSURE_PITH in kinds(location)
+
+
+def test_rays_alone_show_the_pith():
+    y, x = np.mgrid[-380:220, -250:450]
+    rays = np.interp(np.arctan2(y, x), np.linspace(-np.pi, np.pi, 700), np.random.default_rng(0).random(700))
+    location = located(np.where(np.hypot(x - 90, y + 80) < 280, 120 + 40 * rays, 255).astype(np.uint8))
+    assert math.dist(location.pith, (250, 380)) < 5 and location.ringed
+
+
+@pytest.mark.parametrize("background", ["cloth", "clutter"])
+def test_the_outline_holds_a_thick_dark_layer(background):
+    pixels, truth = made(background)
+    pixels = pixels.copy()
+    layer = truth.mask & ~mask_of([truth.rings[8].points], truth.image_size)
+    pixels[layer] = (62, 44, 36)
+    assert beyond(located(pixels).outline, truth.rings[-1].points, truth.pith).min() > -1
+
+
 @pytest.mark.parametrize("background", ["white", "cloth"])
 @pytest.mark.parametrize("crop", ["touching", "filled", "halved"])
 def test_a_disc_that_is_cut_off_keeps_all_its_wood(background, crop):
@@ -198,6 +278,8 @@ def test_no_disc_is_never_found_with_confidence(pixels):
         find_pith(pixels)
     with pytest.warns(UnsureWarning, match="--mask"):
         assert segment(pixels).shape == pixels.shape[:2]
+    height, width = pixels.shape[:2]
+    assert not judge_pith(pixels, (width / 2, height / 2), height / 2).sure
 
 
 def test_the_guess_for_a_crescent_lies_on_it():

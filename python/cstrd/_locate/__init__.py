@@ -1,7 +1,6 @@
 """Finding the disc in a photo: its outline and its pith. `search` ties it together.
 
-`whole` looks for a whole disc. Its outline comes from `plain` on white, flat and transparent backgrounds,
-from `trace` on any other, from `masks` if the user gives one, and from `u2net` by the paper's network.
-`piece` holds that against a piece, whose outline comes from `plain`, `table` or `region`, and
-its pith from `fit`.
+The outline comes from `flat` on a white, flat or transparent ground, and from `ground` on any other, unless
+the user gives a mask (`masks`) or the paper's network (`u2net`). `pith` alone says where the pith is, from
+the `grain`. On a piece, `cuts` and `piece` say where each ray has wood.
 """

@@ -24,16 +24,18 @@ _LOPSIDED = 3
 _WEDGE_DEGREES = (15, 70)
 
 
-def is_piece(outline: Floats, frame: Floats, step: float) -> bool:
-    """Whether an outline that is good to `step` pixels has a cut, a gap or a hollow."""
-    if Outline(outline, leeway=step / max(Outline(outline).radius, 1)).is_cut_off(frame):
-        return True
-    hull = hull_of(outline)
+def as_piece(polygon: Floats, frame: Floats, step: float) -> Outline | None:
+    """Return a polygon that is good to `step` pixels as a piece, if it has a cut, a gap or a hollow."""
+    piece = Outline(polygon, step=step, is_piece=True)
+    return piece if piece.is_cut_off(frame) or is_sawn(piece) else None
+
+
+def is_sawn(outline: Outline) -> bool:
+    """Whether an outline has a straight side, a gap or a hollow."""
+    polygon, hull = outline.polygon, hull_of(outline.polygon)
     radius = float(np.hypot(*(hull - hull_centre(hull)).T).max())
-    return (
-        _has_gap(outline, hull, radius)
-        or len(_straight_sides(span_cracks(outline), radius, step, *_ROUGH_CUT)) > 0
-    )
+    sides = _straight_sides(span_cracks(polygon), radius, outline.step, *_ROUGH_CUT)
+    return len(sides) > 0 or _has_gap(polygon, hull, radius)
 
 
 def _has_gap(outline: Floats, hull: Floats, radius: float) -> bool:
@@ -54,9 +56,10 @@ def _straight_sides(outline: Floats, radius: float, step: float, tolerance: floa
     return np.asarray(sides[np.hypot(*(sides[:, 1] - sides[:, 0]).T) > length * radius])
 
 
-def apex_of(outline: Floats, step: float) -> Floats | None:
+def apex_of(piece: Outline) -> Point | None:
     """Return where the sawn sides of a narrow wedge meet."""
-    sides = _straight_sides(outline, float(np.ptp(outline, axis=0).max()), step, _ROUGH_CUT[0], 0.6)
+    length = float(np.ptp(piece.polygon, axis=0).max())
+    sides = _straight_sides(piece.polygon, length, piece.step, _ROUGH_CUT[0], 0.6)
     runs = sides[:, 1] - sides[:, 0]
     order = np.argsort(-np.hypot(*runs.T))[:2]
     if len(order) < 2:
@@ -68,7 +71,8 @@ def apex_of(outline: Floats, step: float) -> Floats | None:
         < _WEDGE_DEGREES[1]
     ):
         return None
-    return np.asarray(first + one * cross(second - first, other) / cross(one, other))
+    x, y = (first + one * cross(second - first, other) / cross(one, other)).round(1).tolist()
+    return x, y
 
 
 def bark_rays(outline: Floats, pith: Point, frame: Floats, step: float) -> Bools:

@@ -8,9 +8,9 @@ from .._base.parameters import MAX_MEGAPIXELS
 from .._base.types import Pixels, Point
 from .._geometry.box import Box
 from .._image import ImageSource, read_image
-from .cuts import is_piece
+from .cuts import as_piece
+from .flat import Scene
 from .outline import Outline, main_contour, span_cracks, with_hollow
-from .plain import Scene
 
 
 def scene_of_mask(source: ImageSource, pixels: Pixels, pith: Point | None) -> Scene:
@@ -33,5 +33,5 @@ def scene_of_mask(source: ImageSource, pixels: Pixels, pith: Point | None) -> Sc
     if contour is None:
         raise InputError(f"{name} marks no area; it must be white on the disc and black around it")
     patch = with_hollow(region, pith)
-    is_cut = patch is not None and is_piece(patch, whole.corners, 1)
-    return Scene(pixels, whole, whole.corners, Outline(span_cracks(contour)), patch if is_cut else None)
+    piece = None if patch is None else as_piece(patch, whole.corners, 1)
+    return Scene(pixels, whole, whole.corners, piece or Outline(span_cracks(contour)))

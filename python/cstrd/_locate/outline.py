@@ -13,10 +13,9 @@ from .._geometry.polygons import area, contains, hull_centre, hull_of
 from .._geometry.rays import radii_at, ray_angles
 from .._geometry.wood import around_circle
 
-# An outline within this share of the radius from the frame runs along it. A round disc does so for a
-# thirtieth of the way round at each side that it touches, and may touch two.
-_BESIDE = 0.005
-_CUT_OFF_SHARE = 0.09
+# An outline within this share of the radius from the frame runs along it. A round disc does so for 12 degrees
+# where it touches a side, and for 30 if the frame takes 3% of the radius, which is more than thin bark.
+_BESIDE, _CUT_OFF_DEGREES = 0.005, 30
 _RAYS = 720
 # A smaller hole, as a share of the area, is a highlight, a label or a borer's.
 _LEAST_HOLLOW = 0.01
@@ -31,21 +30,27 @@ class Outline:
 
     polygon: Floats
     sure: bool = True
-    leeway: float = 0.0
-    """The share of the radius by which it may stop short of the last of the bark."""
+    step: float = 1.0
+    """How many pixels it may be off."""
+    is_piece: bool = False
+    """Whether a saw, a gap, a hollow or the frame takes some of the wood away."""
 
     @property
     def radius(self) -> float:
         """The radius of a circle of the same area."""
         return float(np.sqrt(cv2.contourArea(self.polygon.astype(np.float32)) / np.pi))
 
-    def is_cut_off(self, frame: Floats) -> bool:
-        """Whether the disc runs along the frame of what was photographed, or meets its every side."""
+    def is_cut_off(self, frame: Floats, degrees: float = _CUT_OFF_DEGREES) -> bool:
+        """Whether the disc runs along the frame of what was photographed, for so much of a turn."""
         hull = hull_of(self.polygon)
         centre, angles = hull_centre(hull), ray_angles(360)
         beside = radii_at(hull, centre, angles) > (1 - _BESIDE) * radii_at(frame, centre, angles)
-        gaps = np.abs([hull.min(axis=0) - frame.min(axis=0), hull.max(axis=0) - frame.max(axis=0)])
-        return bool(beside.mean() > _CUT_OFF_SHARE or gaps.max() <= 1 + self.leeway * self.radius)
+        return bool(around_circle(beside.astype(np.float64), cv2.MORPH_ERODE, degrees).any())
+
+    def meets(self, frame: Floats) -> bool:
+        """Whether the disc is cut off, or touches every side of the picture, as one that is cropped close."""
+        gaps = np.abs([end(self.polygon, axis=0) - end(frame, axis=0) for end in (np.min, np.max)])
+        return bool(gaps.max() <= 1 + 3 * self.step) or (self.is_piece and self.is_cut_off(frame))
 
 
 def main_contour(region: NDArray[Any], pith: Point | None) -> Floats | None:

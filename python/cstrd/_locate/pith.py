@@ -1,221 +1,253 @@
-"""Finding the pith: the point that the rings circle, and that cracks and rays point at."""
+"""The pith: the point that the rings circle, and that rays and cracks point at.
+
+Every cell is a candidate, and has one score: how well the grain fits it, in five belts that are each twice as
+far out as the last. A dark spot adds to the score, and decides between places that fit alike.
+"""
 
 import functools
-import math
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from .. import _core
-from .._base.types import Floats, Pixels, Point, Singles
+from .._base.types import Bools, Floats, Pixels, Point, Singles
 from .._geometry.box import Box
-from .._geometry.raster import mask_of
+from .._geometry.polygons import contains, hull_of, point_within
 from .._image.window import Window
-from .grain import grain, grain_of_all_widths, lines_of
+from .cuts import apex_of
+from .grain import CELLS, GRAIN_VOTE, SIDE, Cells, Grain
+from .outline import Outline
 
-_CELL = 8
-# How far the coarse search listens, as shares of the picture's long side: for a disc that fills it, for a
-# small one, and for a tiny one.
-_REACHES = (0.5, 0.2, 0.08)
-# The windows of the fine search, as shares of the disc's radius. Outer rings are eccentric, inner ones less.
-_ZOOMS = (0.4, 0.2, 0.1, 0.05)
-_ZOOM_SIDE = 200
-# How far off the pith's dark spot may be, as a share of the radius, and by what factor it must outdo any
-# other. Only a blank core is searched beyond the first, and more strictly, as dirt makes spots too.
-_SPOT_SEARCHES: Sequence[tuple[float, float]] = ((0.04, 1.5), (0.12, 2.0), (0.22, 2.0))
-_SPOT_AMONG_KNOTS = ((0.07, 0.8),)
-_BLANK = 0.1
-# The stem's own rings are asked at these shares of the radius, beyond a whorl of knots or a rotten core.
-_STEM_RINGS = (0.4, 0.65)
-# A point is not the pith if they are clear, it is this share of the radius from their centre, and no rings
-# close around it even nearby.
-_CLEAR_FIT = 0.25
-_ASTRAY = 0.09
-_NEAR_RINGS = 0.2
-_CLOSING = 0.5
-# Crossing cracks and the rays of a knot stay below this score.
-_STAR = 0.5
-# Noise, cloth and boards stay below this support, except that a few pixels can agree by luck.
-_SURE = 0.035
-_LUCK = 250
+# The middle radius of each belt, in cells.
+_BELTS = 2.5 * 2.0 ** np.arange(5)
+# Each belt's weight for the cosine of 2, 4 and 6 times the angle between the gradient and the way to the
+# pith. The first tells rings from rays, and forgives outer rings for being oval. The second rewards both, and
+# places the pith. The negative weights favour lines that point at it, as rays and the knots of a whorl do,
+# over a knot's own rings. They are rounded from a fit to drawn and real discs.
+_WEIGHTS = np.array([(0, -1, 0.5, 1.5, 0.5), (3, 4, 3, 1.5, 0.5), (0, -1, -1.5, -1, 0)]) / 10
+# The coherence of ordinary wood. A crack has far more, and must not outvote it.
+_COHERENCE = 0.3
+# Added to the share of the belts that is on the wood, so that a sliver cannot speak for all of them.
+_UNSEEN = 0.1
+# The pith of a whole disc is at least this many cells from its outline.
+_RIM = 5
+# A disc is oval from this ratio of its axes.
+_OVAL = 1.4
+# Wood that spans less than this share of a window is measured again from close up.
+_FILLS = 0.7
+# The side of the Fourier transforms, with room for the last belt.
+_PADDED = CELLS + 70
+# As shares of the radius: the blurs at which the pith's own tissue is a spot, and how far off it is sought.
+_SPOT_BLURS, _SPOT_REACH = (0.005, 0.009, 0.016), 0.2
+# A spot that far outdoes the rest adds the first share to the score. It must lead by the second.
+_SPOT_BONUS, _LEAST_LEAD = 0.3, 0.05
+# Saws aim at the pith, and outer rings are eccentric. So the apex of a wedge, or else the best place on the
+# wood, is taken if the whole piece fits it this nearly as well as it fits any point.
+FITS = 0.85
+# A point within this share of the radius from the edge is beside it.
+_BESIDE = 0.15
+# Noise, cloth and gravel stay below this mean vote, except that a few cells can agree by luck.
+_SURE, _LUCK = 0.025, 6.0
+# Rings curve if a point fits them this much better than parallel lines do, as over some 15 degrees.
+_CURVED = 1.02
 
 
 @dataclass(frozen=True)
 class Pith:
-    """A point of the photo, and how well the grain around it fits: 0 is chance, 0.5 perfect."""
-
     point: Point
     support: float
-    radius: float
+    """The mean vote of the wood."""
+    sure: bool
+    """Whether that is well above what noise or a board gives."""
+    straight: bool = False
+    """Whether parallel lines fit the wood as well."""
     estimated: bool = False
     """Whether the point is only the centre of the rings, as nothing there shows the pith itself."""
 
-    @property
-    def sure(self) -> bool:
-        """Whether the fit is well above what noise, cloth or a board gives."""
-        return self.support >= _SURE + _LUCK / max(self.radius, 1) ** 2
+
+class Peak(NamedTuple):
+    point: Point
+    height: float
 
 
-def likely_piths(window: Window, region: Floats) -> Iterator[tuple[Point, float]]:
-    """Yield rough places of the pith within a polygon, each with a radius: that of the largest disc first."""
-    directions = grain_of_all_widths(window.grey, _CELL)
-    rows, columns = directions.shape[:2]
-    inside = mask_of([np.rint(window.from_photo(region, _CELL))], (columns, rows))
-    # A region thinner than a cell may hold no cell's centre.
-    inside |= not inside.any()
-    y, x = np.ogrid[:rows, :columns]
-    # Of several discs, the photographer meant the one in the middle.
-    central = 1 - ((x - columns / 2) ** 2 + (y - rows / 2) ** 2) * 2 / (columns**2 + rows**2)
-    for share in _REACHES:
-        reach = max(2, round(share * max(rows, columns)))
-        score = _concentricity(directions * inside[..., None], reach)
-        # The offset keeps the peak inside the region, and in the middle where nothing stands out.
-        score = (score.clip(0) + 1e-4) * central * inside
-        for _ in range(2):
-            row, column = np.unravel_index(np.argmax(score), score.shape)
-            peak = window.to_photo((column, row), _CELL)
-            yield (float(peak[0]), float(peak[1])), reach * _CELL * window.factor * 0.6
-            score *= np.where(np.hypot(x - column, y - row) < reach / 2, 1e-9, 1)
+def likely_piths(grain: Grain, frame: Floats) -> list[Peak]:
+    """Return the three highest peaks of the score in a picture that is not all wood, highest first."""
+    inside = grain.inside(frame, 1)
+    score = _scores(grain, inside, unseen=1) * inside
+    peaks = np.flatnonzero(score == cv2.dilate(score, np.ones((11, 11), np.uint8)))
+    highest = peaks[np.argsort(-score.flat[peaks] - inside.flat[peaks], kind="stable")[:3]]
+    return [Peak(_point(grain.places.flat[peak]), float(score.flat[peak])) for peak in highest]
 
 
-def star_of_rays(window: Window) -> Floats | None:
-    """Return the point from which a hardwood's rays spread, if they do so from any."""
-    score = _concentricity(
-        -grain(lines_of(window.grey, 15), 4, blur=0.7), max(2, max(window.grey.shape) // 32)
+def pith_within(
+    pixels: Pixels, outline: Outline, given: Point | None = None, known: Grain | None = None
+) -> Pith:
+    """Find the pith of a disc or a piece, or judge a given one. `known` grain is used if fine enough."""
+    polygon = outline.polygon
+    box = Box.of(pixels).around(polygon, 4)
+    is_fine = known is not None and max(box.sides) > _FILLS * max(known.window.box.sides)
+    grain = known if known is not None and is_fine else Grain.of(Window.shrink(pixels, box, SIDE))
+    # The outline's own edge is no ring.
+    wood = grain.inside(polygon, 1)
+    cells, size = grain.sample(wood, 2000), outline.radius / grain.window.factor
+    if given is not None:
+        return _judged(cells, given, size)
+    # Seen from close by, the bark's edge passes for rays. Only a piece can have its pith there.
+    hull = hull_of(polygon)
+    allowed = grain.inside(hull, 0 if outline.is_piece else _RIM)
+    score = _scores(grain, wood, _UNSEEN).clip(1e-6) * allowed
+    peak = np.argmax(score)
+    point, spotted = _with_spot(pixels, grain, score, _point(grain.places.flat[peak]), polygon)
+    pith = _judged(cells, point, size)
+    near = np.abs(grain.places - grain.places.flat[peak]) <= _BESIDE * outline.radius
+    is_blank = grain.sample(near, 500).votes(complex(*point)).mean() < _SURE
+    is_enclosed = cv2.pointPolygonTest(hull.astype(np.float32), point, True) > 2 * _BESIDE * outline.radius
+    if is_blank and is_enclosed and not spotted and pith.support > 4 * _SURE:
+        pith = replace(pith, point=_led_back(cells, point, polygon), estimated=True)
+    if outline.is_piece:
+        pith = _of_piece(cells, outline, pith, size)
+    elif rounded := _of_oval(pixels, outline):
+        pith = max(pith, rounded, key=lambda each: each.support)
+    return pith if pith.sure or contains(polygon, pith.point) else replace(pith, point=point_within(polygon))
+
+
+def _led_back(cells: Cells, near: Point, polygon: Floats) -> Point:
+    """Rings grow more eccentric with age, so their centres lie on a line that leads back to a hidden pith."""
+    radii, fits = np.abs(cells.places - complex(*near)), cells.votes(complex(*near)) > 0
+    order = np.flatnonzero(fits)[np.argsort(radii[fits])]
+    parts = [order[: len(order) // 4 + 1], order[len(order) // 4 :]]
+    inner, outer = (
+        complex(*centre_of_rings(Cells(cells.places[p], cells.harmonics[:, p]), polygon)) for p in parts
     )
-    row, column = np.unravel_index(np.argmax(score), score.shape)
-    return window.to_photo((column, row), 4) if score[row, column] > _STAR else None
+    first, second = (float(radii[part].mean()) for part in parts)
+    return _point(inner + (inner - outer) * first / max(second - first, first))
 
 
-def _concentricity(directions: Singles, reach: int) -> Floats:
-    """Score every cell as the centre of those within `reach`, all at once, as a convolution.
-
-    The second harmonic of the angle between grain and radius favours rings; the fourth favours rings and
-    cracks alike. Straight grain and saw marks cancel in both.
-    """
-    rows, columns = directions.shape[:2]
-    shape = cv2.getOptimalDFTSize(rows + reach), cv2.getOptimalDFTSize(columns + reach)
-    dy, dx = (np.fft.fftfreq(side, 1 / side).astype(np.float32) for side in shape)
-    offset = dx + 1j * dy[:, None]
-    distance = np.abs(offset)
-    weight = (1 - distance / reach).clip(0) / (distance + 2)
-    turn = (offset.conj() / (distance + 1e-9)) ** 2
-    second = directions[..., 0] + 1j * directions[..., 1]
-    fourth = second**2 / (np.abs(second) + 1e-9)
-    spectrum = np.fft.fft2(second, shape) * np.fft.fft2(weight * turn)
-    spectrum += 2 * np.fft.fft2(fourth, shape) * np.fft.fft2(weight * turn**2)
-    return np.asarray(np.fft.ifft2(spectrum).real[:rows, :columns] / weight.sum(), np.float64)
+def _of_piece(cells: Cells, piece: Outline, inner: Pith, size: float) -> Pith:
+    """The score needs wood on most sides of the pith, so places at a piece's edge and off it compete."""
+    centre, apex = _judged(cells, centre_of_rings(cells, piece.polygon), size), apex_of(piece)
+    least = FITS * max(inner.support, centre.support)
+    if apex is not None and (tip := _judged(cells, apex, size)).support >= least:
+        return replace(tip, straight=False, sure=centre.sure or centre.straight, estimated=True)
+    depth = cv2.pointPolygonTest(piece.polygon.astype(np.float32), centre.point, True)
+    if centre.support > 2 * _SURE and inner.support < least and depth < _BESIDE * piece.radius:
+        return replace(centre, estimated=depth < 0)
+    return inner
 
 
-class _Zoom:
-    """The grain near a point, at a resolution that suits the reach."""
-
-    def __init__(self, pixels: Pixels, centre: Floats, reach: float, *, lines_only: bool = False) -> None:
-        self._window = Window.shrink(pixels, Box.of(pixels).around(centre, reach), _ZOOM_SIDE)
-        self._cell = 2 if max(self._window.grey.shape) > _ZOOM_SIDE / 2 else 1
-        grey = lines_of(self._window.grey, 9) if lines_only else self._window.grey
-        self._directions = grain(grey, self._cell, blur=1.2 / self._cell)
-        self._grain = _core.Grain(self._directions.reshape(len(self._directions), -1))
-        self._reach = 0.85 * reach / (self._window.factor * self._cell)
-
-    def scores(self, points: Floats) -> Floats:
-        """Return how well the grain fits each of (n, 2) points of the photo."""
-        cells = self._window.from_photo(points, self._cell).tolist()
-        return np.array(self._grain.alignment(cells, self._reach))
-
-    def centre_of_rings(self, near: Floats, radius: float, rounds: int = 4) -> tuple[Floats, float]:
-        """Return where the normals of the grain meet, about `radius` around a point, and how well they do."""
-        second = self._directions.view(np.complex64).ravel()
-        rows, columns = np.indices(self._directions.shape[:2])
-        cells = (columns + 1j * rows).ravel()
-        centre = complex(*self._window.from_photo(near, self._cell))
-        radius /= self._window.factor * self._cell
-        for _ in range(rounds):
-            ring = np.flatnonzero(np.abs(np.abs(cells - centre) - radius) < 0.25 * radius)
-            offsets, grain = cells[ring] - centre, second[ring]
-            fit = (grain * (offsets.conj() / np.abs(offsets)) ** 2).real
-            weights, turn = fit.clip(0) ** 2, grain / (np.abs(grain) + 1e-9)
-            # Least squares for the distance from each normal, with directions as doubled angles.
-            a, b, c = weights.sum() + 1e-6, weights @ turn, weights @ (offsets - turn * offsets.conj())
-            centre += (a * c + b * c.conjugate()) / max(a * a - abs(b) ** 2, 0.2 * a * a)
-        return self._window.to_photo((centre.real, centre.imag), self._cell), float(
-            fit.sum() / (len(fit) + 1)
-        )
-
-
-@functools.cache
-def stencil(radius: int) -> Floats:
-    """Return the whole x, y steps within about `radius`, nearest first, so that a tie means no move."""
-    steps = np.mgrid[-radius : radius + 1, -radius : radius + 1].reshape(2, -1).T.astype(np.float64)
-    lengths = np.hypot(*steps.T)
-    return steps[np.argsort(lengths, kind="stable")[: np.count_nonzero(lengths < radius + 0.5)]]
-
-
-def refine_pith(pixels: Pixels, start: Point, radius: float) -> Pith:
-    """Close in on the pith of a disc of this radius. A knot has rings too, so the stem's must agree."""
-    point, blank = _zoom_in(pixels, np.array(start), radius)
-    zoom = _Zoom(pixels, point, max(radius, 8), lines_only=True)
-    (inner, fit), (outer, _) = (zoom.centre_of_rings(point, share * radius) for share in _STEM_RINGS)
-    # Rings grow more eccentric with age, so their centres lie along a line that leads back to the pith.
-    centre = 2 * inner - outer
-    astray = (
-        fit > _CLEAR_FIT
-        and zoom.centre_of_rings(point, _NEAR_RINGS * radius, rounds=1)[1] < _CLOSING * fit
-        and math.dist(point, (centre + inner) / 2) > _ASTRAY * radius
+def _of_oval(pixels: Pixels, disc: Outline) -> Pith | None:
+    """The score expects round rings, so a disc that is seen at a slant is also searched squeezed round."""
+    moments = cv2.moments(disc.polygon.astype(np.float32))
+    (short, long), axes = np.linalg.eigh(
+        [[moments["mu20"], moments["mu11"]], [moments["mu11"], moments["mu02"]]]
     )
-    if astray:
-        point = centre
-    searches = _SPOT_AMONG_KNOTS if astray else _SPOT_SEARCHES[: None if blank else 1]
-    spots = (dark_spot(pixels, point, radius, *search) for search in searches)
-    spot = next((spot for spot in spots if spot is not None), None)
-    x, y = (round(float(value), 1) for value in (point if spot is None else spot))
-    return replace(judge_pith(pixels, (x, y), radius), estimated=astray and spot is None)
-
-
-def _zoom_in(pixels: Pixels, point: Floats, radius: float) -> tuple[Floats, bool]:
-    """Return the best point in ever smaller windows, and whether the last ones were blank.
-
-    The wider windows keep their say. Wide first rings leave a blank core, in which the grain says little.
-    """
-    last = np.array(pixels.shape[1::-1]) - 1
-    zooms: list[_Zoom] = []
-    for share in _ZOOMS:
-        reach = max(share * radius, 8)
-        zooms.append(_Zoom(pixels, point, reach))
-        for steps in (stencil(3) / 12, stencil(1) / 24, stencil(1) / 48):
-            points = (point + steps * reach).clip(0, last)
-            point = points[np.argmax(sum(zoom.scores(points) for zoom in zooms))]
-    return point, bool(np.mean([zoom.scores(point[None])[0] for zoom in zooms[-2:]]) < _BLANK)
-
-
-def dark_spot(pixels: Pixels, near: Floats, radius: float, share: float, lead: float) -> Floats | None:
-    """Return the centre of the pith's own tissue, a round dark spot, if one stands out within a share."""
-    radius = max(radius, 80)
-    reach = share + 0.06
-    window = Window.shrink(pixels, Box.of(pixels).around(near, reach * radius), round(640 * reach))
-    grey = window.grey.astype(np.float32)
-    spots = np.zeros_like(grey)
-    for sigma in np.array([0.0047, 0.0075, 0.012]) * radius / window.factor:
-        blurred = cv2.GaussianBlur(grey, (0, 0), sigma)
-        xx, xy, yy = (cv2.Sobel(blurred, -1, dx, 2 - dx) for dx in (2, 1, 0))
-        spots = np.maximum(spots, float(sigma**2) * (xx + yy - cv2.magnitude(xx - yy, 2 * xy)))
-    y, x = np.ogrid[: grey.shape[0], : grey.shape[1]]
-    cx, cy = window.from_photo(near)
-    close = (x - cx) ** 2 + (y - cy) ** 2 < (share * radius / window.factor) ** 2
-    row, column = np.unravel_index(np.argmax(spots * close), grey.shape)
-    elsewhere = (x - column) ** 2 + (y - row) ** 2 > (0.03 * radius / window.factor) ** 2
-    if spots[row, column] * close[row, column] > lead * spots.max(where=elsewhere, initial=1):
-        return window.to_photo((column, row))
-    return None
+    if not _OVAL**2 * short < long < 16 * short:
+        return None
+    window = Window.shrink(pixels, Box.of(pixels).around(disc.polygon, 4), SIDE)
+    squeeze = axes @ np.diag([1, np.sqrt(short / long)]) @ axes.T
+    polygon = window.from_photo(disc.polygon) @ squeeze
+    corner, size = polygon.min(axis=0), (np.ptp(polygon, axis=0) + 2).astype(int).tolist()
+    rounded = np.asarray(cv2.warpAffine(window.grey, np.c_[squeeze, -corner], size), np.uint8)
+    found = pith_within(rounded, Outline(polygon - corner))
+    x, y = window.to_photo(np.linalg.solve(squeeze, found.point + corner)).round(1).tolist()
+    return replace(found, point=(x, y))
 
 
 def judge_pith(pixels: Pixels, point: Point, radius: float) -> Pith:
-    """Measure how well the grain of a disc of this radius fits a pith."""
-    centre = np.array([point])
-    scores = [
-        _Zoom(pixels, centre, max(share * radius, 8), lines_only=True).scores(centre)[0]
-        for share in (0.9, 0.4)
-    ]
-    return Pith(point, float(np.mean(scores)), radius)
+    """Measure quickly how well a disc of this radius fits a pith."""
+    grain = Grain.of(Window.shrink(pixels, Box.of(pixels).around(point, max(0.7 * radius, 8)), SIDE / 2), 40)
+    return _judged(grain.sample(grain.power > 0, 2000), point, radius / grain.window.factor)
+
+
+def centre_of_rings(cells: Cells, polygon: Floats) -> Point:
+    """Return the point that fits all the cells best, up to twice a polygon's length away from it."""
+    length = float(np.ptp(polygon, axis=0).max())
+    steps = (np.mgrid[-7:8, -7:8].T @ (1, 1j)).ravel() / 7
+    # Far away a step matters less, so the first points are ever sparser there.
+    points = polygon.mean(axis=0) @ (1, 1j) + length * steps * (0.7 + 1.5 * np.abs(steps) ** 4)
+    points, weights = points[np.abs(steps) <= 1], np.ones(len(cells.places), np.float32)
+    for share in (8, 8, 16, 32, 64, 128, 256, 512):
+        best = points[(cells.votes(points[:, None].astype(np.complex64)) * weights).sum(axis=1).argmax()]
+        # The innermost rings curve most, and are the least eccentric.
+        weights = (1 / (np.abs(cells.places - best) + 0.1 * length)).astype(np.float32)
+        points = best + steps[np.abs(steps) < 0.33] * 7 * length / share
+    return _point(best)
+
+
+def _point(place: complex | np.complexfloating) -> Point:
+    return round(float(place.real), 1), round(float(place.imag), 1)
+
+
+def _judged(cells: Cells, point: Point, size: float) -> Pith:
+    """`size` is the wood's radius in the pixels in which its grain was measured."""
+    support = float(cells.votes(complex(*point)).mean())
+    mean = cells.harmonics.mean(axis=1, keepdims=True)
+    parallel, chance = float(np.abs(mean[:, 0]) @ GRAIN_VOTE), _SURE + _LUCK / max(size, 1)
+    # Saw marks are parallel too, but rings are left when they are taken away.
+    left = Cells(cells.places, cells.harmonics - mean).votes(complex(*point)).mean()
+    curves = bool(support > _CURVED * parallel + chance / 2 or left > chance)
+    return Pith(point, support, curves and support > chance, straight=not curves and parallel > 2 * chance)
+
+
+@functools.cache
+def _kernels() -> Singles:
+    """Return the spectra of the weights around a pith: for the wood, and each part of each harmonic."""
+    steps = np.fft.fftfreq(_PADDED, 1 / _PADDED)
+    distance, angle = np.hypot(steps, steps[:, None]).clip(0.1), np.arctan2(steps[:, None], steps)
+    belts = (1 - np.abs(np.log2(distance / _BELTS[:, None, None]))).clip(0) / distance**2
+    belts /= belts.sum(axis=(1, 2), keepdims=True)
+    orders = zip((2, 4, 6), np.tensordot(_WEIGHTS, belts, 1), strict=True)
+    waves = [weights * wave(order * angle) for order, weights in orders for wave in (np.cos, np.sin)]
+    return np.fft.rfft2([belts[1:].mean(axis=0), *waves]).real.astype(np.float32)
+
+
+def _scores(grain: Grain, wood: Bools, unseen: float) -> Singles:
+    """Score every cell as the pith of the wood, all at once, as a convolution."""
+    coherence = np.abs(grain.harmonics[:2]).sum(axis=0)
+    damped = grain.harmonics * (wood * 2 * _COHERENCE / (coherence + _COHERENCE))
+    parts = np.array([wood, *(part for each in damped for part in (each.real, each.imag))], np.float32)
+    spectra = np.fft.rfft2(parts, (_PADDED, _PADDED), norm="ortho") * _kernels()
+    sums = np.fft.irfft2([spectra[0], spectra[1:].sum(axis=0)], norm="ortho")
+    cover, votes = sums[:, : wood.shape[0], : wood.shape[1]].astype(np.float32)
+    return np.asarray(votes / (cover + unseen))
+
+
+def _with_spot(pixels: Pixels, grain: Grain, score: Singles, peak: Point, wood: Floats) -> tuple[Point, bool]:
+    """Return the best point near a peak, and whether it is a round dark spot: the pith's own tissue."""
+    radius = max(0.9 * float(np.hypot(*(wood - peak).T).max()), 80)
+    window = Window.shrink(pixels, Box.of(pixels).around(peak, _SPOT_REACH * radius), 160)
+    grey = window.grey.astype(np.float32)
+    spots = np.zeros_like(grey)
+    for sigma in np.multiply(_SPOT_BLURS, radius / window.factor).tolist():
+        blurred = cv2.GaussianBlur(grey, (0, 0), sigma)
+        xx, xy, yy = (cv2.Sobel(blurred, -1, dx, 2 - dx) for dx in (2, 1, 0))
+        # The lesser curvature, which is large in a spot and not along a line.
+        spots = np.maximum(spots, sigma**2 * (xx + yy - cv2.magnitude(xx - yy, 2 * xy)))
+    places = window.to_photo(np.indices(grey.shape)[::-1].transpose(1, 2, 0))
+    cells = grain.window.from_photo(places, grain.cell).astype(np.float32)
+    near = cv2.remap(score, cells[..., 0], cells[..., 1], cv2.INTER_LANCZOS4)
+    # Dirt and vessels make spots too, so one counts by how far it outdoes the usual ones.
+    lead = (1 - (np.quantile(spots, 0.995) + 1) / spots.clip(1e-3)).clip(0)
+    best = np.unravel_index(np.argmax(near * (1 + _SPOT_BONUS * lead)), grey.shape)
+    return _middle_of(pixels, places[best] @ (1, 1j), _SPOT_BLURS[-1] * radius), bool(
+        lead[best] > _LEAST_LEAD
+    )
+
+
+def _middle_of(pixels: Pixels, point: complex, reach: float) -> Point:
+    """Move to where the gradients nearby meet, as those of the pith's own edge do, be it dark or pale."""
+    window = Window.shrink(pixels, Box.of(pixels).around(_point(point), 2 * reach), 64)
+    grey = cv2.GaussianBlur(window.grey.astype(np.float32), (0, 0), 1)
+    slopes = (cv2.Scharr(grey, -1, 1, 0) + 1j * cv2.Scharr(grey, -1, 0, 1)).ravel()
+    places = window.to_photo(np.indices(grey.shape)[::-1].reshape(2, -1).T) @ (1, 1j)
+    turns = (slopes / (np.abs(slopes) + 1e-6)) ** 2
+    for _ in range(4):
+        offsets = places - point
+        # A crack's gradients run across the way to the pith, and do not count.
+        radial = (turns * offsets.conj() ** 2).real / (np.abs(offsets) ** 2 + 1e-6)
+        weights = np.abs(slopes) ** 2 * radial.clip(0) ** 2 * np.exp(-(np.abs(offsets / reach) ** 2))
+        # Least squares for the distance from each gradient's line, with directions as doubled angles.
+        a, b, c = weights.sum() + 1e-6, weights @ turns, weights @ (offsets - turns * offsets.conj())
+        point += (a * c + b * c.conjugate()) / max(a * a - abs(b) ** 2, 0.5 * a * a)
+    return _point(point)

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._base.types import Bools, Floats, Pixels, Point, Singles
+from .._base.types import Bools, Floats, Point, Singles
 from .._geometry.rays import radii_at, ray_angles
 from .._image.window import Window
 from .grain import grain_and_roughness
+from .looks import BINS, Bins, colour_bins, colour_channels, likeness
 
 RAYS = 256
 # From one column to the next the radius grows by this share.
@@ -22,13 +23,9 @@ STEP = 0.007
 _COLUMNS = 460
 # A change of colour of this many grey levels counts as half an edge.
 _HALF_EDGE = 14
-# Wood differs from its background in hue even where shading hides the step in brightness.
-_CHROMA_GAIN = 2
-_BINS = (16, 24, 24)
 
 # A closed curve, as its column on each ray.
 Course = NDArray[np.intp]
-Bins = NDArray[np.intp]
 _Value = TypeVar("_Value", bound=np.generic)
 
 
@@ -55,17 +52,8 @@ class Polar:
 
     def likeness(self, bins: Bins, curve: Course, these: tuple[int, int], those: tuple[int, int]) -> Singles:
         """Rate each bin from 1, only in `these` columns beside a curve, to -1, only in `those`."""
-        first, second = self._histogram(bins, curve, *these), self._histogram(bins, curve, *those)
-        return np.asarray((first - second) / (first + second + 2e-4), np.float32)
-
-    def _histogram(self, bins: Bins, curve: Course, start: int, stop: int) -> Singles:
-        band = Band(curve, start, stop)
-        counts = np.bincount(band(bins)[band(self.visible)], minlength=np.prod(_BINS))
-        shares = counts.reshape(_BINS).astype(np.float32) / int(counts.sum() + 1)
-        for axis, size in enumerate(_BINS):
-            before, after = (shares.take(np.arange(size) + step, axis, mode="wrap") for step in (-1, 1))
-            shares = 0.6 * shares + 0.2 * (before + after)
-        return np.asarray(shares.ravel())
+        bands = Band(curve, *these), Band(curve, *those)
+        return likeness(*(band(bins)[band(self.visible)] for band in bands))
 
 
 class Band:
@@ -108,34 +96,25 @@ def unroll(window: Window, pith: Point, frame: Floats) -> Polar:
     # Each ray is the mean of two halves, which stop short of the frame so as not to see its straight edge.
     halves = ray_angles(2 * RAYS) - np.pi / (2 * RAYS)
     limit = np.minimum(radii_at(frame, pith, halves), radii_at(window.box.corners, pith, halves))
-    limit = (limit - 4 * window.factor).clip(0)
+    limit = (limit - 6 * window.factor).clip(0)
     visible = radii < limit.reshape(RAYS, 2).min(axis=1, keepdims=True)
     lengths = np.minimum(radii.astype(np.float32), limit.astype(np.float32)[:, None])
     across, down = (lengths * wave(halves).astype(np.float32)[:, None] for wave in (np.cos, np.sin))
 
-    def sample(image: NDArray[Any], cell: int) -> NDArray[Any]:
+    def sample(image: NDArray[Any], cell: int, every: int) -> NDArray[Any]:
         (x, y), scale = window.from_photo(pith, cell).tolist(), 1 / (window.factor * cell)
-        maps = x + across * scale, y + down * scale
-        fine = cv2.remap(image, *maps, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-        return cv2.resize(fine, (_COLUMNS, RAYS))
+        maps = x + across[::every] * scale, y + down[::every] * scale
+        return cv2.remap(image, *maps, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
 
-    directions, roughness = (sample(cells, 2) for cells in grain_and_roughness(window.grey, 2, blur=0.7))
+    directions, roughness = (sample(cells, 4, 2) for cells in grain_and_roughness(window.grey, 4))
     cos, sin = (wave(2 * ray_angles(RAYS)).astype(np.float32)[:, None] for wave in (np.cos, np.sin))
     ringed = (directions[..., 0] * cos + directions[..., 1] * sin) * visible
 
-    channels = _colour_channels(sample(cv2.GaussianBlur(window.pixels, (3, 3), 0), 1))
+    fine = sample(cv2.GaussianBlur(window.pixels, (3, 3), 0), 1, 1)
+    channels = colour_channels(np.asarray(cv2.resize(fine, (_COLUMNS, RAYS)), np.uint8))
     change = np.sqrt(_change(channels, 1) * _change(channels, 7)) * (1 + ringed) / 2
-    looks = Looks(_colour_bins(channels), _texture_bins(roughness, ringed))
+    looks = Looks(colour_bins(channels), _texture_bins(roughness, ringed))
     return Polar(radii, visible, channels[0], ringed, change / (change + _HALF_EDGE), looks)
-
-
-def _colour_channels(pixels: Pixels) -> list[Singles]:
-    """Return brightness and, for a colour photo, two hues, with a dull exposure stretched."""
-    planes = cv2.split(pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_RGB2YCrCb))
-    darkest, brightest = np.percentile(planes[0][::4, ::4], [1, 99]).tolist()
-    gain = min(max(170 / (brightest - darkest + 1), 1), 4)
-    hues = [(plane.astype(np.float32) - 128) * (gain * _CHROMA_GAIN) for plane in planes[1:]]
-    return [(planes[0].astype(np.float32) - darkest) * gain, *hues]
 
 
 def _change(channels: list[Singles], width: int) -> Singles:
@@ -146,13 +125,5 @@ def _change(channels: list[Singles], width: int) -> Singles:
 
 
 def _texture_bins(roughness: Singles, ringed: Singles) -> Bins:
-    rough = (np.log2(cv2.blur(roughness, (5, 3))) * 3 + 4).clip(0, _BINS[1] - 1).astype(np.intp)
-    return np.asarray(rough * _BINS[2] + (cv2.blur(ringed, (5, 3)) * 5 + 6).astype(np.intp))
-
-
-def _colour_bins(channels: list[Singles]) -> Bins:
-    brightness, *hues = channels
-    bins = (brightness / 16).clip(0, _BINS[0] - 1).astype(np.intp)
-    for hue in hues or [np.zeros(1, np.float32)] * 2:
-        bins = bins * _BINS[1] + (hue / 9 + _BINS[1] / 2).clip(0, _BINS[1] - 1).astype(np.intp)
-    return bins
+    rough = (np.log2(cv2.blur(roughness, (5, 3))) * 3 + 4).clip(0, BINS[1] - 1).astype(np.intp)
+    return np.asarray(rough * BINS[2] + (cv2.blur(ringed, (5, 3)) * 5 + 6).astype(np.intp))

@@ -1,143 +1,144 @@
-"""The outline of a piece on any background: what has the colours of the ringed area, and joins on to it."""
+"""Which cells of a photo are wood: those that look more like the ringed ones than like the ground."""
+
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
-from .._base.types import Bools, Floats, Pixels, Point, Singles
-from .._geometry.raster import mask_of
-from .._geometry.rays import radii_at, ray_angles
-from .._image.window import Window
-from .fit import CELL, Cells
-from .outline import tidied, with_hollow
-from .plain import Scene
+from .._base.types import Bools, Floats, Point, Singles
+from .._geometry.polygons import area, hull_of
+from .cuts import as_piece
+from .grain import Complex, Grain
+from .looks import binned, colour_bins, colour_channels, likeness
+from .outline import Outline, outer_of, span_cracks, tidied, with_hollow
 
-_SECTORS = 40
-# Against the clearest wood: what is surely wood, and what shows no rings.
-_RINGED, _BLANK = 0.6, 0.25
-# A colour is unlike the wood's from this many of its deviations away.
-_UNLIKE = 4.0
-# Any wood varies by this much, from heart to sap: in log brightness, and in two hues.
-_VARIES = (0.17, 0.05, 0.1)
-# A cut-out's white is no wood, however pale that is.
-_WHITE = 250
-# A rectangle on a plain background is a photo, not a slab, if this share of it is no wood.
-_FOREIGN = 0.1
+# Ringed cells have this share of the vote of the clearest wood.
+_RINGED = 0.4
+# The ground is learnt from this many cells beyond the wood, where there is no bark or shadow.
+_CLEAR_OF_WOOD = 3
+# The learning ends when less than this share of the wood changes.
+_SETTLED = 0.04
+_PLAINLY_GROUND = -1.0
+# A cell within this share of the way out to wood is wood too, unless its colour rates lower than this.
+_INNER, _GROUND_COLOUR = 0.6, -0.25
+# Colour alone parts wood from ground if it rates them this far apart, of 2.
+_DISTINCT = 1.5
+# The border is good to this many of the window's pixels if it does, and if not.
+_SHARP, _RAGGED = 1.5, 3
+# A piece with a gap fills less than this share of its hull.
+_CONVEX = 0.87
 
 
-class Grid:
-    """A window's cells: how well each fits a pith, and how unlike the ringed cells it is in colour."""
+@dataclass(frozen=True, eq=False)
+class Region:
+    grain: Grain
+    ringed: Singles
+    """How well each cell fits the pith: 0 is chance, and 1 the clearest wood."""
+    worth: Singles
+    """From about 2 on wood to -2 on the ground."""
+    wood: Bools
+    coloured: Bools
+    """Whether each cell's own colour is rather the wood's."""
+    distinct: bool
+    """Whether colour alone parts the wood from a ground that has no grain to pass for rings."""
 
-    def __init__(
-        self, window: Window, cells: Cells, pith: Point, within: Floats, wood: Floats | None = None
-    ) -> None:
-        """Only what is `within` counts, and the colour is learnt from inside `wood` if that is given."""
-        self.window, self.size = window, cells.grain.shape[1::-1]
-        self.offsets = cells.places - complex(*pith)
-        self.allowed = self.inside(within)
-        self.votes: Singles = cells.votes(self.offsets) * self.allowed
+    @classmethod
+    def learn(cls, grain: Grain, frame: Floats, pith: Point, start: Bools) -> "Region":
+        """Take the wood from `start` and the ground from the frame, and refine both by their looks."""
+        seen = grain.inside(frame)
         # The median leaves out a lone edge, such as the outline itself.
-        self.ringed = cv2.GaussianBlur(cv2.medianBlur(self.votes, 5), (0, 0), 1)
-        self.clear = max(float(np.sort(self.ringed[self.allowed])[-1 - self.allowed.sum() // 20]), 1e-3)
-        self.plain = self.ringed >= _RINGED * self.clear
-        _, patches = cv2.connectedComponents(
-            (self.plain & self.inside(within if wood is None else wood)).view(np.uint8)
-        )
-        self.seeds = patches == np.bincount(patches.ravel(), patches.ravel() > 0).argmax()
-        part = window.pixels[: self.size[1] * CELL, : self.size[0] * CELL]
-        small = cv2.resize(part, self.size, interpolation=cv2.INTER_AREA)
-        self.colours = small if small.ndim == 3 else cv2.cvtColor(small, cv2.COLOR_GRAY2RGB)
-        self.core = cv2.erode(self.seeds.view(np.uint8), np.ones((3, 3), np.uint8)) > 0
-        red, green, blue = np.log(self.colours + np.float32(8)).transpose(2, 0, 1)
-        looks = np.dstack([red, red - green, green - blue])
-        sample = looks[self.core if self.core.any() else self.seeds]
-        low, middle, high = np.sort(sample, axis=0)[np.arange(1, 4) * len(sample) // 4]
-        self.strangeness = np.sqrt(
-            np.square((looks - middle) / np.hypot(0.75 * (high - low), _VARIES)).sum(axis=2)
-        )
-        self.strangeness[self.colours.min(axis=2) > _WHITE] = 3 * _UNLIKE
-        self.unlike: Bools = self.strangeness > _UNLIKE
-        # The sides of a crack point at the pith, but only rings vouch for a strange colour.
-        circling = (cells.grain * self.offsets.conj() ** 2).real / (np.abs(self.offsets) ** 2 + 1)
-        self.foreign = self.unlike & (np.minimum(self.ringed, circling) < _BLANK * self.clear)
-
-    def inside(self, outline: Floats) -> Bools:
-        inside = mask_of([self.window.from_photo(outline, CELL)], self.size)
-        return np.asarray(inside | (not inside.any()))
-
-    def merit(self, outline: Floats, usual: float) -> float:
-        """Rate an outline by the rings that it holds, less the blank and the background. Bark is neither."""
-        worth = np.where(self.unlike, self.foreign * -1.4 * usual, self.ringed - 0.4 * usual)
-        return float(worth[self.inside(outline)].sum())
-
-    def is_filled_by(self, outline: Floats, pith: Point) -> bool:
-        """Whether a whole disc leaves no ringed wood outside it, and holds no background."""
-        turns = np.angle(self.offsets) / (2 * np.pi) % 1
-        depth = (
-            np.abs(self.offsets) / radii_at(outline, pith, ray_angles(360)).clip(1)[(turns * 359).astype(int)]
-        )
-        sectors = (turns * _SECTORS).astype(int) % _SECTORS
-
-        def fullest(flags: Bools, band: Bools) -> float:
-            return float(
-                (
-                    np.bincount(sectors[band], flags[band], _SECTORS)
-                    / (np.bincount(sectors[band], None, _SECTORS) + 4)
-                ).max()
-            )
-
-        # A table's grain passes for rings too, but bark or a shadow parts it from the disc.
-        left_out = fullest(self.plain & ~self.unlike, (depth > 0.9) & (depth < 1.35)) - 0.2
-        # One wide ring, which shows no grain, does so too. Beyond that there is as much ringed wood again.
-        ringed = self.plain & ~self.unlike
-        return bool(
-            ringed[depth > 1].sum() < 0.5 * ringed[depth < 1].sum()
-            and max(left_out, fullest(self.unlike, (depth > 0.5) & (depth < 0.9))) < 0.5
-            and self.foreign[depth < 0.12].mean() < 0.5
+        votes = _blurred(cv2.medianBlur(grain.votes(complex(*pith)) * seen, 5))
+        ringed = (votes / max(float(np.quantile(votes[start], 0.97)), 1e-3)).clip(0, 1)
+        rows, columns = seen.shape
+        cells = grain.window.pixels[: rows * grain.cell, : columns * grain.cell]
+        small = np.asarray(cv2.resize(cells, (columns, rows), interpolation=cv2.INTER_AREA), np.uint8)
+        # The grain of a table has one direction and contrast all over, and that of rings has not.
+        along = grain.harmonics[0]
+        looks = (
+            colour_bins(colour_channels(small)),
+            binned(np.log2(grain.power) - 5, 4 * along.real, 4 * along.imag),
         )
 
-    def region(self, scene: Scene) -> Floats | None:
-        """Return the wood's outline: the patch on a plain background if that is all wood, else by GrabCut."""
-        mixed = (self.foreign & self.allowed).sum() > _FOREIGN * self.allowed.sum()
-        if scene.patch is not None and not (mixed and scene.may_be_photo):
-            return scene.patch
-        square = np.ones((3, 3), np.uint8)
-        blank = cv2.erode(self.ringed, square) < _BLANK * self.clear
-        labels = np.where(
-            (self.unlike | blank & (self.strangeness > _UNLIKE / 2)) & ~self.core,
-            cv2.GC_PR_BGD,
-            cv2.GC_PR_FGD,
-        ).astype(np.uint8)
-        labels[~self.unlike & (self.core | (self.strangeness < _UNLIKE / 2) & ~blank)] = cv2.GC_FGD
-        labels[~self.allowed | blank & (cv2.erode(self.strangeness, square) > 2 * _UNLIKE)] = cv2.GC_BGD
-        if min(np.bincount(labels.ravel() & 1, minlength=2)) >= 10:
-            # Its clustering starts at random.
-            cv2.setRNGSeed(0)
-            cv2.grabCut(
-                self.colours,
-                labels,
-                (0, 0, 0, 0),
-                np.zeros((1, 65)),
-                np.zeros((1, 65)),
-                2,
-                cv2.GC_INIT_WITH_MASK,
-            )
-        outline = with_hollow(tidied(self._sharpened(labels & np.uint8(1))), None)
-        return None if outline is None else self.window.to_photo(outline)
+        offsets = grain.places - complex(*pith)
+        wood, ground = (
+            start,
+            grain.along(frame)
+            & (ringed < _RINGED)
+            & ~_behind(_main_part(ringed > _RINGED, ringed * start), offsets),
+        )
+        for trust in (0, 1, 1, 1, 1):
+            examples = wood & (ringed > _RINGED)
+            colour, texture = (likeness(bins[examples], bins[ground])[bins] for bins in looks)
+            worth = _blurred(colour + texture + trust * (ringed - _RINGED / 2))
+            wood, before = _main_part((worth > 0) & seen, ringed * (start | wood)), wood
+            behind = _behind(wood, offsets)
+            ground = seen & ~_grown(wood, _CLEAR_OF_WOOD) & ~behind
+            if trust and np.count_nonzero(wood != before) < _SETTLED * np.count_nonzero(wood):
+                break
+        # The first rings are often blank and of another colour, so there only the ground's own looks count.
+        wood = _main_part(wood | (behind & seen & (_blurred(colour) > _GROUND_COLOUR)), ringed * wood)
+        distinct = wood.any() and ground.any() and colour[wood].mean() - colour[ground].mean() > _DISTINCT
+        on_table = grain.of_table(frame)[grain.along(frame)].mean() > 0.5
+        return cls(grain, ringed, worth, wood, colour > 0, bool(distinct and not on_table))
 
-    def _sharpened(self, wood: Pixels) -> Bools:
-        """Move a border between cells onto the edge nearby."""
-        square = np.ones((3, 3), np.uint8)
-        markers = 2 * cv2.erode(wood, square) + 1 - cv2.dilate(wood, square)
+    @property
+    def ground(self) -> Bools:
+        """The cells that are plainly no wood."""
+        return np.asarray((self.worth < _PLAINLY_GROUND) & ~self.wood)
+
+    def within(self, disc: Bools) -> "Region":
+        """Take all of a disc for wood, and nothing else, except where it rather looks like the ground."""
+        return replace(self, wood=disc & (self.wood | (self.worth > _PLAINLY_GROUND / 2)))
+
+    def outline(self, frame: Floats, *, nicked: bool) -> Outline | None:
+        """If `nicked`, small dents are filled: wood that looks like the ground leaves them in a sawn side."""
+        window = self.grain.window
+        polygon = with_hollow(tidied(self._sharpened()), None)
+        if polygon is None:
+            return None
+        hull = hull_of(polygon)
+        polygon = window.to_photo(
+            hull if nicked and area(outer_of(polygon)) > _CONVEX * area(hull) else polygon
+        )
+        piece = as_piece(polygon, frame, window.factor * (_SHARP if self.distinct else _RAGGED))
+        return replace(piece, sure=self.distinct) if piece else Outline(span_cracks(polygon), sure=False)
+
+    def _sharpened(self) -> Bools:
+        """Move the border between cells onto the edge nearby."""
+        pixels, cell = self.grain.window.pixels, self.grain.cell
+        # An edge has a strong grain, which spreads the wood by a cell.
+        markers = 2 * (
+            ~_grown(~self.wood, 2) & ~_grown(~self.coloured, 1 if self.distinct else 0)
+        ) + 1 * ~_grown(self.wood, 1)
         rows, columns = (
-            np.arange(side).clip(0, cells * CELL - 1) // CELL
-            for side, cells in zip(self.window.grey.shape, wood.shape, strict=True)
-        )
-        pixels = (
-            self.window.pixels
-            if self.window.pixels.ndim == 3
-            else cv2.cvtColor(self.window.pixels, cv2.COLOR_GRAY2RGB)
+            (np.arange(-1, side + 1) // cell).clip(0, cells - 1)
+            for side, cells in zip(pixels.shape, self.wood.shape, strict=False)
         )
         # The watershed takes the outermost pixels for a border.
-        basins = np.ascontiguousarray(np.pad(markers[rows][:, columns], 1, "edge"), np.int32)
-        cv2.watershed(np.pad(pixels, ((1, 1), (1, 1), (0, 0)), "edge"), basins)
+        basins = np.ascontiguousarray(markers.astype(np.int32)[rows][:, columns])
+        colours = pixels if pixels.ndim == 3 else cv2.cvtColor(pixels, cv2.COLOR_GRAY2RGB)
+        cv2.watershed(cv2.copyMakeBorder(colours, 1, 1, 1, 1, cv2.BORDER_REPLICATE), basins)
         return np.asarray(basins[1:-1, 1:-1] == 2)
+
+
+def _blurred(values: NDArray[np.generic]) -> Singles:
+    return np.asarray(cv2.GaussianBlur(values.astype(np.float32), (0, 0), 1), np.float32)
+
+
+def _grown(cells: Bools, by: int) -> Bools:
+    return np.asarray(cv2.dilate(cells.view(np.uint8), np.ones((2 * by + 1,) * 2, np.uint8)) > 0)
+
+
+def _behind(wood: Bools, offsets: Complex) -> Bools:
+    """Return the cells that lie well inside the wood's last on their ray, or near the pith."""
+    rays, radii = (np.angle(offsets, deg=True) / 10 + 18).astype(np.intp), np.abs(offsets)
+    last = np.zeros(37, np.float32)
+    np.maximum.at(last, rays[wood], radii[wood])
+    return np.asarray(radii < _INNER * np.maximum(last[rays], last.max() / 2))
+
+
+def _main_part(cells: Bools, ringed: Singles) -> Bools:
+    """Return the connected part that holds the most rings."""
+    _, parts = cv2.connectedComponents(cells.view(np.uint8), connectivity=4)
+    return np.asarray(cells & (parts == np.bincount(parts.ravel(), (ringed * cells).ravel()).argmax()))

@@ -2,13 +2,10 @@
 
 import warnings
 
-import cv2
-import numpy as np
-
 from .._base.checks import check_point
 from .._base.errors import InputError, ParameterError, UnsureWarning
 from .._base.parameters import MAX_MEGAPIXELS
-from .._base.types import Bools, Floats, PathLike, Point
+from .._base.types import Bools, Floats, PathLike, Pixels, Point
 from .._geometry.box import Box
 from .._geometry.polygons import contains
 from .._geometry.raster import mask_of
@@ -16,14 +13,14 @@ from .._geometry.wood import Wood
 from .._image import ImageSource, Photo, read_image
 from .._sample.doubts import Doubt
 from .._sample.wording import Kind
+from .flat import survey
+from .ground import find_on_ground
 from .location import Location, doubts_that
 from .masks import scene_of_mask
 from .outline import Outline
-from .piece import find_piece, locate_piece
-from .pith import Pith
-from .plain import survey
+from .piece import locate_piece
+from .pith import FITS, Pith, pith_within
 from .u2net import outline_by_model
-from .whole import Whole, allowing_for_ovals, pith_within, whole_disc
 
 _SMALLEST_SIDE = 16
 _LONGEST_ASPECT = 50
@@ -43,10 +40,11 @@ def find_pith(
         The pith's x and y, in pixels of the upright image.
 
     Warns:
-        UnsureWarning: If no clear rings circle the point, or it is only the centre of the rings.
+        UnsureWarning: If no clear rings circle the point, it is only the centre of the rings, or there are
+            several discs.
     """
     location = locate(read_image(image, max_megapixels=max_megapixels), mask=mask)
-    location.warn_of(Kind.UNSURE_PITH, Kind.ESTIMATED_PITH, Kind.STRAIGHT)
+    location.warn_of(Kind.UNSURE_PITH, Kind.ESTIMATED_PITH, Kind.STRAIGHT, Kind.SEVERAL_DISCS)
     if not location.pith_on_wood and location.ringed:
         warnings.warn(Doubt(Kind.ESTIMATED_PITH).sentence, UnsureWarning, stacklevel=2)
     return location.pith
@@ -71,11 +69,11 @@ def segment(
         A (height, width) bool array in the frame of the upright image, true on the disc.
 
     Warns:
-        UnsureWarning: If the outline is doubtful, or the model's mask was of no use.
+        UnsureWarning: If the outline is doubtful, the model's mask was of no use, or there are several discs.
     """
     photo = read_image(image, max_megapixels=max_megapixels)
     location = locate(photo, pith=pith, mask_model=mask_model)
-    location.warn_of(Kind.UNSURE_OUTLINE, Kind.MODEL_FAILED, Kind.STRAIGHT)
+    location.warn_of(Kind.UNSURE_OUTLINE, Kind.MODEL_FAILED, Kind.STRAIGHT, Kind.SEVERAL_DISCS)
     return mask_of([location.outline], Box.of(photo.pixels).sides)
 
 
@@ -94,37 +92,48 @@ def locate(
     pith = None if pith is None else check_point("pith", pith)
     scene = survey(photo, pith) if mask is None else scene_of_mask(mask, pixels, pith)
     modelled = None if mask_model is None else outline_by_model(pixels, scene.box, mask_model, pith)
-    if pixels.ndim == 3 and (pith is None or scene.disc is None):
-        # The pith is sought in grey, through many windows.
-        pixels = np.asarray(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), np.uint8)
-    found = whole_disc(pixels, scene, pith)
-    model_fits = modelled is not None and found is not None and _model_fits(modelled, *found)
-    doubts = [Doubt(Kind.MODEL_FAILED)] * (mask_model is not None and not model_fits)
-    if modelled is not None and found is not None and model_fits:
-        keep = pith is not None or (found.pith.sure and contains(modelled.polygon, found.pith.point))
-        found = Whole(modelled, found.pith if keep else pith_within(pixels, modelled))
-    elif piece := find_piece(pixels, scene, found, pith):
-        return locate_piece(piece, whole, pith, doubts)
+    if scene.outline is None:
+        outline, centre, has_neighbour = find_on_ground(scene, pith)
+    elif pith is None or scene.outline.is_piece:
+        outline, centre = scene.outline, pith_within(pixels, scene.outline, pith)
+        has_neighbour = scene.neighbour is not None and pith_within(pixels, Outline(scene.neighbour)).sure
+    else:
+        outline, centre, has_neighbour = scene.outline, Pith(pith, 1, sure=True), False
+    model_fits = modelled is not None and _model_fits(modelled, outline, centre)
+    doubts = doubts_that(
+        {
+            Kind.MODEL_FAILED: mask_model is not None and not model_fits,
+            Kind.SEVERAL_DISCS: pith is None and has_neighbour,
+        }
+    )
+    if modelled is not None and model_fits:
+        outline, centre = modelled, pith_within(pixels, modelled, pith)
 
-    if pith is not None:
+    if pith is not None and not _is_centre_of_piece(pixels, outline, centre, pith):
         _check_on(whole.corners, pith, f"outside the image of {whole.right}x{whole.bottom} px")
         _check_on(scene.frame, pith, "not on the disc")
-    assert found is not None
-    outline, centre = found
-    if pith is not None:
         _check_on(outline.polygon, pith, "not on the disc")
-    elif outline.sure and not outline.is_cut_off(scene.frame):
-        centre = allowing_for_ovals(pixels, outline, centre)
+    if outline.is_piece:
+        return locate_piece(outline, centre, whole, pith, doubts)
     doubts += doubts_that(
         {
             Kind.UNSURE_PITH: pith is None and not centre.sure,
             Kind.ESTIMATED_PITH: pith is None and centre.sure and centre.estimated,
             Kind.UNSURE_OUTLINE: not outline.sure,
-            Kind.NO_BARK: outline.is_cut_off(scene.frame),
+            Kind.NO_BARK: not centre.sure and outline.is_cut_off(scene.frame),
+            Kind.CUT_OFF: centre.sure and outline.meets(whole.corners),
         }
     )
-    pith = pith or centre.point
-    return Location(pith, outline.polygon, Wood.whole(outline.polygon, pith), doubts)
+    ringed, pith = centre.sure if pith is None else None, pith or centre.point
+    return Location(pith, outline.polygon, Wood.whole(outline.polygon, pith), doubts, ringed=ringed)
+
+
+def _is_centre_of_piece(pixels: Pixels, outline: Outline, found: Pith, given: Point) -> bool:
+    """A given pith that is off the wood is more often a slip than not, so the rings must curve around it."""
+    if not outline.is_piece or contains(outline.polygon, given):
+        return outline.is_piece
+    found = found if found.point == given else pith_within(pixels, outline, given)
+    return found.sure and found.support > FITS * pith_within(pixels, outline).support
 
 
 def _model_fits(modelled: Outline, traced: Outline, pith: Pith) -> bool:

@@ -21,20 +21,22 @@ _CLEAR_EDGE = 0.55
 _UNCLEAR_SHARE = 0.25
 # Too wide an outline costs little, but too narrow a one loses the last ring.
 _MARGIN = 0.008
-# Loose bark of up to this share of the radius may be missed.
-_LOOSE_BARK = 0.03
+# The outline is wide and holds the bark, so the frame takes wood only if it takes some 7% of the radius.
+_CUT_OFF_DEGREES = 44
 # Where the wood leaves the picture, the outline is pushed out by this factor to meet the frame.
 _OUT_OF_SIGHT = 1.1
 # A curve of which less is in sight is one more ring, in the corners of a picture that the wood fills.
 _CORNERS_ONLY = 0.45
 # The next boundary lies at least this many columns beyond a ring.
 _NEXT_RING = 8
+_MOST_PASSES = 3
 _SECTORS = 8
 # Sapwood is paler than heartwood on most rays, even where it is stained on some.
 _PALER_SHARE = 0.6
-# Its edge runs along the rings nearly all the way. Among leaves or gravel no curve keeps that up.
-_UNBROKEN_EDGE = 0.2
-_UNBROKEN_SHARE = 0.7
+# How far a pale layer may reach, and a dark one. Any further, the line is a plate's or a bucket's.
+_PALE_LAYER, _DARK_LAYER = 130, 60
+# The layer's end runs along the rings most of the way. Among leaves or gravel, or on a table, no line does.
+_UNBROKEN_LINE, _UNBROKEN_SHARE = 0.33, 0.6
 # Outer rings are narrower and so fainter, but keep this share of the grain inside. Noise has the least.
 _STILL_RINGED = 0.4
 _LEAST_RINGED = 0.05
@@ -50,22 +52,27 @@ def trace_outline(window: Window, pith: Point, frame: Floats) -> Outline:
     """Find the edge of the wood, add the bark, and clip both to the frame."""
     polar = unroll(window, pith, frame)
     edge = np.where(polar.visible, polar.edge, np.float32(_UNSEEN))
-    wood = _end_of_sapwood(polar, _end_of_rings(polar, edge, _any_ring(polar, edge)))
-    if _rings_go_on(polar, wood):
+    wood = _end_of_rings(polar, edge, _any_ring(polar, edge))
+    for _ in range(_MOST_PASSES):
+        if not _rings_go_on(polar, wood):
+            break
         edge = np.where(polar.visible, polar.edge, np.float32(_UNSEEN_WOOD))
         edge[np.arange(len(polar.radii)) < wood[:, None] + _NEXT_RING] = 0
         wood = _end_of_rings(polar, edge, wood)
         if Band(wood, 1, 2)(polar.visible).mean() < _CORNERS_ONLY:
-            return Outline(frame)
-    wood = _end_of_woody_look(polar, edge, wood)
-    bark = _end_of_bark(polar, edge, wood)
+            return Outline(frame, is_piece=True)
+    wood = first = _end_of_woody_look(polar, edge, wood)
+    if np.mean(_brightness(polar, wood, 2, 10) > _brightness(polar, wood, -10, -2)) > _PALER_SHARE:
+        wood = _end_of_layer(polar, wood, _PALE_LAYER)
+    bark = np.maximum(_end_of_bark(polar, edge, wood), _end_of_layer(polar, wood, _DARK_LAYER))
 
     seen = Band(wood, 1, 2)(polar.visible)[:, 0]
     radii = polar.radii[bark] * np.where(seen, 1 + _MARGIN, _OUT_OF_SIGHT)
     polygon = points_on_rays(np.minimum(radii, radii_at(frame, pith, ray_angles(RAYS))), pith)
-    strength = smooth(Band(wood, -1, 2)(polar.edge).max(axis=1, keepdims=True), 2)[:, 0]
+    edges = np.hstack([Band(curve, -1, 2)(polar.edge) for curve in (first, wood)])
+    sure = np.mean(seen & (smooth(edges.max(axis=1, keepdims=True), 2)[:, 0] < _CLEAR_EDGE)) < _UNCLEAR_SHARE
     return Outline(
-        polygon, sure=bool(np.mean(seen & (strength < _CLEAR_EDGE)) < _UNCLEAR_SHARE), leeway=_LOOSE_BARK
+        polygon, bool(sure), 2 * window.factor, is_piece=Outline(polygon).is_cut_off(frame, _CUT_OFF_DEGREES)
     )
 
 
@@ -107,15 +114,16 @@ def _brightness(polar: Polar, curve: Course, start: int, stop: int) -> Singles:
     return smooth(Band(curve, start, stop)(polar.brightness).mean(axis=1, keepdims=True), 3)
 
 
-def _end_of_sapwood(polar: Polar, wood: Course) -> Course:
-    """Move out to the next unbroken edge if a paler layer lies before it: `wood` was then the heartwood."""
-    if np.mean(_brightness(polar, wood, 2, 10) > _brightness(polar, wood, -10, -2)) < _PALER_SHARE:
-        return wood
-    band = Band(_rounded(wood, 3), 10, 130)
-    clear = smooth(band(polar.edge) * band(polar.ringed).clip(0), 1)
-    path = np.arange(RAYS), best_path(np.where(band(polar.visible), clear, _UNBROKEN_EDGE), stiffness=0.03)
-    found = (clear[path] > _UNBROKEN_EDGE) & band(polar.visible)[path]
-    return band.columns[path] if found.mean() > _UNBROKEN_SHARE else wood
+def _end_of_layer(polar: Polar, wood: Course, reach: int) -> Course:
+    """Move out to an unbroken parallel line, however faint: sapwood or thick bark lies before it."""
+    band = Band(_rounded(wood, 6), _NEXT_RING, reach)
+    ringed, visible = smooth(band(polar.ringed), 1), band(polar.visible)
+    gain = np.where(visible, ringed, np.float32(_UNBROKEN_LINE))
+    usual = np.median(best_path(gain, stiffness=0.1))
+    detour = 0.04 * (np.abs(np.arange(len(band.offsets)) - usual) - 0.3 * (usual + _NEXT_RING)).clip(0)
+    path = np.arange(RAYS), best_path(gain - detour, stiffness=0.1)
+    found = np.where(visible[path], smooth(gain[path][:, None], 3)[:, 0] > _UNBROKEN_LINE, 0.3)
+    return np.maximum(wood, band.columns[path]) if found.mean() > _UNBROKEN_SHARE else wood
 
 
 def _rings_go_on(polar: Polar, wood: Course) -> bool:

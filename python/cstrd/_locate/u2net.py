@@ -1,5 +1,6 @@
 """The paper's way to remove the background: U2-Net (Qin et al., 2020), run by OpenCV."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import cv2
@@ -37,7 +38,8 @@ def outline_by_model(pixels: Pixels, box: Box, model: PathLike, pith: Point | No
     vague = np.count_nonzero(np.abs(saliency - 0.5) < 0.3)
     if vague > 0.25 * area or area < 0.85 * cv2.contourArea(cv2.convexHull(points)):
         return None
-    return Outline(window.to_photo(span_cracks(contour)))
+    outline = Outline(window.to_photo(span_cracks(contour)), step=window.factor)
+    return replace(outline, is_piece=outline.is_cut_off(box.corners))
 
 
 def _predict(model: Path, pixels: Pixels) -> Singles:

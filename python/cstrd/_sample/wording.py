@@ -69,6 +69,11 @@ class Kind(Enum):
         "The outline of the disc is uncertain: it does not stand out from the background. "
         f"Give it {_GIVE_MASK}",
     )
+    SEVERAL_DISCS = (
+        Subject.DISC,
+        "The picture shows more than one disc, and only the largest was measured. "
+        "For another, give its pith with --pith X Y (pith= in Python).",
+    )
     CUT_OFF = (
         Subject.DISC,
         "The disc is cut off by the edge of the picture, so rings are measured only where they show.",

@@ -96,7 +96,7 @@ def _on_level(grey: Pixels) -> Iterator[tuple[float, complex, complex]]:
     # The tiles reach over the frame, along which a ruler often lies.
     padded = np.pad(lines_of(grey, 7), (TILE // 4, STRIDE), constant_values=128)
     tiles = sliding_window_view(padded, (TILE, TILE))[::STRIDE, ::STRIDE]
-    directions, roughness = grain_and_roughness(padded[6:, 6:].copy(), STRIDE // 4, 0)
+    directions, roughness = grain_and_roughness(padded[6:, 6:].copy(), STRIDE // 4)
     lined = cv2.dilate(np.hypot(*cv2.split(directions)) * roughness, np.ones((4, 4), np.uint8))[2::4, 2::4]
     likeliest = np.argsort(-lined[: tiles.shape[0], : tiles.shape[1]], axis=None, kind="stable")[:_LINED]
     rows, columns = np.divmod(likeliest, tiles.shape[1])

@@ -19,11 +19,12 @@ from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._geometry.wood import around_circle
 from .._image import Photo
 from .._image.window import Window
-from .cuts import is_piece
+from .cuts import as_piece
+from .grain import SIDE
 from .outline import Outline, main_contour, span_cracks, tidied, with_hollow
 
-# The search runs on a copy with about this long side, whatever the size of the photo.
-SIDE = 850
+# A second disc with less than this share of the radius is not worth a word.
+SECOND_DISC = 0.3
 _SAMPLES = 300
 _RAYS = 1024
 # A patch may be hollow if this share of it has the background's colour.
@@ -41,10 +42,12 @@ class Scene:
     box: Box
     frame: Floats
     """The convex polygon beyond which nothing was photographed."""
-    disc: Outline | None = None
+    outline: Outline | None = None
     """The outline, if the background gives it away."""
-    patch: Floats | None = None
+    patch: Outline | None = None
     """What stands on a plain background, if it is shaped like a piece of a disc."""
+    neighbour: Floats | None = None
+    """The next largest thing on a plain background, unless it is far smaller."""
 
     @cached_property
     def window(self) -> Window:
@@ -53,7 +56,7 @@ class Scene:
     @property
     def may_be_photo(self) -> bool:
         """Whether the wood may have a background of its own: any patch is a rectangle, as no disc is."""
-        return self.patch is None or area(self.patch) > 0.96 * area(self.frame)
+        return self.patch is None or area(self.patch.polygon) > 0.96 * area(self.frame)
 
 
 def survey(photo: Photo, pith: Point | None) -> Scene:
@@ -66,20 +69,15 @@ def survey(photo: Photo, pith: Point | None) -> Scene:
     if patch is None:
         return Scene(photo.pixels, whole, whole.corners)
     piece = None
-    if patch.hidden > _HOLLOW or is_piece(patch.contour, whole.corners, patch.step):
+    if patch.hidden > _HOLLOW or as_piece(patch.contour, whole.corners, patch.step):
         piece = _piece_on(background, patch.content)
     frame = patch.straight_frame(whole)
     if frame is not None:
         return Scene(photo.pixels, patch.content, frame, patch=piece)
-    if photo.opaque is None and not patch.is_lone_disc(background):
+    if photo.opaque is None and (piece or not patch.is_lone_disc(background)):
         return Scene(photo.pixels, patch.content, whole.corners, patch=piece)
-    return Scene(
-        photo.pixels,
-        patch.content,
-        whole.corners,
-        Outline(span_cracks(_exact_edge(background, patch))),
-        piece,
-    )
+    outline = piece or Outline(span_cracks(_exact_edge(background, patch)))
+    return Scene(photo.pixels, patch.content, whole.corners, outline, neighbour=patch.neighbour)
 
 
 class _Background:
@@ -122,6 +120,7 @@ class _Patch:
     """The share of the patch that has the background's colour."""
     shaded: float
     """The share of its rim that is only a little off that colour."""
+    neighbour: Floats | None
 
     @classmethod
     def find(cls, background: _Background, box: Box, pith: Point | None) -> "_Patch | None":
@@ -147,9 +146,11 @@ class _Patch:
         x, y = contour.astype(int).T
         shaded = np.mean(cv2.dilate(contrast, square)[y, x] < 2 * _NOISE)
         hidden = 1 - np.mean(distinct[inside])
-        return cls(
-            contour * step + box[:2], box.around(extent, 15 * step), step, float(hidden), float(shaded)
-        )
+        other = main_contour((region > 0) & ~inside, None)
+        is_large = other is not None and area(other) > SECOND_DISC**2 * area(contour)
+        neighbour = other * step + box[:2] if other is not None and is_large else None
+        content = box.around(extent, 15 * step)
+        return cls(contour * step + box[:2], content, step, float(hidden), float(shaded), neighbour)
 
     def straight_frame(self, whole: Box) -> Floats | None:
         """Return the patch's corners if it is a rectangle, which the picture's border may have clipped."""
@@ -182,7 +183,7 @@ class _Patch:
         return bool((radii - body).max() < 0.12 * np.median(radii) and body.min() > 0.4 * body.max())
 
 
-def _piece_on(background: _Background, box: Box) -> Floats | None:
+def _piece_on(background: _Background, box: Box) -> Outline | None:
     """Return the outline of what stands out, which need not be convex, if it is that of a piece."""
     step = max(1, round(max(box.sides) / SIDE))
     contrast = background.contrast(np.s_[box.top : box.bottom : step, box.left : box.right : step])
@@ -190,8 +191,7 @@ def _piece_on(background: _Background, box: Box) -> Floats | None:
     outline = with_hollow(tidied(distinct), None)
     if outline is None:
         return None
-    outline = outline * step + box[:2]
-    return outline if is_piece(outline, Box.of(background.photo.pixels).corners, step) else None
+    return as_piece(outline * step + box[:2], Box.of(background.photo.pixels).corners, step)
 
 
 def _exact_edge(background: _Background, patch: _Patch) -> Floats:
