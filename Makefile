@@ -4,7 +4,7 @@ BIN := .venv/bin
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test test-alone lint figures format build wheel clean
+.PHONY: demo test test-alone lint figures fit format build wheel clean
 
 demo: build
 	$(BIN)/cstrd demo
@@ -30,7 +30,13 @@ lint: build .venv/.tools
 
 # Every figure in docs/results.md. Needs the real discs in ../shared, and an idle machine.
 figures: build .venv/.tools
-	for name in years pieces clicks dating accuracy locate cores widths rulers latewood speed batch; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in scoreboard years pieces clicks dating accuracy locate cores widths rulers latewood speed batch; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+
+# Every fitted number, from this repository and ../shared. It takes about 50 minutes on two cores.
+fit: build .venv/.tools
+	$(BIN)/python -m pip install --quiet --group fit
+	PYTHONPATH=benchmarks $(BIN)/python training/cambium.py
+	PYTHONPATH=benchmarks $(BIN)/python training/weights.py
 
 format: .venv/.tools
 	$(BIN)/ruff check --fix-only

@@ -1,9 +1,11 @@
 """Discs whose rings are known exactly: regrown from real wood, or synthetic. They are kept in out/discs."""
 
+import contextlib
 import functools
 import importlib
+import json
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing import get_context
@@ -17,22 +19,34 @@ from cstrd import _core
 from cstrd._base.types import Floats, Pixels, Point
 from cstrd._evaluation.metrics import radii_of, right_years
 from cstrd._image import read_image
+from cstrd._rings.risks import fitted
 from cstrd._synthetic.backgrounds import BACKGROUNDS
 from cstrd._synthetic.traits import Trait
 from placement import Placement
 from real_discs import SHARED, real_discs
 
 CACHE = Path(__file__).parent / "out" / "discs"
+# For each disc, in eighths of a pixel: the pith, and then the steps from each radius of its rings to the next.
+# They are cstrd's own rings, checked on overlays by a model. Some discs have only the edge of the wood.
+MODEL_LABELS = Path(__file__).with_name("model_labels.npz")
+# For some groups of trees, the weights that `make fit` gives without them.
+WEIGHTS_WITHOUT = Path(__file__).with_name("weights_without.json")
 KINDS = ("plain", "suppressed", "drought", "wedging", "old")
 EXPERT_DISCS = ("photo/C11C", "photo/C14C")
-# No years are reported for these. Their rings are cstrd's own, so what is made from them is model-labelled.
-SMALL_PINES = tuple(f"white/L0{tree}{height}" for tree in "379" for height in "cde")
-FITTING_DISCS = (
-    *("photo/F02c", "white/L03d", "white/L07d", "white/L09c", "white/L09d"),
-    *(f"white/douglas_{name}" for name in ("C07c", "C08d", "C10d", "D06c", "A05b")),
-)
 HARD_YEARS: tuple[Trait, ...] = ("suppressed", "drought", "wedging", "patchy")
 OTHER_TRAITS: tuple[Trait, ...] = ("whorl", "wet_sapwood", "shake", "porous")
+WOODS: tuple[Trait, ...] = ("softwood", "diffuse_porous", "ring_porous")
+FEATURES: dict[Trait, float] = {
+    "inner_bark": 0.7,
+    "heartwood": 0.4,
+    "dark_sapwood": 0.08,
+    "large_pith": 0.2,
+    "fluted": 0.15,
+    "pale": 0.12,
+    "microscope": 0.12,
+    "rough_sawn": 0.15,
+    "water_marks": 0.1,
+}
 
 
 @dataclass(frozen=True)
@@ -81,6 +95,25 @@ def _cached(make: Callable[..., Known]) -> Callable[..., Known]:
     return cached
 
 
+def tree_of(source: str) -> str:
+    """The discs white/L03a to white/L03e are all of tree L03."""
+    name = Path(source).stem
+    return name[:3] if name[0] in "FL" else name
+
+
+@contextlib.contextmanager
+def left_out(source: str) -> Iterator[None]:
+    """Within this, detection uses weights that have never seen the tree of this disc."""
+    shipped = dict(fitted())
+    for trees, weights in json.loads(WEIGHTS_WITHOUT.read_bytes()).items():
+        if tree_of(source) in trees.split():
+            fitted().update(weights)
+    try:
+        yield
+    finally:
+        fitted().update(shipped)
+
+
 def tool(name: str) -> Any:
     sys.path.append(str(SHARED / "tools"))
     sys.dont_write_bytecode = True
@@ -89,11 +122,15 @@ def tool(name: str) -> Any:
 
 @_cached
 def traced(source: str) -> Known:
-    """Return a real disc with the expert's rings or, if it has none, cstrd's."""
-    (real,) = real_discs(source)
-    pixels = read_image(real.path).pixels
-    disc = cstrd.load(real.truth, pith=real.pith) if real.truth else cstrd.detect(pixels)
-    return Known(pixels, radii_of(disc, disc.pith), disc.pith)
+    """Return a real disc with the expert's rings or, if it has none, with model-labelled ones."""
+    if source in EXPERT_DISCS:
+        (real,) = real_discs(source)
+        truth = cstrd.load(real.truth or "", pith=real.pith)
+        return Known(read_image(real.path).pixels, radii_of(truth, real.pith), real.pith)
+    with np.load(MODEL_LABELS) as labels:
+        x, y, *steps = labels[source] / 8
+    (path,) = (SHARED / "discs").glob(f"{source}.*")
+    return Known(read_image(path).pixels, np.cumsum(steps).reshape(-1, 360), (float(x), float(y)))
 
 
 def regrow(source: str, widths: Floats) -> Known:
@@ -123,6 +160,25 @@ def synthetic(seed: int) -> Known:
     return Known(pixels, radii_of(truth, truth.pith), truth.pith)
 
 
+def draw_species(seed: int, size: int | None = None) -> tuple[Pixels, cstrd.Disc]:
+    """Draw a softwood, a diffuse-porous or a ring-porous disc, by turns, with some of what real ones have."""
+    rng = np.random.default_rng(seed)
+    traits = [WOODS[seed % 3], *(trait for trait, share in FEATURES.items() if rng.random() < share)]
+    traits += [trait for trait in HARD_YEARS if rng.random() < 0.1]
+    rings = round((4 if "microscope" in traits else 7) * 6 ** rng.random())
+    background = "white" if "microscope" in traits else BACKGROUNDS[seed % len(BACKGROUNDS)]
+    return cstrd.synthetic_disc(
+        seed, rings=rings, size=size, difficulty=rng.uniform(0, 0.8), background=background, traits=traits
+    )
+
+
+@_cached
+def species(seed: int) -> Known:
+    pixels, truth = draw_species(seed)
+    return Known(pixels, radii_of(truth, truth.pith), truth.pith)
+
+
+@_cached
 def bare_and_grey(seed: int) -> Known:
     """Return a disc without bark on a table, in grey: only its rings say where it ends."""
     pixels, truth = cstrd.synthetic_disc(

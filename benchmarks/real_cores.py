@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 from cstrd._base.types import Floats, Pixels
 from cstrd._image import read_image
+from known_cores import KnownCore
 from real_discs import SHARED
 
 CORES = SHARED / "cores"
@@ -32,6 +33,11 @@ class RealScan:
     dpi: float | None
     cores: list[RealCore]
     """Top to bottom in the scan as it was made."""
+
+    def known(self) -> dict[RealCore, KnownCore]:
+        """Return the labelled cores."""
+        labelled = (core for core in self.cores if core.points is not None)
+        return {core: KnownCore(self.pixels, np.asarray(core.points)[::-1], whole=False) for core in labelled}
 
     def mirrored(self) -> "RealScan":
         matrix = np.array([[-1.0, 0, self.pixels.shape[1] - 1], [0, 1, 0]])

@@ -1,6 +1,7 @@
 """Data flows one way: each part of the package imports only from the parts before it."""
 
 import ast
+import graphlib
 import re
 from pathlib import Path
 
@@ -30,7 +31,7 @@ ORDER = [
 ]
 # `Disc.save` and the picture in Jupyter, which import when they are called.
 AGAINST_THE_ORDER = {("_sample", "_formats"), ("_sample", "_drawing")}
-RUST_ORDER = ["numeric", "locate", "paper", "refine"]
+RUST_ORDER = ["numeric", "locate", "paper", "strip"]
 
 
 def modules_of(part):
@@ -77,3 +78,14 @@ def test_the_core_keeps_its_order_and_pyo3_to_the_bindings(part):
     source = "".join(path.read_text("utf-8") for path in (ROOT / "rust" / "src" / part).rglob("*.rs"))
     assert set(re.findall(r"crate::(\w+)", source)) <= {"testing", *RUST_ORDER[: RUST_ORDER.index(part) + 1]}
     assert "pyo3" not in source
+
+
+def test_the_strips_modules_form_no_circle():
+    folder = ROOT / "rust" / "src" / "strip"
+    uses = {}
+    for path in folder.rglob("*.rs"):
+        module, source = path.relative_to(folder).parts[0].removesuffix(".rs"), path.read_text("utf-8")
+        used = re.findall(r"use (?:super|crate::strip)::([a-z_]+)::", source.partition("#[cfg(test)]")[0])
+        uses.setdefault(module, set()).update(set(used) - {module})
+    assert uses["decide"] >= {"cues", "gap"}
+    graphlib.TopologicalSorter(uses).prepare()

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ._locate.search import find_pith, segment
     from ._measure.series import Series
     from ._measure.table import measure
-    from ._pipeline import detect
+    from ._pipeline import detect, detect_cores
     from ._report import report
     from ._rings.tracing import add_ring, move_ring
     from ._sample.core import Core
@@ -48,6 +48,7 @@ __all__ = [
     "crossdate",
     "detect",
     "detect_batch",
+    "detect_cores",
     "evaluate",
     "export",
     "find_pith",
@@ -72,6 +73,7 @@ _HOMES = {
     "crossdate": "._dating.crossdating",
     "detect": "._pipeline",
     "detect_batch": "._batch.run",
+    "detect_cores": "._pipeline",
     "evaluate": "._evaluation.metrics",
     "export": "._formats.exporting",
     "find_pith": "._locate.search",

@@ -1,23 +1,23 @@
 from collections.abc import Sequence
-from typing import final
+from typing import Protocol, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._base.types import Bools, Floats, Pixels, Point
+from ._base.types import Bools, Floats, Pixels, Point, Singles
 
 __all__ = [
     "Judged",
-    "Polar",
+    "Maps",
     "Refined",
     "SpiderWeb",
-    "Survey",
     "__version__",
     "block_means",
     "closed_path",
     "crossings",
     "line_spectrum",
     "paint",
+    "refine",
     "resize",
     "set_threads",
     "structure_tensor",
@@ -40,7 +40,7 @@ class Judged:
     @property
     def radii(self) -> list[float]: ...
     @property
-    def cues(self) -> list[float]: ...
+    def cues(self) -> dict[str, float]: ...
     @property
     def log_odds(self) -> float: ...
     @property
@@ -54,37 +54,34 @@ class Refined:
     def joined(self) -> list[list[float]]: ...
     def changes(self) -> list[tuple[Judged, list[list[float]]]]: ...
     def cracks(self) -> list[float]: ...
-    def credibility(self) -> float: ...
-    def sawtooth(self) -> float: ...
+    def cambium_clarity(self) -> list[float]: ...
+    def cambium_vaguest(self) -> float: ...
+
+@type_check_only
+class _Sample(Protocol):
+    @property
+    def grey(self) -> Pixels: ...
+    @property
+    def layout(self) -> Point | float: ...
+    @property
+    def wood(self) -> list[list[float]]: ...
 
 @final
-class Survey:
-    def __new__(
-        cls,
-        grey: Pixels,
-        colour: Pixels,
-        pith: Point,
-        outline: Sequence[float],
-        wood: list[list[float]],
-        dark_sapwood: bool,
-    ) -> Survey: ...
-    def ring_width(self) -> float: ...
-    def refine(
-        self,
-        web: SpiderWeb,
-        scale: tuple[float, float],
-        circled: bool,
-        rows: list[list[float]],
-        offset: float,
-    ) -> Refined: ...
-
-@final
-class Polar:
-    def __new__(cls, grey: Pixels, pith: Point, reach: Sequence[float], wood: list[list[float]]) -> Polar: ...
+class Maps:
+    def __new__(cls, sample: _Sample, reach: Sequence[float], rings: Sequence[Sequence[float]]) -> Maps: ...
+    def rays(self) -> int: ...
+    def signature(self) -> str: ...
     def trace_through(
         self, curves: Sequence[Sequence[float]], gap: int, pins: Sequence[tuple[int, float]], outermost: bool
     ) -> tuple[list[float], list[float]]: ...
 
+def refine(
+    sample: _Sample,
+    cambium: tuple[Sequence[float], Singles, Singles],
+    rays: int,
+    circled: bool,
+    weights: tuple[Sequence[dict[str, float]], float],
+) -> tuple[Refined, Maps]: ...
 def set_threads(threads: int) -> None: ...
 def block_means(
     image: Pixels, channels: int, corner: tuple[int, int], counts: tuple[int, int], factor: int

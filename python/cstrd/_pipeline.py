@@ -1,22 +1,28 @@
-"""From a photo to its rings: image, outline, pith, grey, chains, rings."""
+"""From a photo to its rings: image, outline, pith, rings, doubts."""
 
 import dataclasses
-from typing import Literal
+from typing import Any, Literal
 
+from numpy.typing import ArrayLike
+
+from ._base.errors import InputError
 from ._base.parameters import MAX_MEGAPIXELS, Method, Parameters
 from ._base.types import PathLike, Point
 from ._geometry.box import Box
 from ._geometry.rays import completed, kept_apart, points_on_rays
-from ._image import ImageSource, read_image
+from ._image import ImageSource, Photo, read_image
 from ._locate.ruler import read_ruler
 from ._locate.search import locate
-from ._rings.paper import Paper
+from ._rings.cores import Side, check_bark, core_along, cores_in
+from ._rings.paper import EdgeScale, as_published
 from ._rings.pieces import doubts_about_piece
-from ._rings.preprocessing import preprocess
-from ._rings.refinement import Refinement
+from ._rings.refinement import refine
 from ._rings.review import review
 from ._rings.stages import is_pictured, record
+from ._rings.tracing import memo_of
+from ._sample.core import Core, numbered
 from ._sample.disc import Disc, Ring
+from ._sample.doubts import Doubt
 from ._sample.sample import amended
 from ._sample.scale import check_year, given_scale, reads_ruler, scale_for
 
@@ -70,38 +76,23 @@ def detect(
         ParameterError: An argument is out of range, or the pith is not on the disc.
     """
     parameters = Parameters(method, sigma, th_low, th_high, alpha, rays, min_chain_length, height, width)
-    last_year, scale = check_year(last_year), given_scale(mm_per_px, dpi)
-    photo = read_image(image, max_megapixels=max_megapixels)
-    ruler, ruler_doubts = read_ruler(photo.pixels) if reads_ruler(mm_per_px) else (None, [])
-    scale, scale_doubts = scale_for(photo.resolution, scale if ruler is None else ruler.mm_per_px, dpi)
-    record("read")
+    photo, labels, source, scale_doubts = _read(image, mm_per_px, dpi, last_year, max_megapixels)
     location = locate(photo, pith=pith, mask=mask, mask_model=mask_model)
     record("located")
-    finder = (Paper if method == "paper" else Refinement)(photo.pixels, location, parameters)
-
-    # The paper's Algorithm 1, a line at a time.
-    preprocessed, web = preprocess(finder.window, location, parameters.rays)
-    web.detect_edges(preprocessed, finder.sigma, parameters.th_low, parameters.th_high)
-    record("edges", web.polylines)
-    web.filter_edges(parameters.alpha)
-    record("filtered", web.polylines)
-    web.sample_edges(parameters.min_chain_length)
-    record("chains", web.polylines)
-    # The refinement needs only the chains' slopes, so there these two run just for their pictures.
-    if method == "paper" or is_pictured():
-        web.connect_chains()
-        record("connected", web.polylines)
-        web.complete_chains()
-        record("completed", web.polylines)
-    found = finder.rings(web)
+    if method == "paper":
+        edges = EdgeScale.as_published(photo.pixels, parameters)
+        found = as_published(photo.pixels, location, edges, parameters)
+    else:
+        found = refine(photo.pixels, location, parameters.rays)
+        edges = EdgeScale.for_rings(photo.pixels, location.outline, found.radii, parameters)
+        if is_pictured():
+            as_published(photo.pixels, location, edges, parameters)
     record("rings")
 
     on_wood = location.wood.holds(found.radii)
     radii = kept_apart(completed(found.radii, on_wood))
-    doubts = doubts_about_piece(radii, on_wood, location.pith_on_wood, scale)
-    confidence, doubts = review(
-        found, ruler_doubts + scale_doubts + location.doubts + doubts, whole=location.wood.is_whole
-    )
+    doubts = doubts_about_piece(radii, on_wood, location.pith_on_wood, labels["mm_per_px"])
+    confidence, doubts = review(found, scale_doubts + location.doubts + doubts, whole=location.wood.is_whole)
     points = points_on_rays(radii, location.pith)
     disc = Disc(
         pith=location.pith,
@@ -109,23 +100,77 @@ def detect(
             Ring(*ring)
             for ring in zip(points, found.confidences, ~(found.seen & on_wood), on_wood, strict=True)
         ],
-        mm_per_px=scale,
-        last_year=last_year,
-        image_path=photo.path,
-        image_size=Box.of(photo.pixels).sides,
-        parameters=dataclasses.asdict(parameters.settled(finder.sigma, Box.of(preprocessed).sides)),
+        parameters=dataclasses.asdict(parameters.settled(edges.sigma, edges.size)),
+        **labels,
     )
     disc = amended(
         disc,
         doubts=doubts,
         confidence=confidence,
-        rated=tuple(disc.rings),
-        outline=location.outline if found.outline is None else found.outline,
+        outline=location.outline,
         stretches=None if location.wood.is_whole else location.wood.stretches,
         pith_on_wood=location.pith_on_wood,
-        ticks=None if ruler is None else ruler.ticks,
-        pixels=photo.pixels,
-        labelme_readable=photo.labelme_readable,
+        memo=memo_of(found.maps, location.pith, photo.path, location.wood.reach),
+        **source,
     )
     record("reviewed")
     return disc
+
+
+def detect_cores(
+    image: ImageSource,
+    *,
+    path: ArrayLike | None = None,
+    bark: Side | None = None,
+    mm_per_px: float | Literal["ruler"] | None = None,
+    dpi: float | Literal["file"] | None = None,
+    last_year: int | None = None,
+    max_megapixels: float = MAX_MEGAPIXELS,
+) -> list[Core]:
+    """Find the increment cores in a scan and the rings along each, or the rings along a given line.
+
+    Args:
+        image: A path, a PIL image, or a (height, width, 3) RGB or (height, width) grey array.
+        path: x, y points of a line across the rings, bark end first, on a picture of any wood.
+        bark: "left", "right", "top" or "bottom": where the youngest rings lie. Found for each core by default.
+        mm_per_px: The scale, or "ruler" to read it off one in the scan. Without it, lengths are in pixels.
+        dpi: The scale in dots per inch, or "file" to trust what the file states.
+        last_year: The year in which the outermost ring grew.
+        max_megapixels: A larger image is refused before it is decoded.
+
+    Returns:
+        The cores from top to bottom, or from left to right if they stand upright; one if `path` is given.
+
+    Raises:
+        InputError: The image cannot be read, or no core is found in it.
+        ParameterError: An argument is out of range, or the path leaves the picture.
+    """
+    check_bark(bark, path)
+    photo, labels, source, doubts = _read(image, mm_per_px, dpi, last_year, max_megapixels)
+    if path is not None:
+        cores = [core_along(photo.pixels, path, doubts, **labels)]
+    elif not (cores := cores_in(photo.pixels, bark, doubts, **labels)):
+        raise InputError(
+            f"no core was found in {photo.path or 'the image'}; draw its line in cstrd edit (path= in Python)"
+        )
+    record("rings")
+    return numbered([amended(core, **source) for core in cores])
+
+
+def _read(
+    image: ImageSource,
+    mm_per_px: float | str | None,
+    dpi: float | str | None,
+    last_year: int | None,
+    max_megapixels: float,
+) -> tuple[Photo, dict[str, Any], dict[str, Any], list[Doubt]]:
+    """Return the photo, what a sample on it has as attributes and in its `Source`, and doubts on the scale."""
+    last_year, scale = check_year(last_year), given_scale(mm_per_px, dpi)
+    photo = read_image(image, max_megapixels=max_megapixels)
+    ruler, ruler_doubts = read_ruler(photo.pixels) if reads_ruler(mm_per_px) else (None, [])
+    scale, scale_doubts = scale_for(photo.resolution, scale if ruler is None else ruler.mm_per_px, dpi)
+    size, ticks = Box.of(photo.pixels).sides, None if ruler is None else ruler.ticks
+    labels = {"mm_per_px": scale, "last_year": last_year, "image_path": photo.path, "image_size": size}
+    source = {"pixels": photo.pixels, "labelme_readable": photo.labelme_readable, "ticks": ticks}
+    record("read")
+    return photo, labels, source, ruler_doubts + scale_doubts

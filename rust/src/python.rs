@@ -1,5 +1,7 @@
 //! The bindings: the only file that knows PyO3. An array of vectors comes as a matrix with longer rows.
 
+use std::collections::HashMap;
+
 use numpy::ndarray::Array2;
 use numpy::{
     Element, IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2,
@@ -11,10 +13,10 @@ use pyo3::prelude::*;
 use crate::locate::shrink::{self, Blocks};
 use crate::locate::{spectrum, tensor};
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
-use crate::numeric::grid::View;
+use crate::numeric::grid::{Grid, View};
 use crate::numeric::{self, lanczos, pool, spans};
-use crate::refine::{Channel, Stretch};
-use crate::{paper, refine};
+use crate::strip::{Channel, Layout, Stretch};
+use crate::{paper, strip};
 
 type Matrix<'py, T> = Bound<'py, PyArray2<T>>;
 
@@ -112,19 +114,24 @@ impl SpiderWeb {
 #[derive(Clone)]
 struct Judged {
     radii: Vec<f32>,
-    cues: Vec<f32>,
+    cues: HashMap<&'static str, f32>,
     log_odds: f32,
     clearest: f32,
 }
 
-impl From<&refine::Judged> for Judged {
-    fn from(refine::Judged { radii, cues, log_odds, clearest, .. }: &refine::Judged) -> Self {
-        Self { radii: radii.clone(), cues: cues.to_vec(), log_odds: *log_odds, clearest: *clearest }
+impl From<&strip::Judged> for Judged {
+    fn from(strip::Judged { radii, cues, log_odds, clearest, .. }: &strip::Judged) -> Self {
+        Self {
+            radii: radii.clone(),
+            cues: strip::Cues::NAMES.into_iter().zip(cues.values()).collect(),
+            log_odds: *log_odds,
+            clearest: *clearest,
+        }
     }
 }
 
 #[pyclass(module = "cstrd._core", frozen)]
-struct Refined(refine::Refined);
+struct Refined(strip::Refined);
 
 #[pymethods]
 impl Refined {
@@ -143,16 +150,16 @@ impl Refined {
         self.0.cracks.clone()
     }
 
-    fn credibility(&self) -> f32 {
-        self.0.credibility
+    fn cambium_clarity(&self) -> Vec<f32> {
+        self.0.cambium_clarity.clone()
     }
 
     fn joined(&self) -> Vec<[f32; 2]> {
         self.0.joined.clone()
     }
 
-    fn sawtooth(&self) -> f32 {
-        self.0.sawtooth
+    fn cambium_vaguest(&self) -> f32 {
+        self.0.cambium_vaguest
     }
 
     fn accepted(&self) -> Vec<Judged> {
@@ -168,72 +175,86 @@ impl Refined {
     }
 }
 
-#[pyclass(module = "cstrd._core")]
-struct Survey(refine::Survey);
+/// A picture, where the transects lie on it, and where each has wood.
+#[derive(FromPyObject)]
+struct Sample<'py> {
+    grey: PyReadonlyArray2<'py, u8>,
+    layout: Transects,
+    wood: Vec<Stretch>,
+}
 
-#[pymethods]
-impl Survey {
-    /// `colour` has the rows of `grey`, each with one or three values per pixel.
-    #[new]
-    fn new(
-        py: Python,
-        grey: PyReadonlyArray2<u8>,
-        colour: PyReadonlyArray2<u8>,
-        pith: [f32; 2],
-        outline: Vec<f32>,
-        wood: Vec<Stretch>,
-        dark_sapwood: bool,
-    ) -> PyResult<Self> {
-        require_radii(pith, &outline)?;
-        require(!wood.is_empty(), "there must be a stretch of wood")?;
-        let (grey, colour) = (view(&grey)?, view(&colour)?);
-        let channels =
-            Channel::first_of(grey, 1).zip(Channel::first_of(colour, colour.width / grey.width.max(1)));
-        let (grey, red) =
-            channels.ok_or_else(|| PyValueError::new_err("the image is too small or too large"))?;
-        run(py, || Self(refine::Survey::new(grey, red, pith, &outline, &wood, dark_sapwood)))
-    }
+#[derive(FromPyObject)]
+enum Transects {
+    Fan([f32; 2]),
+    Parallel(f32),
+}
 
-    fn ring_width(&self) -> f32 {
-        self.0.ring_width()
-    }
-
-    /// `scale` is how much the image was resized, along x and y, for `web`.
-    fn refine(
-        &self,
-        py: Python,
-        web: &SpiderWeb,
-        scale: [f32; 2],
-        circled: bool,
-        rows: Vec<[f32; refine::CUES + 2]>,
-        offset: f32,
-    ) -> PyResult<Refined> {
-        require(scale.iter().all(|factor| (1e-6..1e6).contains(factor)), "the scale is out of range")?;
-        let weights = refine::Weights { rows, offset };
-        run(py, || Refined(self.0.refine(&web.0.sampled_arcs(scale), web.0.rays(), circled, &weights)))
+impl Sample<'_> {
+    fn checked(&self) -> PyResult<strip::Sample<'_>> {
+        let (layout, sound) = match self.layout {
+            Transects::Fan(pith) => (Layout::Fan { pith }, pith.iter().all(|value| value.abs() < 1e7)),
+            Transects::Parallel(apart) => (Layout::Parallel { apart }, (1e-3..1e4).contains(&apart)),
+        };
+        require(sound && !self.wood.is_empty(), "the layout must be finite, and there must be wood")?;
+        let grey = Channel::of(view(&self.grey)?);
+        let grey = grey.ok_or_else(|| PyValueError::new_err("the image is too small or too large"))?;
+        Ok(strip::Sample { grey, layout, wood: &self.wood })
     }
 }
 
-/// The photo on rays from the pith, kept so that each click costs only a search.
+fn finite_grid(array: &PyReadonlyArray2<f32>) -> PyResult<Grid<f32>> {
+    let View { width, height, data } = view(array)?;
+    require(width >= 2 && height >= 2 && data.iter().all(|value| value.abs() < 1e9), "a map must be finite")?;
+    Ok(Grid { width, height, data: data.to_vec() })
+}
+
+/// `cambium` has the outline's radii, and the radii and log likelihoods of the band along it.
+#[pyfunction]
+fn refine(
+    py: Python,
+    sample: Sample,
+    cambium: (Vec<f32>, PyReadonlyArray2<f32>, PyReadonlyArray2<f32>),
+    rays: usize,
+    circled: bool,
+    weights: (Vec<HashMap<String, f32>>, f32),
+) -> PyResult<(Refined, Maps)> {
+    let (outline, radii, log_likelihood) = cambium;
+    require_radii([0.0; 2], &outline)?;
+    require(radii.shape() == log_likelihood.shape(), "the map must have the shape of its radii")?;
+    let (radii, log_likelihood) = (finite_grid(&radii)?, finite_grid(&log_likelihood)?);
+    let map = strip::CambiumMap { radii, log_likelihood, outline, wood: sample.wood.clone() };
+    let (sample, weights) = (sample.checked()?, strip::Weights::new(&weights.0, weights.1));
+    let survey = run(py, || strip::Survey::new(sample, map))?;
+    let (refined, maps) = run(py, || survey.refine(rays, circled, &weights))?;
+    Ok((Refined(refined), Maps(maps)))
+}
+
+/// Kept after a detection, so that each click costs only a search.
 #[pyclass(module = "cstrd._core", frozen)]
-struct Polar(refine::Polar);
+struct Maps(strip::Maps);
+
+fn require_curves(curves: &[Vec<f32>], rays: usize) -> PyResult<()> {
+    require(curves.iter().all(|curve| curve.len() == rays), "a curve must have a radius on each ray")?;
+    curves.iter().try_for_each(|curve| require_radii([0.0; 2], curve))
+}
 
 #[pymethods]
-impl Polar {
+impl Maps {
     #[new]
-    fn new(
-        py: Python,
-        grey: PyReadonlyArray2<u8>,
-        pith: [f32; 2],
-        reach: Vec<f32>,
-        wood: Vec<Stretch>,
-    ) -> PyResult<Self> {
-        require(!wood.is_empty(), "there must be a stretch of wood")?;
-        require_radii(pith, &reach)?;
+    fn new(py: Python, sample: Sample, reach: Vec<f32>, rings: Vec<Vec<f32>>) -> PyResult<Self> {
+        require_radii([0.0; 2], &reach)?;
         require(reach.len().is_multiple_of(720), "the rays must be a multiple of 720")?;
-        let grey = Channel::first_of(view(&grey)?, 1);
-        let grey = grey.ok_or_else(|| PyValueError::new_err("the image is too small or too large"))?;
-        run(py, || Self(refine::Polar::sample(grey, pith, &reach).within(&wood)))
+        require_curves(&rings, reach.len())?;
+        let sample = sample.checked()?;
+        run(py, || Self(sample.maps(&reach, &rings)))
+    }
+
+    fn rays(&self) -> usize {
+        self.0.years.rays()
+    }
+
+    fn signature(&self) -> String {
+        format!("{:?}", self.0.signature)
     }
 
     fn trace_through(
@@ -244,11 +265,10 @@ impl Polar {
         pins: Vec<(usize, f32)>,
         outermost: bool,
     ) -> PyResult<(Vec<f32>, Vec<f32>)> {
-        let rays = self.0.rays();
-        curves.iter().try_for_each(|curve| require_radii([0.0; 2], curve))?;
-        require(gap + 1 < curves.len() && curves.iter().all(|curve| curve.len() == rays), "wrong curves")?;
-        require(pins.iter().all(|&(ray, radius)| ray < rays && radius.is_finite()), "wrong pins")?;
-        run(py, || refine::trace_through(&self.0, &curves, gap, &pins, outermost))
+        require_curves(&curves, self.rays())?;
+        require(gap + 1 < curves.len(), "the gap must lie between two curves")?;
+        require(pins.iter().all(|&(ray, radius)| ray < self.rays() && radius.is_finite()), "wrong pins")?;
+        run(py, || strip::trace_through(&self.0, &curves, gap, &pins, outermost))
     }
 }
 
@@ -351,11 +371,11 @@ fn set_threads(threads: usize) {
 fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<SpiderWeb>()?;
-    module.add_class::<Survey>()?;
-    module.add_class::<Polar>()?;
+    module.add_class::<Maps>()?;
     module.add_class::<Refined>()?;
     module.add_class::<Judged>()?;
     module.add_function(wrap_pyfunction!(block_means, module)?)?;
+    module.add_function(wrap_pyfunction!(refine, module)?)?;
     module.add_function(wrap_pyfunction!(resize, module)?)?;
     module.add_function(wrap_pyfunction!(crossings, module)?)?;
     module.add_function(wrap_pyfunction!(structure_tensor, module)?)?;

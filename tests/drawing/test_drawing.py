@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from cstrd._drawing import overlay, stage_pictures
 from cstrd._drawing.canvas import LARGEST_SIDE, USUAL_SIDE, Canvas, closed
-from cstrd._drawing.rings import PENS
+from cstrd._drawing.rings import BARK, PENS
 from cstrd._drawing.stages import CLOSED
 from cstrd._evaluation.metrics import evaluate, matching_of
 from cstrd._evaluation.pictures import FALSE, MISSED, evaluation_pictures
@@ -75,6 +75,15 @@ def test_interpolated_arcs_are_dashed(dashed_half):
     line = painted(overlay(disc, GREY), PENS["sure"].colour)
     halves = {"top": line[:500, :450].sum(), "bottom": line[500:, :450].sum()}
     assert 0.2 < halves.pop(dashed_half) / halves.popitem()[1] < 0.7
+
+
+def test_what_was_taken_for_bark_is_hatched():
+    disc = replace(disc_of(50, 100), parameters={"method": "refined"})
+    bare, barked = (amended(disc, outline=disc_of(radius).rings[0].points) for radius in (100, 120))
+    assert not painted(overlay(bare, GREY), BARK.colour).any()
+    y, x = np.nonzero(painted(overlay(barked, GREY), BARK.colour))
+    radii = np.hypot(x - x.mean(), y - y.mean())
+    assert radii.min() / radii.max() == pytest.approx(100 / 120, abs=0.02)
 
 
 def test_few_rings_are_all_numbered_in_order(tags):

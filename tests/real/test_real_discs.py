@@ -44,8 +44,15 @@ def test_photos_with_no_options_match_the_experts_rings_and_widths():
         pairs.append((cstrd.detect(real.path), cstrd.load(real.truth, pith=real.pith)))
         errors += widths.width_errors(*pairs[-1], widths.expert_radii(real.truth))
     assert pooled([cstrd.evaluate(*pair) for pair in pairs]).f >= 0.95
-    assert pooled([cstrd.evaluate(*pair, threshold=0.9) for pair in pairs]).f >= 0.88
+    assert pooled([cstrd.evaluate(*pair, threshold=0.9) for pair in pairs]).f >= 0.9
     assert np.median(errors) <= 0.03
+
+
+def test_counts():
+    reals = real_discs("white/F", "white/L")
+    errors = [len(cstrd.detect(real.path, pith=real.pith).rings) - real.rings for real in reals]
+    assert len(errors) == 17
+    assert np.abs(errors).mean() <= 0.5
 
 
 def test_the_discs_with_measured_radii_are_dated_right():

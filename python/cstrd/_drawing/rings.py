@@ -9,7 +9,7 @@ from .._base.parameters import DOUBTFUL
 from .._base.types import Bools, Floats, Pixels, Point
 from .._geometry.polygons import area
 from .._geometry.rays import points_on_rays, radii_at, ray_angles, runs_of
-from .._sample.disc import Disc, Ring, is_piece, place_of, polygons_of, wood_along
+from .._sample.disc import Disc, Ring, is_piece, place_of, polygons_of, stretches_of, wood_along
 from .._sample.sample import Rated, doubts_of, source_of
 from .._sample.wording import Subject, as_chance, counted
 from .canvas import BLACK, Canvas, Colour, Pen, closed
@@ -24,7 +24,9 @@ PENS = {
     "not rated": Pen((70, 70, 80)),
 }
 MISSING = Pen((255, 40, 0), 3)
+BARK = Pen((255, 220, 0), 1)
 RULER = Pen((0, 200, 255))
+HATCHES = 240
 BAR_MM = 100
 # The radius of the circle around a place where a ring may be missing, in the picture's pixels.
 MARK = 16
@@ -40,6 +42,8 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
     ruler = ruler_marks(disc)
     canvas = Canvas(pixels, shown_curves(disc) + ruler, width)
     canvas.lines(ruler, RULER)
+    bark = bark_hatching(disc, canvas.scale)
+    canvas.lines(bark, BARK)
     room = width * canvas.scale
     every = next((step for step in (1, 5, 10, 20) if step * room >= 0.8 * canvas.text_height), 50)
 
@@ -71,11 +75,25 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
             canvas.legend(rating, pen)
     if any(ring.interpolated.any() for ring in disc.rings):
         canvas.legend("interpolated", Pen(BLACK, dashed=True))
+    if bark:
+        canvas.legend("bark", replace(BARK, width=2))
     if gaps:
         canvas.legend("ring missing?", MISSING)
     if ruler:
         canvas.legend("ruler's ticks, and 10 cm", RULER)
     return canvas.pixels
+
+
+def bark_hatching(disc: Disc, scale: float) -> list[Floats]:
+    """Return strokes from the last ring to the outline, across what was taken for bark."""
+    outline = source_of(disc).outline
+    if outline is None or not disc.rings or disc.parameters.get("method") != "refined":
+        return []
+    angles, last = ray_angles(HATCHES), disc.rings[-1]
+    inner, outer = (radii_at(polygon, disc.pith, angles) for polygon in (last.points, outline))
+    has_bark = np.isinf(stretches_of(disc)[np.arange(HATCHES) * len(stretches_of(disc)) // HATCHES, 1])
+    strokes = points_on_rays(np.array([inner, outer]), disc.pith).transpose(1, 0, 2)
+    return list(strokes[has_bark & wood_along(last, disc.pith, angles) & ((outer - inner) * scale > 3)])
 
 
 def ruler_marks(disc: Disc) -> list[Floats]:

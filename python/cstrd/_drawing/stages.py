@@ -16,7 +16,7 @@ from .unrolled import Unrolled
 
 CLOSED = Pen((0, 70, 230))
 REJECTED = Pen((40, 40, 40), dashed=True)
-RIM = Pen((0, 170, 60))
+CAMBIUM = Pen((0, 170, 60))
 # In log odds. Below this, a gap's likeliest curve mostly runs along a ring, and is nothing to show.
 NEAR_MISS = -2
 # Neighbouring curves get different colours, which shows where one ends and the next begins.
@@ -69,7 +69,7 @@ def _refinement(disc: Disc, refined: _core.Refined) -> dict[str, Pixels]:
             curve.radii for curve in unlikely + gaps if curve.log_odds > NEAR_MISS
         ],
         ("accepted", CLOSED): [curve.radii for curve in accepted],
-        ("rim", RIM): refined.rings(1)[0][len(accepted) :].tolist(),
+        ("cambium", CAMBIUM): refined.rings(1)[0][len(accepted) :].tolist(),
     }
     pixels, sheet = photo_of(disc), Unrolled(disc)
     on_photo, on_sheet = Canvas(pixels, polygons_of(disc)), Canvas(sheet.picture(pixels), [])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .. import _core
 from .._base.parameters import SURE_DISC
 from .._base.types import Bools, Floats
 from .._sample.doubts import Doubt
@@ -31,8 +32,7 @@ class Found:
     confidences: Sequence[float]
     doubts: Sequence[Doubt]
     """Each way in which the years may be wrong, however unlikely, and what else the method noticed."""
-    outline: Floats | None = None
-    """A better one, if the rings showed it."""
+    maps: _core.Maps | None = None
 
 
 def review(found: Found, known: Sequence[Doubt] = (), *, whole: bool = True) -> tuple[float, list[Doubt]]:

@@ -1,29 +1,26 @@
-"""How likely each ring of the refinement is to be false, and each gap to hide one."""
+"""The chance of each way in which the default method may be wrong, as a logistic function of named signs."""
 
 import functools
 import json
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _core
-from .._base.types import Floats, Point
+from .._base.types import Floats
 from .._sample.doubts import Doubt
-from .._sample.wording import Kind, side_of
+from .._sample.wording import Kind
 
+Signs = dict[str, float]
+
+RISKS = "false_ring", "missing_ring", "last_ring", "unreliable", "age"
 # The first two rings shift no other's year, and experts differ on them.
 FIRST_THAT_MATTERS = 3
-# Where cues.rs has the cues that bear on a risk.
-_APART, _BEST_HALF, _FALL, _SPAN, _WANDER = 0, 3, 13, 18, 20
-_NARROW_BEFORE, _NARROW_AFTER, _NEIGHBOURS_STEADY, _CORE, _LAST = 21, 22, 23, 25, 26
-_CUES = 28
-# A conifer's `sawtooth` is above this. The refinement exchanges light and dark below the second.
-_SAWTOOTH, _REVERSED = 0.04, -0.15
-# No conifer and no sure disc was measured under either of these doubts, so they keep a disc well below sure.
-_UNTESTED_WOOD = 0.4
-# Below this `credibility`, the rings are seen on less than half of their course.
-_BARELY_VISIBLE = 0.8
+# A doubt about the tree's age is said from this chance on.
+_AGE_IN_DOUBT = 0.4
 # Two parts of a year on opposite sides may be two wedging years. When each spans this share of the way round,
 # the disc is not sure, though it is more often right than not.
 _LARGE_PART, _JOINED = 0.25, 0.15
@@ -31,57 +28,114 @@ _LARGE_PART, _JOINED = 0.25, 0.15
 _DOUBLED, _SWINGS = 0.4, 1.5
 # A crack is named from this share of its ring's width.
 _CRACKED = 0.05
+_TELLING_CUES = "best_half", "fall", "wander", "neighbours_steadiness", "near_pith", "last", "arc_share"
+
+
+class Curves(NamedTuple):
+    radii: Floats
+    place: Callable[[list[float], float], Mapping[str, object]]
+    """Says where a curve is at a share of a turn, in the words of a doubt."""
+    on_core: bool = False
 
 
 @functools.cache
 def fitted() -> dict[str, Any]:
-    """What benchmarks/fit.py wrote."""
+    """What training/weights.py wrote."""
     return dict(json.loads(Path(__file__).with_name("weights.json").read_bytes()))
 
 
-def signs_of_risk(refined: _core.Refined, *, accepted: bool) -> Floats:
-    """Return a row for each ring or gap: how close its verdict was, and how hard its wood is to read."""
-    curves = refined.accepted() if accepted else refined.gaps()
-    cues = np.reshape([curve.cues for curve in curves], (len(curves), _CUES))
-    margin = np.array([curve.log_odds for curve in curves]) * (1 if accepted else -1)
+def chance(weights: Mapping[str, float], signs: Mapping[str, float]) -> float:
+    log_odds = sum(weight * signs.get(name, 1.0) for name, weight in weights.items())
+    return float(1 / (1 + np.exp(-log_odds)))
+
+
+def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
+    """Return, for each risk, the signs at each place where it may come true."""
+    rings, gaps = refined.accepted(), refined.gaps()
     # Mistakes come in clusters, so a doubtful ring casts doubt on what is beside it.
-    rings, apart = np.array([np.inf, *(ring.log_odds for ring in refined.accepted()), np.inf]), 1 + accepted
-    beside = np.minimum(rings[:-apart], rings[apart:])[: len(curves)]
-    narrowest = np.minimum(cues[:, _NARROW_BEFORE], cues[:, _NARROW_AFTER])
-    own = [cues[:, _APART], narrowest] if accepted else [cues[:, _SPAN].clip(0), cues[:, _SPAN].clip(max=0)]
-    shared = cues[:, [_BEST_HALF, _FALL, _WANDER, _NEIGHBOURS_STEADY, _CORE, _LAST]]
-    return np.column_stack([margin.clip(-2, 8), beside.clip(-2, 8), *own, shared, np.ones(len(curves))])
+    odds = [np.inf, *(ring.log_odds for ring in rings), np.inf]
+    false = [_place(ring, 1, min(odds[i], odds[i + 2])) for i, ring in enumerate(rings)]
+    missing = [_place(gap, -1, min(odds[i : i + 2])) for i, gap in enumerate(gaps)]
+    widths = np.diff(radii.mean(axis=1), prepend=0).clip(0.5)
+    steadiness = np.array([ring.cues["steadiness"] for ring in rings] or [0])
+    wood = {
+        "steadiness": float(steadiness.mean()),
+        "least_steadiness": float(np.quantile(steadiness, 0.15)),
+        "narrowness": float(np.log(np.quantile(widths, 0.15) / 8).clip(max=0)),
+        "rings": float(np.log(len(widths))),
+    }
+    clarity = np.array(refined.cambium_clarity())
+    edge = [
+        {
+            "unclear": float(np.log(1.01 - clarity.mean())),
+            "unclear_part": float((clarity < 0.3).mean()),
+            "last_narrowness": float(np.log(widths[-1] / 8).clip(max=0)),
+            "last_width": float(np.abs(np.log(widths[-1] / widths[-4:].mean()))),
+        }
+        for _ in clarity[:1]
+    ]
+    first = slice(FIRST_THAT_MATTERS - 1)
+    age = {
+        "false_margin": min((one["margin"] for one in false[first]), default=8),
+        "missing_margin": min((one["margin"] for one in missing[first]), default=8),
+        "first_width": float(np.log(widths[0] / widths[:4].mean())),
+        "steadiness": float(steadiness[first].mean()),
+    }
+    return {
+        "false_ring": false,
+        "missing_ring": missing,
+        "last_ring": edge,
+        "unreliable": [wood],
+        "age": [age],
+    }
 
 
-def joins(refined: _core.Refined) -> list[float]:
-    """Return the mean radius of each year that was joined from two large parts."""
-    return [radius for radius, part in refined.joined() if part >= _LARGE_PART]
+def _place(curve: _core.Judged, side: int, beside: float) -> Signs:
+    """How close the verdict on a curve was, and how hard its wood is to read."""
+    cues = curve.cues
+    return {
+        "margin": min(max(side * curve.log_odds, -2), 8),
+        "margin_beside": min(max(beside, -2), 8),
+        "apart": cues["apart"],
+        "narrowest": min(cues["narrow_before"], cues["narrow_after"]),
+        "wide": max(cues["span"], 0),
+        "narrow": min(cues["span"], 0),
+        **{name: cues[name] for name in _TELLING_CUES},
+    }
 
 
-def doubts_about(refined: _core.Refined, radii: Floats, pith: Point) -> list[Doubt]:
-    doubts = []
-    for kind, curves in ((Kind.FALSE_RING, refined.accepted()), (Kind.MISSING_RING, refined.gaps())):
-        accepted = kind is Kind.FALSE_RING
-        log_odds = signs_of_risk(refined, accepted=accepted) @ fitted()[kind.name.lower()]
-        for number, (curve, risk) in enumerate(zip(curves, 1 / (1 + np.exp(-log_odds)), strict=True), 1):
+def doubts_about(refined: _core.Refined, maps: _core.Maps, curves: Curves) -> list[Doubt]:
+    radii, place, on_core = curves
+    if not len(radii):
+        return []
+    weights = fitted()["core" if on_core else "disc"]
+    risks = {
+        risk: [chance(weights[risk], one) for one in all] for risk, all in signs_of(refined, radii).items()
+    }
+    doubts = [Doubt(Kind.UNRELIABLE, weight=risks["unreliable"][0])]
+    for kind, judged in ((Kind.FALSE_RING, refined.accepted()), (Kind.MISSING_RING, refined.gaps())):
+        for number, (curve, risk) in enumerate(zip(judged, risks[kind.name.lower()], strict=True), 1):
             if number >= FIRST_THAT_MATTERS:
-                place = (number,) if accepted else (number - 1, number)
-                doubts.append(Doubt(kind, place, _clearest_point(curve, pith), float(risk)))
-    for radius in joins(refined):
-        number = min(int(np.searchsorted(radii.mean(axis=1), radius)) + 1, len(radii))
-        doubts.append(Doubt(Kind.JOINED, (number,), weight=_JOINED))
-    if refined.sawtooth() < _SAWTOOTH:
+                rings = (number,) if kind is Kind.FALSE_RING else (number - 1, number)
+                doubts.append(Doubt(kind, rings, place(curve.radii, curve.clearest), risk))
+    for risk in risks["last_ring"]:
         doubts.append(
-            Doubt(Kind.REVERSED if refined.sawtooth() < _REVERSED else Kind.SYMMETRIC, weight=_UNTESTED_WOOD)
+            Doubt(Kind.LAST_RING, (len(radii),), place(radii[-1].tolist(), refined.cambium_vaguest()), risk)
         )
-    if refined.credibility() < _BARELY_VISIBLE:
-        doubts.append(Doubt(Kind.UNRELIABLE, weight=1 - 0.5 * refined.credibility()))
+    for radius, part in refined.joined():
+        if part >= _LARGE_PART:
+            number = min(int(np.searchsorted(radii.mean(axis=1), radius)) + 1, len(radii))
+            doubts.append(Doubt(Kind.JOINED, (number,), weight=_JOINED))
     widths = np.diff(radii.mean(axis=1), prepend=0)
     doubts += _doubled_years(widths)
     for number, (crack, width) in enumerate(zip(refined.cracks(), widths, strict=True), 1):
         if crack > max(_CRACKED * width, 1):
             doubts.append(Doubt(Kind.CRACK, (number,), {"width": round(crack)}))
-    return doubts
+    if on_core:
+        # A core's first boundary ends no ring of its own.
+        return [replace(doubt, rings=tuple(number - 1 for number in doubt.rings)) for doubt in doubts]
+    doubts += [Doubt(Kind.AGE, (0, 1))] * (risks["age"][0] >= _AGE_IN_DOUBT)
+    return doubts + [Doubt(Kind.REVERSED)] * (maps.signature() == "Fall")
 
 
 def _doubled_years(widths: Floats) -> list[Doubt]:
@@ -95,13 +149,3 @@ def _doubled_years(widths: Floats) -> list[Doubt]:
         Doubt(Kind.WIDE_GAP, (index + 2, index + 3), {"times": round(np.exp(excess[index]))}, _DOUBLED)
         for index in np.flatnonzero(excess > np.log(1.7) + _SWINGS * swing).tolist()
     ]
-
-
-def _clearest_point(curve: _core.Judged, pith: Point) -> dict[str, Any]:
-    radii, angle = curve.radii, 2 * np.pi * curve.clearest
-    x, y = (
-        (pith + radii[int(curve.clearest * len(radii))] * np.array([np.cos(angle), np.sin(angle)]))
-        .round(1)
-        .tolist()
-    )
-    return {"x": x, "y": y, "side": side_of(-360 * curve.clearest)}

@@ -158,6 +158,17 @@ class Kind(Enum):
         "The years seem to end in light wood and begin in dark, as in ring-porous wood, an X-ray "
         "or a negative. They were traced that way; check them.",
     )
+    LAST_RING = (
+        Subject.RINGS,
+        "Check {rings}: the wood may not end there. Look at the bark {side}, near x={x:.0f}, y={y:.0f}. "
+        "If inner bark was taken for a year, or a year for bark, every year is off by one.",
+    )
+    AGE = (
+        Subject.GAP,
+        "Check the gap {gap}: the first rings are faint, so the tree may be older or younger than its count. "
+        "No other ring's year depends on them.",
+    )
+    # Only earlier releases raise these two.
     SYMMETRIC = (
         Subject.DISC,
         "The bands are as soft on one side as on the other, unlike a conifer's years, "

@@ -5,8 +5,6 @@ mod connect;
 mod edges;
 mod web;
 
-use std::f32::consts::TAU;
-
 use crate::numeric::filters::directions;
 use crate::numeric::grid::View;
 use complete::complete_chains;
@@ -20,15 +18,13 @@ pub struct SpiderWeb {
     border: Chain,
     curves: Vec<Curve>,
     chains: Vec<Chain>,
-    /// The chains as they were before any was connected.
-    sampled: Vec<Chain>,
 }
 
 impl SpiderWeb {
     /// `border` has the disc's radius on each ray, and so sets the number of rays.
     pub fn new(pith: [f32; 2], border: &[f32]) -> Self {
         let border = Chain::from_radii(Kind::Border, border.len(), 0, border.iter().copied());
-        Self { pith, border, curves: Vec::new(), chains: Vec::new(), sampled: Vec::new() }
+        Self { pith, border, curves: Vec::new(), chains: Vec::new() }
     }
 
     pub fn rays(&self) -> usize {
@@ -46,7 +42,6 @@ impl SpiderWeb {
     pub fn sample_edges(&mut self, min_chain_length: usize) {
         let curves = std::mem::take(&mut self.curves);
         self.chains = sample_curves(&curves, self.pith, self.rays(), min_chain_length);
-        self.sampled.clone_from(&self.chains);
     }
 
     pub fn connect_chains(&mut self) {
@@ -73,24 +68,6 @@ impl SpiderWeb {
                 .collect()
         });
         of_curves.chain(of_chains).collect()
-    }
-
-    /// The chains as they were sampled, as rising angles and radii in an image that was
-    /// resized by `scale` to give this one.
-    pub fn sampled_arcs(&self, scale: [f32; 2]) -> Vec<Vec<[f32; 2]>> {
-        let to_polar = |[x, y]: [f32; 2]| {
-            [(y / scale[1]).atan2(x / scale[0]).rem_euclid(TAU), (x / scale[0]).hypot(y / scale[1])]
-        };
-        let rays: Vec<[f32; 2]> = directions(self.rays()).into_iter().map(to_polar).collect();
-        let arc = |chain: &Chain| {
-            let first = chain.nodes_by_ray().next().map_or(0, |(ray, _)| ray);
-            let turn = |ray: usize| if ray < first { TAU } else { 0.0 };
-            chain
-                .nodes_by_ray()
-                .map(|(ray, node)| [rays[ray][0] + turn(ray), rays[ray][1] * node.radius])
-                .collect()
-        };
-        self.sampled.iter().map(arc).collect()
     }
 
     /// The closed chains from the pith outward, each as one node per ray. Where two cross, they trade nodes.

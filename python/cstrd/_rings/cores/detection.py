@@ -1,0 +1,110 @@
+"""From a line across the wood to a Core: the strip, which way the tree grew, where the wood ends, the rings."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._base.types import Floats
+from ..._locate.cores.pith import pith_along
+from ..._sample.doubts import Doubt
+from ..._sample.wording import Kind
+from ..cambium import end_of_core
+from ..refinement import RAYS, Sample, refined_by_weights
+from ..review import Found
+from ..risks import Curves, doubts_about
+from .bark_end import odds_of_growth
+from .gaps import closed
+from .strip import MIDDLE, ROWS, CoreStrip
+
+# A boundary keeps the points of these rows. Those at the very sides are torn.
+COURSE = np.arange(3, ROWS - 2, 3)
+# The wood ends in view if it does so this many half widths before the picture does.
+IN_VIEW = 0.1
+# There is bark from this thickness on, in half widths.
+SOME_BARK = 0.15
+# Beyond the pith, this many half widths hold no whole ring.
+STUB = 2.0
+# The log odds that the bark is at the end further from the pith.
+PITH_ODDS = 5.0
+SIDES = {"left": (-1, 0), "right": (1, 0), "top": (0, -1), "bottom": (0, 1)}
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A strip in which the tree grew to the right, and what was learnt on the way to it."""
+
+    strip: CoreStrip
+    gaps: Floats
+    reached_pith: bool
+    doubts: list[Doubt]
+
+
+def prepared(strip: CoreStrip, grows_right: bool | None) -> Prepared:
+    """Keep one side of the pith, close the gaps, set the boundaries upright, and turn the bark to the right."""
+    doubts, odds = [], 0.0
+    if pith := pith_along(strip.logs, strip.half_width):
+        right = pith[0] < strip.length / 2 if grows_right is None else grows_right
+        at = min(max(round(pith[0]), 0), strip.length - 1)
+        kept, odds = (slice(at, None), PITH_ODDS) if right else (slice(at + 1), -PITH_ODDS)
+        if (length := len(range(strip.length)[kept])) < STUB * strip.half_width:
+            pith, odds = None, 0.0
+        else:
+            if strip.length - length > STUB * strip.half_width:
+                x, y = strip.to_photo(at).round(1).tolist()
+                doubts.append(Doubt(Kind.PASSED_PITH, facts={"x": x, "y": y}))
+            strip = strip.tapered(pith)[kept]
+    strip, gaps = closed(strip)
+    strip = strip.levelled()
+    if grows_right is None:
+        odds += odds_of_growth(strip)
+        grows_right = odds > 0
+        way = np.diff(strip.to_photo([0, strip.length - 1]), axis=0)[0] * (1 if grows_right else -1)
+        doubts.append(
+            Doubt(
+                Kind.UNSURE_BARK_END,
+                facts={"end": side_towards(way)},
+                weight=float(1 / (1 + np.exp(abs(odds)))),
+            )
+        )
+    return Prepared(strip if grows_right else strip[::-1], gaps, pith is not None, doubts)
+
+
+def side_towards(way: Floats) -> str:
+    return max(SIDES, key=lambda side: float(way @ SIDES[side]))
+
+
+def sample_of(strip: CoreStrip, start: float, end: float) -> Sample:
+    """The rows are the first of a disc's rays, and the others hold no wood."""
+    wood = np.zeros((RAYS, 2))
+    wood[:ROWS] = start, end
+    return Sample.of(np.ascontiguousarray(strip.pixels), strip.half_width / MIDDLE, wood)
+
+
+@dataclass(frozen=True)
+class Traced:
+    found: Found
+    """Its radii are (boundaries, rows) columns of the strip."""
+    ends_at_bark: bool
+
+
+def traced(strip: CoreStrip, starts_in_wood: bool, limit: float = math.inf) -> Traced:
+    """No boundary is sought beyond the column `limit`."""
+    last, slack = strip.length - 1, IN_VIEW * strip.half_width
+    columns, likelihoods, _ = end_of_core(strip.pixels[:, ::-1], strip.half_width)
+    cut = 0 if starts_in_wood else last - columns[likelihoods.argmax()]
+    start = cut + 2 * slack if cut > slack else 0
+    columns, likelihoods, bark = end_of_core(strip.pixels, strip.half_width)
+    in_view = columns[likelihoods.argmax()] < min(last - slack, limit)
+    band = (np.tile(row.astype(np.float32), (RAYS // 4, 1)) for row in (columns, likelihoods))
+    sample = sample_of(strip, start, np.inf if in_view else min(last, limit + 3 * slack))
+    refined, maps = refined_by_weights(sample, ([float(last)] * RAYS, *band), RAYS, True)
+    radii, seen, confidences = refined.rings(RAYS)
+
+    def place(curve: list[float], _: float) -> dict[str, object]:
+        return dict(zip("xy", strip.to_photo(curve[MIDDLE]).round(1).tolist(), strict=True))
+
+    doubts = doubts_about(refined, maps, Curves(radii[:, :ROWS], place, on_core=True))
+    ends_at_bark = bool(in_view and bark > SOME_BARK)
+    doubts += [Doubt(Kind.BARK_MISSING)] * (not ends_at_bark)
+    return Traced(Found(radii[:, :ROWS], seen[:, :ROWS], confidences, doubts, maps), ends_at_bark)

@@ -1,0 +1,135 @@
+//! The map of the years: the only evidence that tracing, deciding and clicking read.
+//!
+//! Years end in different ways: in a conifer with a rise from dark latewood, in oak or an X-ray with a fall, in
+//! birch or maple with a thin line. Whichever it is, the map rises there and falls through the year.
+
+use super::sheet::Sheet;
+use super::spacing::Spacing;
+use super::transects::Strip;
+use crate::numeric::filters::{lerp, mean};
+
+/// A line is held against the wood within this share of a ring's width, and a rise is measured over as much.
+const SIDE: f32 = 0.2;
+const LINE_SIDE: f32 = 0.1;
+/// Noise and the abrupt start of dense latewood can skew a conifer's slopes down to this.
+const REVERSED: f32 = -0.15;
+/// Brightness places a boundary best, so a line must be this marked, and this many times as marked as a step.
+const LINED: f32 = 0.2;
+const MORE_MARKED: f32 = 2.5;
+
+/// What marks the end of a year.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Signature {
+    Rise,
+    Fall,
+    DarkLine,
+    PaleLine,
+}
+
+pub struct Maps {
+    pub years: Strip,
+    pub signature: Signature,
+}
+
+impl Maps {
+    /// Lets the wood say how its years end. Growth stops and starts at once but changes slowly in between, so
+    /// the slopes of the right map are skewed. The sheet, of log brightness, must be about straight.
+    pub fn of_sheet(sheet: &Sheet, spacing: &Spacing) -> Self {
+        let lines = lines(sheet.strip, spacing, &sheet.limit);
+        let (step, line) = (sheet.sawtooth(), sheet.clone().of(&lines).sawtooth());
+        let sig = crate::numeric::knob("SIG", 0.0);
+        if sig == 9.0 {
+            eprint!("[{step:.2} {line:.2}] ");
+        }
+        if sig == 1.0 || sig == -1.0 {
+            return Self::of_lines(&lines, sig > 0.0);
+        }
+        if sig == 2.0 {
+            return Self::of_lines(&lines, line > 0.0);
+        }
+        let lined = line.abs() > LINED.max(MORE_MARKED * step.abs());
+        if lined { Self::of_lines(&lines, line > 0.0) } else { Self::of_steps(sheet.strip, step >= REVERSED) }
+    }
+
+    /// The same, going by rings that are known. They run outward.
+    pub fn of_rings(brightness: &Strip, rings: &[Vec<f32>]) -> Self {
+        let Some(last) = rings.last() else { return Self::of_steps(brightness, true) };
+        let lines = lines(brightness, &Spacing::estimate(brightness, last, last), last);
+        let [step, line] = [brightness, &lines].map(|strip| mean_rise(strip, rings));
+        // At a line, the slope changes by twice its depth.
+        let lined = line.abs() > 2.0 * MORE_MARKED * step.abs();
+        if lined { Self::of_lines(&lines, line > 0.0) } else { Self::of_steps(brightness, step >= 0.0) }
+    }
+
+    fn of_steps(brightness: &Strip, rises: bool) -> Self {
+        let (sign, signature) = if rises { (1.0, Signature::Rise) } else { (-1.0, Signature::Fall) };
+        Self { years: brightness.times(sign), signature }
+    }
+
+    fn of_lines(lines: &Strip, dark: bool) -> Self {
+        let (sign, signature) = if dark { (1.0, Signature::DarkLine) } else { (-1.0, Signature::PaleLine) };
+        Self { years: lines.times(sign), signature }
+    }
+}
+
+/// The slope of brightness, which rises through a dark line. `last` is the last ring.
+fn lines(brightness: &Strip, spacing: &Spacing, last: &[f32]) -> Strip {
+    const RUN: usize = 32;
+    let sides: Vec<f32> = (0..=RUN)
+        .map(|i| (crate::numeric::knob("SIDE", LINE_SIDE) * spacing.at(i as f32 / RUN as f32)).max(1.5))
+        .collect();
+    brightness.mapped(|ray, values| {
+        let sums = brightness.ray(ray);
+        for (first, values) in (0..).step_by(RUN).zip(values.chunks_mut(RUN)) {
+            let side = lerp(&sides, (RUN * (first + RUN / 2)) as f32 / last[ray].max(1.0)).round() as usize;
+            let (start, skipped) = (first.max(side), side.saturating_sub(first));
+            let sides = sums.means(start - side, side, RUN).zip(sums.means(start + 1, side, RUN));
+            values
+                .iter_mut()
+                .skip(skipped)
+                .zip(sides)
+                .for_each(|(value, (before, after))| *value = after - before);
+        }
+    })
+}
+
+fn mean_rise(strip: &Strip, rings: &[Vec<f32>]) -> f32 {
+    let mut rises = Vec::new();
+    for (trio, ray) in
+        rings.windows(3).flat_map(|trio| strip.spread_over_wood(90).map(move |ray| (trio, ray)))
+    {
+        let [inner, at, outer] = [0, 1, 2].map(|i| trio[i][ray]);
+        let side = (SIDE * (at - inner).min(outer - at)).max(1.0);
+        let [before, here, after] = strip.ray(ray).around(at, [-side, 0.0, side]);
+        rises.extend(strip.has_wood(ray, at, side).then_some((before + after - 2.0 * here) / side));
+    }
+    mean(&rises)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::made::*;
+    use super::*;
+    use crate::numeric::grid::Grid;
+
+    #[test]
+    fn the_map_rises_at_a_boundary_however_the_year_ends() {
+        let conifer = strip(&wood(even));
+        let birch = strip(&Grid::from_fn(400, 400, |x, y| {
+            let off = ((x as f32 - PITH[0]).hypot(y as f32 - PITH[1]) + 10.0) % 20.0 - 10.0;
+            (190.0 - 40.0 * (-off * off).exp()) as u8
+        }));
+        let rings: Vec<Vec<f32>> = (0..8).map(|ring| curve(even, ring)).collect();
+        for (strip, signature) in [
+            (conifer.times(-1.0), Signature::Fall),
+            (conifer, Signature::Rise),
+            (birch.times(-1.0), Signature::PaleLine),
+            (birch, Signature::DarkLine),
+        ] {
+            for maps in [Maps::of_sheet(&sheet(&strip), &spacing(&strip)), Maps::of_rings(&strip, &rings)] {
+                assert_eq!(maps.signature, signature);
+                assert!(mean_rise(&maps.years, &rings) > 0.05);
+            }
+        }
+    }
+}
