@@ -191,6 +191,7 @@ def mended() -> None:
     datings, witnesses = date_all(*grouped(given))
     for known, disc, dating in zip(knowns, given, datings, strict=True):
         after, _, changes, left = mend(disc, dating, witnesses)
+        assert isinstance(after, cstrd.Disc)
         right = [bool(right_years(radii_of(one, known.pith), known.radii)[2:].all()) for one in (disc, after)]
         print(f"  {disc.name}: dated right before and after: {right}", *changes, *left)
 

@@ -37,6 +37,7 @@ jobs:
           python -m pip install --only-binary :all: dist/*.whl
           cd "$RUNNER_TEMP"
           cstrd demo -o photos
+          rm photos/demo-core.*
           cp photos/demo-disc.jpg photos/second.jpg
           cstrd detect photos
       - uses: actions/upload-artifact@v4

@@ -59,6 +59,9 @@ def test_wrong_usage_is_one_line_before_any_image_is_read(words, cause, tmp_path
 def test_demo(tmp_path, capsys):
     assert main(["demo"]) == 0
     assert list(contents(tmp_path / "cstrd-out", "demo*")) == [
+        "demo-core.jpg",
+        "demo-core.json",
+        "demo-core.rings.jpg",
         "demo-disc.jpg",
         "demo-disc.json",
         "demo-disc.rings.jpg",

@@ -33,7 +33,8 @@ FLAGS = {
     "demo": "-o --output",
     "detect": "-o --output --method --pith --mask --mask-model --mm-per-px --dpi --last-year --stages "
     "--overwrite --max-megapixels --table --workers --scheduler --sigma --th-low --th_low --th-high "
-    "--th_high --alpha --rays --nr --min-chain-length --min_chain_length --height --width --ruler",
+    "--th_high --alpha --rays --nr --min-chain-length --min_chain_length --height --width --ruler "
+    "--cores --bark",
     "edit": "-o --output --port --no-browser --reference",
     "date": "-o --output --reference --mend --trees --skip-faulty",
     "measure": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --angle --radii --by-year "

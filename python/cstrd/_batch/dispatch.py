@@ -11,17 +11,17 @@ from .summary import Outcome, failure
 # An executor does not tell its size. This fills a large cluster, and a waiting job is only a path.
 JOBS_PER_EXECUTOR = 256
 
-Finished = Outcome | tuple[Job, Product]
+Finished = list[Outcome] | tuple[Job, Product]
 
 
 def dispatch(
-    work: Iterable[Job | Outcome], images: int, executor: Executor | None, workers: int | None
+    work: Iterable[Job | list[Outcome]], images: int, executor: Executor | None, workers: int | None
 ) -> Generator[Finished, None, None]:
     """Yield each job with its product as it ends. Outcomes among the work pass straight through."""
     if executor is not None:
         yield from _windowed(work, lambda job: executor.submit(run_job, job), workers or JOBS_PER_EXECUTOR)
     elif images <= 1:
-        yield from (item if isinstance(item, Outcome) else (item, run_job(item)) for item in work)
+        yield from (item if isinstance(item, list) else (item, run_job(item)) for item in work)
     else:
         from .local import LocalWorkers
         from .machine import cores
@@ -33,12 +33,12 @@ def dispatch(
 
 
 def _windowed(
-    work: Iterable[Job | Outcome], submit: Callable[[Job], Future[Product]], window: int
+    work: Iterable[Job | list[Outcome]], submit: Callable[[Job], Future[Product]], window: int
 ) -> Iterator[Finished]:
     running: dict[Future[Product], Job] = {}
     try:
         for item in itertools.chain(work, [None]):
-            if isinstance(item, Outcome):
+            if isinstance(item, list):
                 yield item
             elif item is not None:
                 try:
@@ -57,10 +57,10 @@ def _windowed(
 
 def _collect(job: Job, future: Future[Product]) -> Finished:
     if future.cancelled():
-        return failure(job.image, "the executor cancelled the job")
+        return [failure(job.image, "the executor cancelled the job")]
     error = future.exception()
     return (job, future.result()) if error is None else _lost(job, error)
 
 
-def _lost(job: Job, error: BaseException) -> Outcome:
-    return failure(job.image, f"the executor could not run the job: {type(error).__name__}: {error}")
+def _lost(job: Job, error: BaseException) -> list[Outcome]:
+    return [failure(job.image, f"the executor could not run the job: {type(error).__name__}: {error}")]

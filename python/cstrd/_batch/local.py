@@ -17,7 +17,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from . import machine
 from .job import Job, Product
-from .summary import failure
 
 _WORKER = f"import sys; sys.path[:] = sys.argv[1:]; from {__package__}.worker import serve; serve()"
 
@@ -60,7 +59,7 @@ class LocalWorkers:
             if isinstance(answer, Product):
                 return answer
             how = f"signal {-answer}" if answer < 0 else f"exit status {answer}"
-        return Product(failure(job.image, f"the worker died twice ({how}), perhaps for lack of memory"))
+        return Product.failed(job, f"the worker died twice ({how}), perhaps for lack of memory")
 
 
 class MemoryBudget:

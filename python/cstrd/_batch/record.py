@@ -17,6 +17,7 @@ from .._base.files import exists, open_file, refusal
 from .._base.paths import from_text
 from .._formats import labelme
 from .._formats.photo import COPY_SUFFIX
+from .._sample.core import Core
 from .._sample.disc import Disc
 
 FORMAT = 1
@@ -32,6 +33,8 @@ class Record:
     image_sha256: str
     options: dict[str, Any]
     pictures: dict[str, str]
+    cores: int | None = None
+    """How many the scan gave, so that a missing file shows."""
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,11 @@ class Saved:
     unreadable: OutputError | None = None
 
 
-def sealed(disc: Disc, path: Path, record: Record, extra: dict[str, Any] | None = None) -> bytes:
+def sealed(sample: Disc | Core, path: Path, record: Record, extra: dict[str, Any] | None = None) -> bytes:
     """Return the JSON to save at `path`, holding the record and a checksum of itself."""
-    batch = {"format": FORMAT, **asdict(record), "checksum": _UNSEALED}
-    content = labelme.dumps(disc, path, extra={**(extra or {}), "cstrd": {"batch": batch}})
+    known = {key: value for key, value in asdict(record).items() if value is not None}
+    batch = {"format": FORMAT, **known, "checksum": _UNSEALED}
+    content = labelme.dumps(sample, path, extra={**(extra or {}), "cstrd": {"batch": batch}})
     return _swap_checksum(content, _UNSEALED, digest(content))
 
 
@@ -75,7 +79,8 @@ def read_saved(path: Path) -> Saved | None:
             }
         } if all(map(_PICTURE_SUFFIX.fullmatch, pictures)) and checksum.isascii():
             intact = digest(_swap_checksum(content, checksum, _UNSEALED)) == checksum
-            record = Record(image, image_sha256, options, pictures)
+            count = document["cstrd"]["batch"].get("cores")
+            record = Record(image, image_sha256, options, pictures, count if isinstance(count, int) else None)
             return Saved(from_text(image, path.parent), record, intact and version == FORMAT, document)
         case {"cstrd": {"original_image": str(image)}} | {"imagePath": str(image)}:
             if image and not image.endswith(COPY_SUFFIX):

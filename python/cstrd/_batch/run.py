@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import itertools
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -59,12 +60,13 @@ def detect_batch(
         workers: How many images to work on at once. By default one per core, or what the executor runs.
         executor: Any `concurrent.futures` executor to use instead of this machine's cores. Its workers must
             be able to read the images at the same absolute paths; they write nothing.
-        progress: Called after each image with its outcome, the number finished and the total.
-        **options: Any option of `detect`, for all images; `mask` must be a path.
+        progress: Called with each outcome, the number of images that are finished, and the total.
+        **options: Any option of `detect`, for all images; `mask` must be a path. With `cores=True`, the
+            images are scans of increment cores, and the options are those of `detect_cores` but `path`.
 
     Returns:
-        One outcome per image, in the order of `paths`. Its attributes are the columns of summary.csv: image,
-        result, status, rings, doubtful_rings, pith_x, pith_y, mm_per_px, last_year, warnings and error.
+        One outcome per image, or per core, in the order of `paths`. Its attributes are the columns of
+        summary.csv, such as image, result, status, rings, confidence, warnings and error.
 
     Raises:
         ParameterError: An argument is wrong. No image has been read.
@@ -98,22 +100,24 @@ class Batch:
 
     def run(self, executor: Executor | None = None, progress: Progress | None = None) -> list[Outcome]:
         """Do the work. However it ends, the summary is written for the images that were finished."""
-        results = assign_results([item for item in self.inputs if not item.error], self.output)
+        sound = [item for item in self.inputs if not item.error]
+        results = assign_results(sound, self.output, self.options.are_for_cores)
         store.prepare(self.output, results.values())
-        outcomes: dict[Path, Outcome] = {}
+        outcomes: dict[Path, list[Outcome]] = {}
         finishing = dispatch(self._work(results), len(results), executor, self.workers)
         try:
             with contextlib.closing(finishing):
                 for ended in finishing:
-                    outcome = ended if isinstance(ended, Outcome) else store.save(*ended, self.overwrite)
-                    outcomes[outcome.image] = outcome = self._with_table_warning(outcome)
+                    saved = ended if isinstance(ended, list) else store.save(*ended, self.overwrite)
+                    outcomes[saved[0].image] = saved = list(map(self._with_table_warning, saved))
                     if progress:
-                        progress(outcome, len(outcomes), len(self.inputs))
+                        for outcome in saved:
+                            progress(outcome, len(outcomes), len(self.inputs))
         except BaseException:
             with contextlib.suppress(OutputError):
-                write_summary(self.output, outcomes.values())
+                write_summary(self.output, itertools.chain(*outcomes.values()))
             raise
-        in_order = [outcomes[item.path] for item in self.inputs]
+        in_order = [outcome for item in self.inputs for outcome in outcomes[item.path]]
         try:
             write_summary(self.output, in_order)
         except InUseError as error:
@@ -122,10 +126,10 @@ class Batch:
             raise unlisted from error
         return in_order
 
-    def _work(self, results: dict[Path, Path]) -> Iterator[Job | Outcome]:
+    def _work(self, results: dict[Path, Path]) -> Iterator[Job | list[Outcome]]:
         for item in self.inputs:
             if item.error:
-                yield failure(item.path, item.error)
+                yield [failure(item.path, item.error)]
                 continue
             options = self.options.with_sample((self.samples or {}).get(item.path, {}))
             job = Job(item.path, results[item.path], options, self.stages)
@@ -158,6 +162,8 @@ def plan_batch(
     if workers is not None:
         workers = int(check_number("workers", workers, 1, MAX_WORKERS, whole=True))
     checked = check_options(options)
+    if stages and checked.are_for_cores:
+        raise ParameterError("there are pictures of the stages for discs, and not for cores")
     inputs = find_inputs(given, folder)
     inputs = [item for item in inputs if item.path != checked.arguments.get("mask")] or inputs
     if not inputs:

@@ -5,6 +5,7 @@ from typing import Any, get_args
 import click
 
 from .._base.parameters import MAX_MEGAPIXELS, Method
+from .._batch.options import BARK_ENDS
 from .._batch.run import plan_batch
 from . import options as shared
 from .options import DEFAULTS, PATH, command, flag, option
@@ -16,6 +17,8 @@ _BY_METHOD = " By default the method chooses."
 @command("detect photos --ruler --last-year 2024 -o results")
 @shared.paths()
 @shared.output_folder()
+@flag("--cores", "The images are scans of increment cores, one or several in each.")
+@option("--bark", "|".join(BARK_ENDS), click.Choice(BARK_ENDS), "The cores' bark end. Found if not given.")
 @shared.ruler
 @option("--mm-per-px", "S", float, "The scale, in millimetres per pixel.")
 @option("--dpi", "D", str, "The scale as a scan's resolution; 'file' trusts what the image states.")
@@ -58,8 +61,8 @@ _BY_METHOD = " By default the method chooses."
 def detect(ruler: bool, dpi: str | None, scheduler: str | None, **options: Any) -> None:
     """Find the rings in photos, or folders of photos.
 
-    Each gets a Labelme JSON file, an overlay and a row in summary.csv. Run it again to carry on after an
-    interruption. A JSON that was edited is kept.
+    Each disc or core gets a Labelme JSON file, an overlay and a row in summary.csv. Run it again to carry
+    on after an interruption. A JSON that was edited is kept.
     """
     if ruler:
         options["mm_per_px"] = shared.scale_option(options["mm_per_px"], ruler, dpi)

@@ -17,22 +17,26 @@ def reporting(batch: Batch) -> Iterator[Progress]:
     """Yield the function for a batch to call after each image."""
     total = len(batch.inputs)
     counts: Counter[str] = Counter()
+    images: set[Path] = set()
 
     def report(outcome: Outcome, _finished: int, _total: int) -> None:
         counts[outcome.status] += 1
         _describe(outcome)
-        advance()
+        if outcome.image not in images:
+            images.add(outcome.image)
+            advance()
 
     def tell_totals(ending: str) -> None:
-        if total > 1:
+        if max(total, counts.total()) > 1:
             parts = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
-            say(f"{total} images: {parts}.{ending}")
+            rows = f", {counts.total()} results" * (counts.total() > total)
+            say(f"{counted(total, 'image')}{rows}: {parts}.{ending}")
 
     try:
         with _bar(total) as advance:
             yield report
     except KeyboardInterrupt:
-        complain(f"interrupted after {counts.total()} of {total}; run the same command again to carry on")
+        complain(f"interrupted after {len(images)} of {total}; run the same command again to carry on")
         raise
     except SummaryInUseError:
         tell_totals("")

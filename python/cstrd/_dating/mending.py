@@ -7,8 +7,9 @@ from .._base.errors import InputError
 from .._base.parameters import DOUBTFUL
 from .._measure.series import as_series
 from .._rings.tracing import with_likeliest_ring
+from .._sample.core import Core, retraced, track_of
 from .._sample.disc import Disc, pins_of
-from .._sample.sample import doubts_of
+from .._sample.sample import doubts_of, rings_of
 from .._sample.wording import Kind
 from . import signals
 from .crossdating import Witnesses
@@ -24,9 +25,11 @@ SHOWS = 0.3
 # In standard scores: how much better the match must get.
 CLEARLY = 1.0
 
+Mended = Disc | Core
 
-def mend(disc: Disc, dating: Dating, witnesses: Witnesses) -> tuple[Disc, Dating, list[str], list[str]]:
-    """Return the mended disc, its dating, a sentence on each change, and one on each slip that is left."""
+
+def mend(disc: Mended, dating: Dating, witnesses: Witnesses) -> tuple[Mended, Dating, list[str], list[str]]:
+    """Return the mended disc or core, its dating, and a sentence on each change and on each slip left."""
     changes: list[str] = []
     left: list[str] = []
     # The photo may settle an ambiguous year, by showing the ring that the stated one needs.
@@ -71,21 +74,28 @@ def mend(disc: Disc, dating: Dating, witnesses: Witnesses) -> tuple[Disc, Dating
     return disc, witnesses.judge(Sample(as_series(disc), dating.tree)), changes, left
 
 
-def _score(disc: Disc, slips: list[Slip], master: Master) -> float:
+def _score(disc: Disc | Core, slips: list[Slip], master: Master) -> float:
     widths = corrected(as_series(disc).widths, slips)
     return match_at(signals.index_of(widths), master, disc.last_year or 0).score
 
 
-def _options(disc: Disc, slip: Slip) -> Iterator[tuple[Disc, str]]:
-    suspects = {ring for doubt in doubts_of(disc) if doubt.kind is Kind.FALSE_RING for ring in doubt.rings}
-    for number in range(max(slip.ring - REACH, 2), min(slip.ring + REACH, len(disc.rings)) + 1):
-        ring = disc.rings[number - 1]
+def _options(sample: Mended, slip: Slip) -> Iterator[tuple[Mended, str]]:
+    suspects = {ring for doubt in doubts_of(sample) if doubt.kind is Kind.FALSE_RING for ring in doubt.rings}
+    rings = rings_of(sample)
+    for number in range(max(slip.ring - REACH, 2), min(slip.ring + REACH, len(rings)) + 1):
         if slip.kind == "missing":
-            added, shows = with_likeliest_ring(disc, number)
+            added, shows = with_likeliest_ring(sample, number)
             if shows >= SHOWS:
                 yield added, f"added a ring between rings {number - 1} and {number}."
-        elif (ring.confidence < DOUBTFUL or number in suspects) and not pins_of(ring):
-            yield (
-                replace(disc, rings=disc.rings[: number - 1] + disc.rings[number:]),
-                f"removed ring {number}.",
-            )
+        elif rings[number - 1].confidence < DOUBTFUL or number in suspects:
+            yield from ((fewer, f"removed ring {number}.") for fewer in _without(sample, number))
+
+
+def _without(sample: Mended, number: int) -> Iterator[Mended]:
+    """Yield the sample without a ring's outer boundary, unless a person placed that."""
+    if isinstance(sample, Core):
+        boundaries = track_of(sample).boundaries
+        if not boundaries[number].by_hand:
+            yield retraced(sample, boundaries=boundaries[:number] + boundaries[number + 1 :])
+    elif not pins_of(sample.rings[number - 1]):
+        yield replace(sample, rings=sample.rings[: number - 1] + sample.rings[number:])
