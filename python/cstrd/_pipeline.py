@@ -11,7 +11,7 @@ from ._base.types import PathLike, Point
 from ._geometry.box import Box
 from ._geometry.rays import completed, kept_apart, points_on_rays
 from ._image import ImageSource, Photo, read_image
-from ._locate.ruler import read_ruler
+from ._locate.ruler import Ruler, read_ruler, scaled_by
 from ._locate.search import locate
 from ._rings.cores import Side, check_bark, core_along, cores_in
 from ._rings.paper import EdgeScale, as_published
@@ -76,8 +76,10 @@ def detect(
         ParameterError: An argument is out of range, or the pith is not on the disc.
     """
     parameters = Parameters(method, sigma, th_low, th_high, alpha, rays, min_chain_length, height, width)
-    photo, labels, source, scale_doubts = _read(image, mm_per_px, dpi, last_year, max_megapixels)
+    photo, ruler, labels, source, scale_doubts = _read(image, mm_per_px, dpi, last_year, max_megapixels)
     location = locate(photo, pith=pith, mask=mask, mask_model=mask_model)
+    if ruler:
+        labels["mm_per_px"], scale_doubts = ruler.scale_on(location.outline)
     record("located")
     if method == "paper":
         edges = EdgeScale.as_published(photo.pixels, parameters)
@@ -146,7 +148,7 @@ def detect_cores(
         ParameterError: An argument is out of range, or the path leaves the picture.
     """
     check_bark(bark, path)
-    photo, labels, source, doubts = _read(image, mm_per_px, dpi, last_year, max_megapixels)
+    photo, ruler, labels, source, doubts = _read(image, mm_per_px, dpi, last_year, max_megapixels)
     if path is not None:
         cores = [core_along(photo.pixels, path, doubts, **labels)]
     elif not (cores := cores_in(photo.pixels, bark, doubts, **labels)):
@@ -154,7 +156,7 @@ def detect_cores(
             f"no core was found in {photo.path or 'the image'}; draw its line in cstrd edit (path= in Python)"
         )
     record("rings")
-    return numbered([amended(core, **source) for core in cores])
+    return numbered([amended(scaled_by(ruler, core)[0] if ruler else core, **source) for core in cores])
 
 
 def _read(
@@ -163,8 +165,8 @@ def _read(
     dpi: float | str | None,
     last_year: int | None,
     max_megapixels: float,
-) -> tuple[Photo, dict[str, Any], dict[str, Any], list[Doubt]]:
-    """Return the photo, what a sample on it has as attributes and in its `Source`, and doubts on the scale."""
+) -> tuple[Photo, Ruler | None, dict[str, Any], dict[str, Any], list[Doubt]]:
+    """Return the photo, its ruler, a sample's attributes and its `Source`'s, and doubts on the scale."""
     last_year, scale = check_year(last_year), given_scale(mm_per_px, dpi)
     photo = read_image(image, max_megapixels=max_megapixels)
     ruler, ruler_doubts = read_ruler(photo.pixels) if reads_ruler(mm_per_px) else (None, [])
@@ -173,4 +175,4 @@ def _read(
     labels = {"mm_per_px": scale, "last_year": last_year, "image_path": photo.path, "image_size": size}
     source = {"pixels": photo.pixels, "labelme_readable": photo.labelme_readable, "ticks": ticks}
     record("read")
-    return photo, labels, source, ruler_doubts + scale_doubts
+    return photo, ruler, labels, source, ruler_doubts + scale_doubts

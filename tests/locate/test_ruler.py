@@ -9,7 +9,7 @@ from cstrd._drawing import overlay
 from cstrd._drawing.rings import RULER, ruler_marks
 from cstrd._locate.ruler import read_ruler
 from made_discs import drawn_circles
-from rulers import Drawn
+from rulers import Drawn, Slant
 
 
 @functools.cache
@@ -52,6 +52,60 @@ def test_a_hidden_part_does_no_harm():
 def test_a_slant_is_named(slant, warned):
     warnings = cstrd.detect(with_ruler(slant=slant), mm_per_px="ruler").warnings
     assert any("5% further apart" in warning for warning in warnings) == warned == bool(warnings)
+
+
+def off_centre(*rulers):
+    """A disc of radius 45 mm in one corner, with each ruler along a far side."""
+    flat = np.full((1000, 1200, 3), 255, np.uint8)
+    flat[20:520, 20:520] = np.atleast_3d(drawn_circles(range(20, 181, 20), size=(500, 500), pith=(250, 250)))
+    for degrees, centre in [(0, (780, 900)), (90, (1100, 420))][: len(rulers)]:
+        flat = Drawn(degrees=degrees, units=(rulers[degrees // 90],)).on(flat, centre)
+    return flat
+
+
+@pytest.mark.parametrize(
+    ("rulers", "share", "degrees"),
+    [(["mm"], 0.07, 0), (["inch"], 0.15, 180), (["mm", "mm"], 0.15, 90), (["mm", "inch"], 0.12, 310)],
+)
+def test_at_a_slant_the_scale_is_that_at_the_disc(rulers, share, degrees):
+    photo = Slant(share, degrees, (1200, 1000)).picture(off_centre(*rulers))
+    disc = cstrd.detect(photo, mm_per_px="ruler")
+    assert disc.widths()[:8].mean(axis=1).sum() == pytest.approx(40, rel=0.005)
+    assert any("at a slant" in warning for warning in disc.warnings)
+    disc.mm_per_px = None
+    with pytest.warns(cstrd.UnsureWarning, match="at a slant"):
+        assert cstrd.measure(disc, mm_per_px="ruler")["width_mm"][:8].sum() == pytest.approx(40, rel=0.005)
+
+
+def test_the_stated_error_is_what_a_slant_across_the_ruler_costs():
+    slant = Slant(0.15, 45, (1200, 1000))
+    circle = slant.points(270 + 160 * np.array([(1.0, 0), (0, 1), (-1, 0), (0, -1)]))
+    scale, (doubt,) = read_ruler(slant.picture(off_centre("mm")))[0].scale_on(circle)
+    error = np.hypot(*(circle - circle.mean(axis=0)).T).mean() * scale / 40 - 1
+    assert abs(error) > 0.015 and doubt.facts["error"] == pytest.approx(100 * abs(error), rel=0.25)
+
+
+def test_a_core_gets_the_scale_where_it_lies():
+    slant = Slant(0.15, 0, (1200, 1000))
+    path = slant.points(np.array([(460.0, 270), (280, 270)]))
+    (core,) = cstrd.detect_cores(slant.picture(off_centre("mm")), path=path, mm_per_px="ruler")
+    assert np.hypot(*(path[1] - path[0])) * core.mm_per_px == pytest.approx(45, rel=0.015)
+
+
+def test_a_short_ruler_claims_no_slant():
+    photo = Drawn(px_per_mm=8, length_mm=45, slant=0.004).on(scene(), (600, 620))
+    scale, doubts = read_ruler(photo)[0].scale_on(np.array([(-2000.0, 0), (-1900, 100)]))
+    assert scale == pytest.approx(0.125, rel=0.002) and doubts == []
+
+
+@pytest.mark.parametrize("unit", ["tenths", "long tenths", "twentieths"])
+@pytest.mark.parametrize("px_per_mm", [1.3, 3, 6])
+def test_tenths_of_an_inch_are_not_taken_for_millimetres(unit, px_per_mm):
+    assert read_ruler(with_ruler(units=(unit,), px_per_mm=px_per_mm, length_mm=700 / px_per_mm))[0] is None
+
+
+def test_a_ruler_in_tenths_is_read_by_its_metric_edge():
+    assert read_ruler(with_ruler(units=("tenths", "mm")))[0].mm_per_px == pytest.approx(0.25, rel=0.003)
 
 
 def patterns():

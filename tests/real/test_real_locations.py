@@ -3,9 +3,9 @@
 import csv
 import math
 
+import cstrd
 import numpy as np
 import pytest
-import rulers
 from cstrd import UnsureWarning, segment
 from cstrd._geometry.raster import mask_of
 from cstrd._image import Photo, read_image
@@ -78,4 +78,4 @@ def test_the_outline_holds_wet_sapwood(shared):
 @pytest.mark.parametrize("name", EXPERT_DISCS)
 def test_the_ruler_gives_the_manifests_scale(name):
     (real,) = real_discs(name)
-    assert rulers.error_of(read_image(real.path).pixels, real.mm_per_px) < 0.015
+    assert cstrd.detect(real.path, mm_per_px="ruler").mm_per_px == pytest.approx(real.mm_per_px, rel=0.015)

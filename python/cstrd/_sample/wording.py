@@ -45,6 +45,14 @@ class Kind(Enum):
         "No ruler was found whose ticks are clear, so there is no scale. "
         "Set it from two points in cstrd edit, or give it with --mm-per-px (mm_per_px= in Python).",
     )
+    PERSPECTIVE = (
+        Subject.SCALE,
+        "The ruler's ticks are {percent:.0f}% further apart at one end, so the photo was taken at a slant. "
+        "The scale is that of the middle of the wood, and differs by up to {change:.1f}% at its edge. "
+        "If the photo slants as much across the ruler, it is {error:.1f}% off. "
+        "Photograph from straight above, or lay a second ruler at a right angle.",
+    )
+    # In ring files whose scale was not carried from the ruler to the wood.
     SLANTED = (
         Subject.SCALE,
         "The ruler's ticks are {percent:.0f}% further apart at one end, so the photo was taken at a slant "

@@ -1,13 +1,18 @@
-"""Reading the scale from a ruler: `combs` finds rows of evenly spaced marks, and `ticks` tells their unit."""
+"""Reading the scale from a ruler.
+
+`combs` finds rows of evenly spaced marks, `ticks` tells their unit, and `perspective` carries the scale from
+the ruler to the wood.
+"""
 
 from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from ..._base.types import Floats, Pixels
+from ..._base.types import Floats, Pixels, Point
+from ..._geometry.polygons import hull_centre, hull_of
 from ..._sample.doubts import Doubt
-from ..._sample.sample import AnySample, amended, photo_of
+from ..._sample.sample import AnySample, amended, curves_of, photo_of, source_of
 from ..._sample.wording import Kind
 from .combs import (
     FROM_NEIGHBOUR,
@@ -15,15 +20,17 @@ from .combs import (
     Comb,
     Pyramid,
     Searches,
+    centred,
     likely_combs,
     neighbours,
     straight_edges,
     straightened,
 )
+from .perspective import Perspective, Spacing
 from .ticks import Reading, read_comb, runs_of_ticks
 
-# The spacing may change by this share from one end of the ruler to the other.
-SLANTED = 0.02
+# From this share on, the scale's change over the wood, or its error, gets a warning.
+SLANTED = 0.01
 # Two readings further apart than this cannot both be of one ruler.
 AGREE = 0.15
 # A reading of fewer ticks is less exact.
@@ -32,9 +39,30 @@ LONG = 60
 
 @dataclass(frozen=True, eq=False)
 class Ruler:
-    mm_per_px: float
     ticks: Floats
     """(n, 2) points in the photo."""
+    spacing: Spacing
+    perspective: Perspective
+
+    @property
+    def mm_per_px(self) -> float:
+        """In the middle of the picture."""
+        return self.scale_at((self.perspective.middle.real, self.perspective.middle.imag))
+
+    def scale_at(self, place: Point) -> float:
+        return float(f"{self.perspective.scale_at(place, self.spacing):.5g}")
+
+    def scale_on(self, wood: Floats) -> tuple[float, list[Doubt]]:
+        """Return the scale in the middle of some (n, 2) points, and what a slant leaves in doubt."""
+        middle = hull_centre(wood)
+        change = max(self.perspective.change(corner, middle) for corner in hull_of(wood))
+        error = self.perspective.error_at(middle, self.spacing)
+        drift = 2 * abs(self.spacing.slant) * self.spacing.length
+        facts = {
+            name: round(100 * share, 1)
+            for name, share in (("percent", drift), ("change", change), ("error", error))
+        }
+        return self.scale_at(middle), [Doubt(Kind.PERSPECTIVE, facts=facts)] * (max(change, error) > SLANTED)
 
 
 def read_ruler(pixels: Pixels) -> tuple[Ruler | None, list[Doubt]]:
@@ -57,27 +85,54 @@ def read_ruler(pixels: Pixels) -> tuple[Ruler | None, list[Doubt]]:
             for comb in () if readings else neighbours(pyramid, *line):
                 if found := _follow(pyramid, comb, FROM_NEIGHBOUR):
                     readings += filter(None, [read_comb(pyramid, *found)])
+    ruler = _agreed(readings, pyramid.middle) if readings else None
+    return ruler, [] if ruler else [Doubt(Kind.NO_RULER)]
+
+
+def _agreed(readings: list[Reading], middle: complex) -> Ruler | None:
+    """Take the scale from the surest reading, unless another contradicts it."""
+    spacings = [Spacing.of(reading) for reading in readings]
+    perspective = Perspective.of(spacings, middle)
     # Millimetres are told by two kinds of longer tick, so they are the surest.
-    readings.sort(key=lambda reading: (not reading.metric, len(reading.ticks) < LONG, reading.distance))
-    if not readings or any(
-        abs(one.mm_per_px / readings[0].mm_per_px - 1) > AGREE
-        for one in readings
-        if one.metric == readings[0].metric
-    ):
-        return None, [Doubt(Kind.NO_RULER)]
-    best = readings[0]
-    slant = [Doubt(Kind.SLANTED, facts={"percent": round(100 * best.drift, 1)})] * (best.drift > SLANTED)
-    return Ruler(float(f"{best.mm_per_px:.5g}"), best.ticks), slant
+    ranked = sorted(
+        zip(readings, spacings, strict=True),
+        key=lambda pair: (
+            not pair[0].is_metric,
+            len(pair[0].ticks) < LONG,
+            abs(pair[1].point - middle),
+        ),
+    )
+    best, *others = (
+        Ruler(reading.ticks, spacing, perspective)
+        for reading, spacing in ranked
+        if reading.is_metric == ranked[0][0].is_metric
+    )
+    return None if any(abs(other.mm_per_px / best.mm_per_px - 1) > AGREE for other in others) else best
 
 
 def _follow(pyramid: Pyramid, comb: Comb, searches: Searches) -> tuple[Comb, list[Floats]] | None:
     straight = straightened(pyramid, comb, searches)
     runs = runs_of_ticks(pyramid, straight) if straight else []
-    return (straight, runs) if straight and runs else None
+    if not straight or not runs:
+        return None
+    better = centred(pyramid, straight, max(runs, key=len))
+    more = runs_of_ticks(pyramid, better) if better else []
+    return (better, more) if better and sum(map(len, more)) >= sum(map(len, runs)) else (straight, runs)
 
 
-def with_ruler(disc: AnySample) -> tuple[AnySample, list[Doubt]]:
-    """Return the disc with the scale of the ruler in its photo, or with none, and the new doubts."""
-    ruler, doubts = read_ruler(photo_of(disc))
-    scaled = replace(disc, mm_per_px=None if ruler is None else ruler.mm_per_px)
-    return amended(scaled, doubts=doubts, ticks=None if ruler is None else ruler.ticks), doubts
+def with_ruler(sample: AnySample) -> tuple[AnySample, list[Doubt]]:
+    """Return the sample with the scale of the ruler in its photo, or with none, and the new doubts."""
+    ruler, doubts = read_ruler(photo_of(sample))
+    if ruler is None:
+        return amended(replace(sample, mm_per_px=None), doubts=doubts, ticks=None), doubts
+    return scaled_by(ruler, sample)
+
+
+def scaled_by(ruler: Ruler, sample: AnySample) -> tuple[AnySample, list[Doubt]]:
+    """Return the sample with the scale that the ruler gives its wood, and the new doubts."""
+    outline, curves = source_of(sample).outline, curves_of(sample)
+    if outline is None and not curves:
+        scale, doubts = ruler.mm_per_px, list[Doubt]()
+    else:
+        scale, doubts = ruler.scale_on(np.vstack(curves) if outline is None else outline)
+    return amended(replace(sample, mm_per_px=scale), doubts=doubts, ticks=ruler.ticks), doubts

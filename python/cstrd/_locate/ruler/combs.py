@@ -23,6 +23,8 @@ _STRETCH = 256
 # A comb has this many times the power of the periods beside its own.
 _SHARP = 4
 _EDGES_SIDE = 420
+# A comb that strays by this many steps across its band blurs the lengths of the ticks.
+_ASKEW = 0.5
 # Marks are pooled in stretches of this many, over which a spacing that is a little off does no harm.
 POOLED = 8
 # How many steps along and aside each search reaches, and how far it may turn a comb, in radians.
@@ -159,6 +161,25 @@ def straightened(pyramid: Pyramid, comb: Comb, searches: Searches) -> Comb | Non
             complex(comb.point + 1j * across[row] * comb.step), complex(comb.step * spacing * direction)
         )
     return comb
+
+
+def centred(pyramid: Pyramid, comb: Comb, marks: Floats) -> Comb | None:
+    """Turn a comb onto the middle of the band that these marks fill, if it runs askew through that."""
+    count, across = len(marks) // POOLED, np.linspace(-4, 4, 33)
+    if count < 4:
+        return None
+    marks = marks[: count * POOLED]
+    a, b, c, d = (
+        pyramid.sample(comb, marks + phase / 4, across).reshape(len(across), count, -1).mean(axis=2)
+        for phase in range(4)
+    )
+    strength = np.hypot(a - c, b - d)
+    weights = (strength - strength.max(axis=0) / 2).clip(1e-9)
+    along = marks.reshape(count, -1).mean(axis=1)
+    slope, offset = np.polyfit(along, across @ weights / weights.sum(axis=0), 1)
+    if abs(slope) * np.ptp(along) < _ASKEW:
+        return None
+    return Comb(complex(comb.point + 1j * offset * comb.step), complex(comb.step * (1 + 1j * slope)))
 
 
 def straight_edges(pyramid: Pyramid) -> list[tuple[complex, complex]]:

@@ -14,7 +14,6 @@ from ..._sample.scale import MM_PER_INCH
 from .combs import POOLED, Comb, Pyramid
 
 _SAMPLES = 6
-_MEASURED_MM = 100
 _STRAIGHT = 170
 # A run of fewer ticks may be chance.
 _FEWEST_TICKS = 12
@@ -28,27 +27,40 @@ _LONGEST = 20
 _FAINTEST = 0.012
 # Halves of a centimetre need this many pixels, at which the quarters of an inch would have shown.
 _HALVES_RESOLVED = 6
+# Tenths of an inch have the pattern of millimetres, so only the ticks' length against their spacing tells
+# them apart. A metric ruler's ticks are at least so many mm long, by the mm between them. Tenths would pass
+# only if their ticks were 5.6 mm long, or those of the half inches 7.9 mm.
+_SHORTEST_MM = {1: 2.2, 5: 3.1}
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
     comb: Comb
-    mm_per_px: float
-    metric: bool
-    ticks: Floats
-    distance: float
-    """How far from the middle of the picture the scale was taken, in pixels."""
-    drift: float
-    """The share by which the spacing changes from the first tick to the last."""
+    step_mm: float
+    runs: list[Floats]
+    """Where the ticks are, in steps along the comb, for each stretch in which none is left out."""
+
+    @property
+    def is_metric(self) -> bool:
+        return self.step_mm in (0.5, 1, 5)
+
+    @property
+    def ticks(self) -> Floats:
+        """(n, 2) points in the photo."""
+        points = self.comb.point + self.comb.step * np.concatenate(self.runs)
+        return np.column_stack([points.real, points.imag])
 
     def covers(self, other: Comb) -> bool:
         """Whether another comb lies among these ticks."""
-        return bool(abs(self.ticks @ (1, 1j) - other.point).min() * self.mm_per_px < 12)
+        steps = abs(self.ticks @ (1, 1j) - other.point).min() / abs(self.comb.step)
+        return bool(steps * self.step_mm < 12)
 
 
 class Levels(NamedTuple):
     every: list[int]
     """One tick in so many is longer than the rest, and of those one in so many, and so on."""
+    lengths: list[float]
+    """How many steps long the ticks are that each of those outlasts."""
     reach: float
     """How many steps out only the longest are left."""
     last: bool
@@ -64,7 +76,12 @@ def read_comb(pyramid: Pyramid, comb: Comb, runs: list[Floats]) -> Reading | Non
         def levels_of(run: Floats, gap: float = gap, side: int = side) -> Levels:
             # Over a longer stretch, a lens bends the ruler by more than its ticks differ.
             parts = np.array_split(run + 0.25 - gap / 2, len(run) // _STRAIGHT + 1)
-            found = (_levels(_contrasts(pyramid, comb, part, side * across, gap), across) for part in parts)
+            found = (
+                _levels(
+                    *(_contrasts(pyramid, comb, part, way * across, gap) for way in (side, -side)), across
+                )
+                for part in parts
+            )
             return max(found, key=lambda one: (len(one.every), one.last))
 
         levels = levels_of(longest)
@@ -82,7 +99,7 @@ def read_comb(pyramid: Pyramid, comb: Comb, runs: list[Floats]) -> Reading | Non
                 for run in runs
                 if run is longest or levels_of(run).every[:1] == levels.every[:1]
             ]
-            return _reading(comb, alike, step_mm, pyramid.middle)
+            return Reading(comb, step_mm, alike)
     return None
 
 
@@ -143,9 +160,10 @@ def _contrasts(pyramid: Pyramid, comb: Comb, ticks: Floats, across: Floats, gap:
     )
 
 
-def _levels(contrast: Singles, across: Floats) -> Levels:
+def _levels(contrast: Singles, inward: Singles, across: Floats) -> Levels:
     """Follow the ticks outward, as first the short ones end and then the longer ones."""
     levels: list[int] = []
+    ends = []
     row = 0
     while True:
         # Numbers beside two ticks can look like one more level.
@@ -159,12 +177,17 @@ def _levels(contrast: Singles, across: Floats) -> Levels:
         if found is None:
             break
         (rows, first), every = found
-        contrast, row = contrast[:, first::every], row + rows
+        contrast, inward, row = contrast[:, first::every], inward[:, first::every], row + rows
         levels.append(every)
+        ends.append(across[row])
+    usual = np.median(inward, axis=1)
+    # The last row that shows and the first that does not both lie in the blur beyond a tick's ends.
+    foot = across[1] * (np.logical_and.accumulate(usual > 0.4 * usual[0]).sum() - 2)
     lengths = np.sort(np.logical_and.accumulate(contrast[row:] > 0.4 * contrast[row].mean()).sum(axis=0))
     spread = lengths[-1 - len(lengths) // 4] - lengths[len(lengths) // 4]
     return Levels(
         levels,
+        [foot + end for end in ends],
         across[row],
         len(lengths) >= 3 and spread * across[1] < 0.15 * across[row] + 0.2,
     )
@@ -192,11 +215,11 @@ def _outlasting(contrast: Singles, every: int, start: int, level: int) -> tuple[
 
 def _step_mm(levels: Levels, pixels: float) -> float | None:
     """Return the finest step. The ticks' length against their spacing must fit it too."""
-    every, reach, last = levels
-    if (every[:2] == [5, 2] or every[:1] == [10]) and reach > 1:
-        return 1.0
-    if every[:2] in ([2, 5], [2, 10]) and reach > 3:
-        return 0.5
+    every, lengths, reach, last = levels
+    for step, pattern in ((1, [5, 2]), (1, [10]), (0.5, [2, 5, 2]), (0.5, [2, 5]), (0.5, [2, 10])):
+        if every[: len(pattern)] == pattern and reach > (1 if step == 1 else 3):
+            shortest = _SHORTEST_MM[round(step * math.prod(pattern[:-1]))]
+            return step if step * lengths[len(pattern) - 1] >= shortest else None
     if 2 <= len(every) <= 5 and set(every) == {2} and last and 0.05 < reach / 2 ** len(every) < 0.6:
         return MM_PER_INCH / (1 << len(every))
     if (
@@ -224,28 +247,3 @@ def _has_finer_ticks(pyramid: Pyramid, comb: Comb, ticks: Floats, across: Floats
         (np.median(_contrasts(pyramid, comb, ticks + offset, rows, gap), axis=1)) for offset in (0, 0.5)
     )
     return bool((between > 0.7 * np.maximum(own, own[0] / 2)).any())
-
-
-def _reading(comb: Comb, runs: list[Floats], step_mm: float, middle: complex) -> Reading:
-    """Fit one spacing, which may change evenly along the ruler, to all the runs.
-
-    At a slant the scale differs from place to place, so it is that of the ticks nearest to `middle`.
-    """
-    places = np.concatenate(runs)
-    offsets = (places - places.mean()) / np.ptp(places)
-    starts = np.repeat(np.eye(len(runs)), list(map(len, runs)), axis=0)
-    counts = np.concatenate([np.arange(len(run)) for run in runs])
-    (rate, change, *_), *_ = np.linalg.lstsq(
-        np.column_stack([offsets, offsets**2 / 2, starts]), counts, rcond=None
-    )
-    points = comb.point + comb.step * places
-    nearest = np.argsort(abs(points - middle))[: round(_MEASURED_MM / step_mm)]
-    rate += change * offsets[nearest].mean()
-    return Reading(
-        comb,
-        float(step_mm * rate / np.ptp(places) / abs(comb.step)),
-        step_mm in (0.5, 1, 5),
-        np.column_stack([points.real, points.imag]),
-        float(abs(points[nearest].mean() - middle)),
-        float(abs(change / rate)),
-    )
