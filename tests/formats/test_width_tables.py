@@ -131,6 +131,23 @@ def test_a_name_may_start_like_a_comment(tmp_path):
     ]
 
 
+def test_a_name_that_is_retyped_in_one_row_is_still_one_series(tmp_path):
+    text = "disc,ring,width_mm\nOAK 1,1,2\noak1,2,3\noak1,3,4\noak-1,1,5"
+    series, notes = read(tmp_path / "a.csv", text)
+    assert series == [("oak1", [2, 3, 4], None), ("oak-1", [5], None)]
+    assert says(notes, "line 3: 'OAK 1' goes on as 'oak1'")
+
+
+def test_our_table_without_its_names_is_not_read_as_a_series_in_each_column(tmp_path):
+    series, notes = read(tmp_path / "a.csv", "ring,year,width_mm,area_mm2\n1,1990,2,12\n2,1991,3,78")
+    assert series == [("a 1", [2, 3], 1991)] and says(notes, "line 2: a series with no name")
+
+
+def test_a_byte_that_is_no_letter_leaves_a_message_that_can_be_printed(tmp_path):
+    notes = read(tmp_path / "a.csv", b"Year,A\x90,B\n1990,-1,2", skip_faulty=True)[1]
+    assert says(notes, "line 2: A? has a width of -1")
+
+
 def test_a_formula_gives_its_saved_result(tmp_path):
     content = workbook(["Year", "A"], [1990, 1], [1991, "=B2*2"])
     assert says(read(tmp_path / "a.xlsx", content)[1], "line 3: a formula with no saved result")

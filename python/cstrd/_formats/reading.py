@@ -88,9 +88,14 @@ def _also(lines: list[int]) -> str:
     return f" (also line{'s' * (len(lines) > 1)} {shown})" if lines else ""
 
 
+def split_lines(text: str) -> list[str]:
+    """A byte that the file's code page has no letter for becomes a question mark, which can be printed."""
+    return re.split(r"\r\r?\n|[\r\n]", text.encode(errors="replace").decode())
+
+
 def lines_of(text: str) -> Lines:
     """Blanks at the end of a line are kept, since they may stand for values."""
-    lines = re.split(r"\r\r?\n|[\r\n]", text.encode(errors="replace").decode().replace("\xa0", " "))
+    lines = split_lines(text.replace("\xa0", " "))
     cleaned = (line.strip("\ufeff\x1a\f\0") for line in lines)
     return [(number, line) for number, line in enumerate(cleaned, 1) if line.strip()]
 

@@ -91,5 +91,4 @@ def _cell(value: object) -> object:
 
 def unescaped(name: str) -> str:
     """Undo what keeps a cell from running as a formula."""
-    text = name.encode(errors="replace").decode()
-    return text[1:] if _cell(text[1:]) == text else text
+    return name[1:] if _cell(name[1:]) == name else name

@@ -13,7 +13,7 @@ from .._base.errors import InputError
 from .._base.types import Floats
 from .._measure.series import MAX_YEARS, Series, trimmed
 from .dos import Lines
-from .reading import MAX_WIDTHS, Found, Reading, decimal, per_millimetre
+from .reading import MAX_WIDTHS, Found, Reading, decimal, per_millimetre, split_lines, whole
 from .spreadsheet import DEPTH_TITLES, YEAR_TITLES, unescaped
 from .table import BLANKS, SEPARATORS, Row, Table, column_key, table_in_rows, table_in_text
 
@@ -36,7 +36,7 @@ def fits(lines: Lines) -> bool:
 
 
 def loads(text: str, reading: Reading) -> Found:
-    lines = re.split(r"\r\r?\n|[\r\n]", text)
+    lines = split_lines(text)
     top = _opening_comments(lines)
     body = "\n".join([""] * top + lines[top:])
     table = _table(partial(table_in_text, reading.path, body))
@@ -99,7 +99,8 @@ def _series(table: Table, above: Iterable[int], comments: str, reading: Reading)
         reading.note(line, "what stands above the header is passed over")
     # A title may be wrapped in its cell.
     table = replace(table, header=[_one_line(title) for title in table.header])
-    if {"disc", "ring"} <= set(map(column_key, table.header)):
+    keys = set(map(column_key, table.header))
+    if "ring" in keys and keys & {"disc", "widthmm", "widthpx"}:
         return _long(table, reading)
     return _wide(table, comments, reading)
 
@@ -163,10 +164,9 @@ def _wide(table: Table, comments: str, reading: Reading) -> Found:
 def _long(table: Table, reading: Reading) -> Found:
     if (column := table.column("width_mm")) is None:
         raise InputError(f"{table.path} has no column width_mm; measure the discs with a scale")
-    years_at, names_at, rings_at = table.column("year"), table.column("disc") or 0, table.column("ring") or 0
+    years_at, names_at, rings_at = table.column("year"), table.column("disc"), table.column("ring") or 0
     body, units = _body(table, rings_at, reading)
-    for count, (title, group) in enumerate(groupby(body, lambda row: row.cells[names_at]), 1):
-        own = list(group)
+    for count, (title, own) in enumerate(_by_name(body, names_at, rings_at, reading), 1):
         name = reading.named(unescaped(_one_line(title)), own[0].line, count)
         with reading.one_series(name, own[0].line):
             rows = _by_number(table, own, rings_at, reading)
@@ -179,6 +179,25 @@ def _long(table: Table, reading: Reading) -> Found:
             offset = last_years.pop() if last_years else None
             widths = _widths(table, rows, column, "", reading) / units[column]
             yield own[0].line, Series(name, widths, None if offset is None else offset + max(rows))
+
+
+def _by_name(
+    rows: list[Row], names_at: int | None, rings_at: int, reading: Reading
+) -> list[tuple[str, list[Row]]]:
+    """A name that changes only its case or punctuation, while the rings count on, is the same."""
+    groups: list[tuple[str, list[Row]]] = []
+    for title, group in groupby(rows, lambda row: "" if names_at is None else row.cells[names_at]):
+        own = list(group)
+        last = whole(groups[-1][1][-1].cells[rings_at]) if groups else None
+        if (
+            last
+            and whole(own[0].cells[rings_at]) == last + 1
+            and column_key(title) == column_key(groups[-1][0])
+        ):
+            reading.note(own[0].line, f"{groups[-1][0]!r:.60} goes on as {title!r:.60}, and takes that name")
+            own = groups.pop()[1] + own
+        groups.append((title, own))
+    return groups
 
 
 def _is_blank(row: Row, column: int) -> bool:
