@@ -10,7 +10,8 @@ from .._base.errors import ParameterError
 LONGEST_NAME = 200
 # A radius or a part of the ring, as cstrd and the measuring programs add them to a name.
 _PARTS = re.compile(
-    r"(.+?)(?:_-?[\d.]+deg|[-_. ](?:ew|lw|rw|trw|tw|eww|lww|earlywood|latewood)| \([^\W\d]+\))+",
+    r"(.+?)(?:_-?[\d.]+deg|[-_. ](?:ew|lw|rw|trw|tw|eww|lww|earlywood|latewood|north|east|south|west)"
+    r"|(?<=\d)[-_. ]?(?:core|radius|rad)[-_. ]?(?:\d|[a-z])|(?<=\d)[-_. ][cr]\d| \([^\W\d]+\))+",
     re.IGNORECASE,
 )
 # The number that a reader gives a series whose name is taken.
@@ -25,6 +26,8 @@ _COUNTED = re.compile(r"(?:.*[\W_])?(?:tree|sample|series|disc|disk|site|plot|be
 _NUMBERED = re.compile(
     r"(?P<site>[A-Z0-9]{2,5}[-_]?|[a-z]{2,3}[-_]?)(?P<tree>\d\d)(?P<core>\d)|(?P<stem>.*\d)[-_.](?P<last>\d)"
 )
+# A place has trees, not cores: `plot7_1` and `plot7_2` are two.
+_PLACE = re.compile(r"(?:.*[\W_])?(?:plot|site|stand|transect|block|scan)[-_. ]?\d+", re.IGNORECASE)
 # Seldom are more cores taken from a tree.
 USUAL_CORES = "1234"
 
@@ -98,7 +101,8 @@ def _numbered_cores(names: set[str]) -> dict[str, str]:
     """
     sites = defaultdict(list)
     for name in names:
-        if len(name) <= LONGEST_NAME and (match := _NUMBERED.fullmatch(name)):
+        match = _NUMBERED.fullmatch(name) if len(name) <= LONGEST_NAME else None
+        if match and not _PLACE.fullmatch(match["stem"] or ""):
             sites[re.sub(r"\d", "0", name).casefold()].append(match)
     trees: dict[str, str] = {}
     for matches in sites.values():
