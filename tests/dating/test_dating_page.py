@@ -48,6 +48,18 @@ def test_the_worst_come_first_and_each_stretch_shows_where_it_fails(opened):
     assert page.evaluate("document.documentElement.scrollWidth") <= 480
 
 
+def test_a_changed_year_shows_at_a_glance_and_the_stated_one_among_the_positions(opened):
+    sound = [Series(f"t{seed}", tree(seed, 300), 2000) for seed in range(4)]
+    page = opened([*sound, Series("late", tree(7), 1970), Series("open", tree(8, 80, 1990), 1991)])
+    assert page.locator("a.row > :nth-child(3)").all_text_contents()[:3] == [
+        "2000, not 1970",
+        "1990 or 1991",
+        "2000",
+    ]
+    years = page.locator("#sample-1 td:first-child").all_text_contents()
+    assert (len(years), years[0], years[-1]) == (6, "2000", "1970 stated")
+
+
 def test_samples_without_any_year_are_drawn_against_each_other(opened):
     page = opened(
         [Series("long", tree(1, 120)), Series("part", tree(2, 90, 1988)), Series("tiny", tree(3, 3))]

@@ -63,6 +63,16 @@ class Card:
         self.positions = _positions(sample, master)
 
     @property
+    def last_year(self) -> str:
+        """The year that the widths bear out, or what is left open."""
+        dating = self.dating
+        if dating.verdict == "ambiguous":
+            return " or ".join(map(str, sorted({dating.best_year, dating.runner_up_year} - {None}, key=str)))
+        if dating.last_year is None:
+            return "" if self.stated is None else f"{self.stated}?"
+        return f"{dating.last_year}" + f", not {self.stated}" * (self.stated not in (None, dating.last_year))
+
+    @property
     def rank(self) -> tuple[float, ...]:
         """The worst first: by verdict, a twin, the share of stretches that do not fit, and r."""
         share = len(self.flagged) / max(len(self.stretches), 1)
@@ -119,19 +129,25 @@ def _round_years(span: range, most: int) -> list[int]:
 
 
 def _positions(sample: Sample, master: Master) -> list[tuple[Match, float]]:
-    """Return the best positions of the rings as they are, each with its t. A short series must fit whole."""
+    """Return the best positions of the rings as they are, and the stated one, each with its t.
+
+    A short series must fit whole.
+    """
     index = sample.signals[INDEX]
     least = min(
         LEAST_TO_DATE, max(int(np.isfinite(index).sum()), LEAST_TO_CHECK), int((master.depth > 0).sum())
     )
     ranked = slide(index, master, least)[0] if least >= LEAST_TO_CHECK else []
     matches = sorted((match_at(index, master, one.last_year) for one in ranked), key=lambda one: -one.score)
+    shown, stated = matches[:POSITIONS], sample.series.last_year
+    if shown and stated is not None and all(one.last_year != stated for one in shown):
+        shown += [one for one in [match_at(index, master, stated)] if one.overlap >= LEAST_TO_CHECK]
 
     def t_at(year: int) -> float:
         shared = master.between(year - len(index) + 1, year)[BAILLIE_PILCHER]
         return signals.t_value(*signals.correlation(sample.signals[BAILLIE_PILCHER], shared))
 
-    return [(match, t_at(match.last_year)) for match in matches[:POSITIONS]]
+    return [(match, t_at(match.last_year)) for match in shown]
 
 
 def _lines(sample: Sample, dating: Dating, master: Master) -> list[Line]:
