@@ -66,6 +66,7 @@ def plain_tiff(array, tags=()):
         ("a.webp", "RGB", {"lossless": True}, 0),
         ("a.tif", "RGB", {"compression": "tiff_lzw"}, 0),
         ("a.tif", "CMYK", {}, 0),
+        ("a.tif", "P", {"compression": "packbits"}, 4),
         ("a.jpg", "RGB", {"progressive": True, "quality": 95}, 3),
         ("a.jpg", "CMYK", {"quality": 95}, 3),
     ],
@@ -144,10 +145,34 @@ def test_deep_tiff_with_orientation_resolution_and_unknown_tag(rgb, tmp_path):
     assert photo.resolution.across == pytest.approx(254)
 
 
-def test_deep_tiff_in_planes_is_refused_rather_than_scrambled(rgb, tmp_path):
+def test_a_tiff_that_lacks_two_of_its_planes_is_refused_rather_than_scrambled(rgb, tmp_path):
     (tmp_path / "a.tif").write_bytes(plain_tiff(rgb.astype("<u2"), {284: 2}))
-    with pytest.raises(InputError, match="separate planes"):
+    with pytest.raises(InputError, match="pixels are missing"):
         read_image(tmp_path / "a.tif")
+
+
+@pytest.mark.parametrize(
+    ("white", "options", "tolerance"),
+    [
+        (np.uint16(65535), {"planarconfig": "separate"}, 0),
+        (np.uint8(255), {"planarconfig": "separate", "compression": "lzw"}, 0),
+        (np.uint16(4095), {"tile": (64, 64), "compression": "zstd", "predictor": True}, 0),
+        (np.uint8(255), {"compression": "jpeg", "compressionargs": {"level": 95}}, 3),
+        (np.float16(1), {}, 0),
+    ],
+)
+def test_a_tiff_in_planes_or_tiles_or_any_coding(rgb, tmp_path, white, options, tolerance):
+    stored = np.asarray(rgb * (float(white) / 255) + 0.5 * (white > 1), white.dtype)
+    stored = np.moveaxis(stored, -1, 0) if "planarconfig" in options else stored
+    tifffile.imwrite(tmp_path / "a.tif", stored, photometric="rgb", **options)
+    assert difference(read_image(tmp_path / "a.tif").pixels, rgb) <= tolerance
+
+
+def test_a_tiff_from_a_camera_is_known_by_its_focal_length(rgb, tmp_path):
+    exif = Image.Exif()
+    exif[0x8769] = {0x920A: 50.0}
+    Image.fromarray(rgb).save(tmp_path / "a.tif", dpi=(300, 300), exif=exif.tobytes())
+    assert read_header(tmp_path / "a.tif")[1] == Resolution(300, 300, True)
 
 
 def test_deep_png_with_orientation_and_faulty_metadata(rgb, tmp_path):

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -32,17 +31,6 @@ def from_array(array: NDArray[Any], name: str, max_megapixels: float) -> Photo:
         pixels = pixels.copy()
     alpha = array[..., -1]
     return with_transparency(pixels, alpha > _value_range(alpha, name)[1] / 2, name)
-
-
-def decode(content: NDArray[np.uint8], name: str) -> NDArray[Any]:
-    """Decode a file with OpenCV, which keeps every bit of a deep one."""
-    array = cv2.imdecode(content, cv2.IMREAD_UNCHANGED)
-    if array is None:
-        raise InputError(f"cannot read {name}: the image is truncated, damaged or of an unsupported kind")
-    if array.ndim == 3:
-        for rows in bands(*array.shape[:2]):
-            array[rows, :, :3] = array[rows, :, 2::-1]
-    return array
 
 
 def with_transparency(pixels: Pixels, opaque: Bools, name: str) -> Photo:

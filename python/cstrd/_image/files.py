@@ -3,20 +3,23 @@
 import dataclasses
 import importlib
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from PIL import ExifTags, Image
 
 from .._base.errors import InputError
 from .._base.files import open_file
 from .photo import Photo, Resolution
-from .pillow import decoding, from_pillow, orientation, own_exif, stated_resolution
+from .pillow import decoding, from_pillow, orientation, own_exif, resolution_of
 from .png import read_deep_png
-from .tiff import Tiff
+
+if TYPE_CHECKING:
+    from .tiff import Tiff
 
 IMAGE_SUFFIXES = frozenset({".bmp", ".heic", ".heif", ".jpeg", ".jpg", ".png", ".tif", ".tiff", ".webp"})
 
-_PLUGINS = ("Jpeg", "Png", "Tiff", "WebP", "Bmp")
+_PLUGINS = ("Jpeg", "Png", "WebP", "Bmp")
+_TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 
 
@@ -26,7 +29,7 @@ def from_file(path: Path, max_megapixels: float) -> Photo:
     with open_file(path) as file, decoding(name):
         header = _open(file, name)
         resolution = _resolution(header)
-        if isinstance(header, Tiff):
+        if not isinstance(header, Image.Image):
             photo = header.read(name, max_megapixels)
         elif header.format == "PNG" and (deep := read_deep_png(file, header, name, max_megapixels)):
             photo = deep
@@ -46,21 +49,24 @@ def read_header(path: Path) -> tuple[tuple[int, int], Resolution | None]:
         return header.size, _resolution(header)
 
 
-def _resolution(header: Image.Image | Tiff) -> Resolution | None:
-    if isinstance(header, Tiff):
-        return header.resolution
-    return stated_resolution(header.info.get("dpi"), own_exif(header))
+def _resolution(header: "Image.Image | Tiff") -> Resolution | None:
+    return resolution_of(header) if isinstance(header, Image.Image) else header.resolution
 
 
-def _open(file: BinaryIO, name: str) -> Image.Image | Tiff:
+def _open(file: BinaryIO, name: str) -> "Image.Image | Tiff":
     """Call the format's plugin directly, since `Image.open` would apply Pillow's size limit before ours."""
     prefix = file.read(16)
     file.seek(0)
+    if prefix.startswith(_TIFF_STARTS):
+        # tifffile takes longer to load than a small photo takes to read.
+        from .tiff import Tiff
+
+        return Tiff(file)
     for plugin in _PLUGINS:
         importlib.import_module(f"PIL.{plugin}ImagePlugin")
         opens, accepts = Image.OPEN[plugin.upper()]
         if accepts is not None and accepts(prefix) is True:
-            return Tiff(file) if plugin == "Tiff" else opens(file, "")
+            return opens(file, "")
     if prefix[4:8] != b"ftyp" or prefix[8:12] not in _HEIF_BRANDS:
         raise InputError(f"cannot read {name}: it is not a JPEG, PNG, TIFF, WebP, BMP or HEIC image")
     try:

@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import cv2
@@ -36,9 +36,11 @@ def from_pillow(image: Image.Image, name: str, max_megapixels: float, *, ours: b
     """Decode an image, if that is still to do, and normalise it. One that is `ours` is used up."""
     check_size(*image.size, name, max_megapixels)
     with decoding(name):
-        plain = image.mode == "RGB" and not image.has_transparency_data and ours
-        plain = plain and (
-            image.format in ("JPEG", "PNG") or (image.format == "TIFF" and orientation(image) == 1)
+        plain = (
+            ours
+            and image.format in ("JPEG", "PNG")
+            and image.mode == "RGB"
+            and not image.has_transparency_data
         )
         if plain:
             memory = np.empty(image.width * image.height * 4, np.uint8)
@@ -56,7 +58,7 @@ def from_pillow(image: Image.Image, name: str, max_megapixels: float, *, ours: b
             photo = Photo(_packed(memory, *image.size))
         else:
             photo = _copy_bytes(image, turn, name)
-    return dataclasses.replace(photo, resolution=stated_resolution(image.info.get("dpi"), own_exif(image)))
+    return dataclasses.replace(photo, resolution=resolution_of(image))
 
 
 def orientation(image: Image.Image) -> int:
@@ -75,15 +77,19 @@ def own_exif(image: Image.Image) -> Image.Exif:
     return exif
 
 
-def stated_resolution(dpi: Any, tags: Container[int]) -> Resolution | None:
-    """Return the resolution in a header with these EXIF or TIFF tags, if there is one."""
+def resolution_of(image: Image.Image) -> Resolution | None:
+    return stated_resolution(image.info.get("dpi"), ExifTags.Base.FocalLength in own_exif(image))
+
+
+def stated_resolution(dpi: Any, from_camera: bool) -> Resolution | None:
+    """Return the resolution in a header, if it is a usable pair of numbers."""
     try:
         across, down = map(float, dpi)
     except (TypeError, ValueError, ZeroDivisionError):
         return None
     # Pillow reports 1 for a TIFF without resolution tags.
     usable = 1 < across < math.inf and 1 < down < math.inf
-    return Resolution(across, down, ExifTags.Base.FocalLength in tags) if usable else None
+    return Resolution(across, down, from_camera) if usable else None
 
 
 def _allocate_tiff(image: Image.Image) -> None:

@@ -5,11 +5,12 @@ import struct
 import zlib
 from typing import BinaryIO
 
+import cv2
 import numpy as np
 from PIL import Image
 
-from .arrays import decode, from_array
-from .photo import Photo, check_size, upright
+from .arrays import from_array
+from .photo import Photo, bands, check_size, upright
 from .pillow import orientation
 
 _PNG_SIGNATURE_LENGTH = 8
@@ -39,6 +40,10 @@ def read_deep_png(file: BinaryIO, header: Image.Image, name: str, max_megapixels
         essential += start + body + checksum
     essential += _PNG_END
     header.close()
-    array = decode(np.frombuffer(essential, np.uint8), name)
+    array = cv2.imdecode(np.frombuffer(essential, np.uint8), cv2.IMREAD_UNCHANGED)
     del essential
+    if array is None:
+        raise OSError("its pixels cannot be decoded")
+    for rows in bands(*array.shape[:2]):
+        array[rows, :, :3] = array[rows, :, 2::-1]
     return from_array(upright(array, turn), name, max_megapixels)

@@ -5,6 +5,7 @@ them. What matters still arrives, as an exception.
 """
 
 import contextlib
+import logging
 import os
 import threading
 import warnings
@@ -22,7 +23,7 @@ class _Silence:
     def __enter__(self) -> None:
         with self._lock:
             if self._users == 0:
-                for switch in (_no_pillow_warnings, _no_opencv_log):
+                for switch in (_no_pillow_warnings, _no_opencv_log, _no_tifffile_log):
                     self._undo.enter_context(switch())
             self._users += 1
 
@@ -53,6 +54,14 @@ def _no_opencv_log() -> Iterator[None]:
     log.setLogLevel(0)
     yield
     log.setLogLevel(level)
+
+
+@contextlib.contextmanager
+def _no_tifffile_log() -> Iterator[None]:
+    log = logging.getLogger("tifffile")
+    disabled, log.disabled = log.disabled, True
+    yield
+    log.disabled = disabled
 
 
 silence = _Silence()
