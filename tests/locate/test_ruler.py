@@ -33,6 +33,7 @@ def with_ruler(**options):
         {"degrees": 8, "units": ("inch",), "px_per_mm": 4.4},
         {"degrees": 171, "units": ("inch", "mm")},
         {"degrees": 4, "units": ("half mm",), "px_per_mm": 7, "length_mm": 100},
+        {"degrees": 4, "units": ("half mm",)},
         {"degrees": 6, "px_per_mm": 1.5, "length_mm": 400},
     ],
 )

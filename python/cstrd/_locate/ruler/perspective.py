@@ -8,6 +8,7 @@ That the ticks converge would give the rest too, but on most rulers they lie on 
 far greater than the camera's.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -105,7 +106,7 @@ class Perspective:
 
     def change(self, place: Point, other: Point) -> float:
         """Return the share by which the scale differs between two places."""
-        return abs((self._nearness(place) / self._nearness(other)) ** 1.5 - 1)
+        return abs(math.pow(self._nearness(place) / self._nearness(other), 1.5) - 1)
 
     def error_at(self, place: Point, ruler: Spacing) -> float:
         """Return the share by which the scale that a ruler gives a place may be off."""

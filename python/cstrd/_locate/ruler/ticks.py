@@ -31,6 +31,9 @@ _HALVES_RESOLVED = 6
 # them apart. A metric ruler's ticks are at least so many mm long, by the mm between them. Tenths would pass
 # only if their ticks were 5.6 mm long, or those of the half inches 7.9 mm.
 _SHORTEST_MM = {1: 2.2, 5: 3.1}
+# Below this many pixels a millimetre, half millimetres blur into a band that hides the ticks' feet. Then
+# it is enough that those at 5 mm are this much longer than the rest.
+_HALF_MM_BLURRED, _LONGER_MM = 5, 1.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,12 +79,7 @@ def read_comb(pyramid: Pyramid, comb: Comb, runs: list[Floats]) -> Reading | Non
         def levels_of(run: Floats, gap: float = gap, side: int = side) -> Levels:
             # Over a longer stretch, a lens bends the ruler by more than its ticks differ.
             parts = np.array_split(run + 0.25 - gap / 2, len(run) // _STRAIGHT + 1)
-            found = (
-                _levels(
-                    *(_contrasts(pyramid, comb, part, way * across, gap) for way in (side, -side)), across
-                )
-                for part in parts
-            )
+            found = (_levels(pyramid, comb, part, side * across, gap) for part in parts)
             return max(found, key=lambda one: (len(one.every), one.last))
 
         levels = levels_of(longest)
@@ -160,8 +158,9 @@ def _contrasts(pyramid: Pyramid, comb: Comb, ticks: Floats, across: Floats, gap:
     )
 
 
-def _levels(contrast: Singles, inward: Singles, across: Floats) -> Levels:
+def _levels(pyramid: Pyramid, comb: Comb, ticks: Floats, outward: Floats, gap: float) -> Levels:
     """Follow the ticks outward, as first the short ones end and then the longer ones."""
+    contrast, across = _contrasts(pyramid, comb, ticks, outward, gap), abs(outward)
     levels: list[int] = []
     ends = []
     row = 0
@@ -177,10 +176,10 @@ def _levels(contrast: Singles, inward: Singles, across: Floats) -> Levels:
         if found is None:
             break
         (rows, first), every = found
-        contrast, inward, row = contrast[:, first::every], inward[:, first::every], row + rows
+        contrast, ticks, row = contrast[:, first::every], ticks[first::every], row + rows
         levels.append(every)
         ends.append(across[row])
-    usual = np.median(inward, axis=1)
+    usual = np.median(_contrasts(pyramid, comb, ticks, -outward, gap), axis=1)
     # The last row that shows and the first that does not both lie in the blur beyond a tick's ends.
     foot = across[1] * (np.logical_and.accumulate(usual > 0.4 * usual[0]).sum() - 2)
     lengths = np.sort(np.logical_and.accumulate(contrast[row:] > 0.4 * contrast[row].mean()).sum(axis=0))
@@ -219,7 +218,8 @@ def _step_mm(levels: Levels, pixels: float) -> float | None:
     for step, pattern in ((1, [5, 2]), (1, [10]), (0.5, [2, 5, 2]), (0.5, [2, 5]), (0.5, [2, 10])):
         if every[: len(pattern)] == pattern and reach > (1 if step == 1 else 3):
             shortest = _SHORTEST_MM[round(step * math.prod(pattern[:-1]))]
-            return step if step * lengths[len(pattern) - 1] >= shortest else None
+            hidden = pattern == [5, 2] and pixels < _HALF_MM_BLURRED and lengths[1] - lengths[0] > _LONGER_MM
+            return step if hidden or step * lengths[len(pattern) - 1] >= shortest else None
     if 2 <= len(every) <= 5 and set(every) == {2} and last and 0.05 < reach / 2 ** len(every) < 0.6:
         return MM_PER_INCH / (1 << len(every))
     if (
