@@ -4,7 +4,7 @@ BIN := .venv/bin
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test test-alone lint figures fit format build wheel clean
+.PHONY: demo test test-alone lint figures fit fuzz reference format build wheel clean
 
 demo: build
 	$(BIN)/cstrd demo
@@ -37,6 +37,15 @@ fit: build .venv/.tools
 	$(BIN)/python -m pip install --quiet --group fit
 	PYTHONPATH=benchmarks $(BIN)/python training/cambium.py
 	PYTHONPATH=benchmarks $(BIN)/python training/weights.py
+
+# Ten minutes for each reader of series. It starts from the files in ../shared.
+fuzz: build
+	$(BIN)/python -m pip install --quiet --group fuzz
+	for name in tucson table heidelberg chronology cybis compact windendro tridas workbook; do $(BIN)/python benchmarks/fuzz.py $$name || exit 1; done
+	@! ls benchmarks/out/fuzz/*-* 2>/dev/null
+
+reference: build
+	$(BIN)/python benchmarks/doc_reference.py
 
 format: .venv/.tools
 	$(BIN)/ruff check --fix-only

@@ -15,8 +15,6 @@ import cstrd
 import numpy as np
 from cstrd import Series
 from cstrd._base.types import Floats
-from cstrd._dating.crossdating import date_all, grouped
-from cstrd._dating.mending import mend
 from cstrd._dating.pool import Master, Pool, Sample
 from cstrd._dating.verdict import judge
 from cstrd._evaluation.metrics import radii_of, right_years
@@ -188,12 +186,11 @@ def mended() -> None:
         )
         for i, disc in enumerate(discs)
     ]
-    datings, witnesses = date_all(*grouped(given))
-    for known, disc, dating in zip(knowns, given, datings, strict=True):
-        after, _, changes, left = mend(disc, dating, witnesses)
+    for known, disc, result in zip(knowns, given, cstrd.mend(given), strict=True):
+        after = result.sample
         assert isinstance(after, cstrd.Disc)
         right = [bool(right_years(radii_of(one, known.pith), known.radii)[2:].all()) for one in (disc, after)]
-        print(f"  {disc.name}: dated right before and after: {right}", *changes, *left)
+        print(f"  {disc.name}: dated right before and after: {right}", *result.changes)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,11 @@
 """The examples in the README and docs/ run, and their links lead somewhere."""
 
+import inspect
 import re
 from pathlib import Path
 
 import cstrd
+import doc_reference
 import pytest
 from PIL import Image
 
@@ -25,6 +27,17 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
     for example in re.findall(r"```python\n(.*?)```", PAGES[page], re.DOTALL):
         exec(example, names)
     assert names["cstrd"] is cstrd
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    assert PAGES[doc_reference.PAGE] == doc_reference.page(), "run make reference"
+
+
+@pytest.mark.parametrize("name", [name for name in cstrd.__all__ if name.islower() and name[0] != "_"])
+def test_each_argument_is_described(name):
+    function = getattr(cstrd, name)
+    entries = re.findall(r"^    ([\w*, ]+):", inspect.getdoc(function), re.MULTILINE)
+    assert set(inspect.signature(function).parameters) <= set(re.findall(r"\w+", " ".join(entries)))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,4 +1,4 @@
-"""Find and measure the annual rings in a photo of a tree cross-section.
+"""Find and measure the annual rings in photos of discs and cores.
 
     disc = cstrd.detect("disc.jpg")
     disc.save("disc.json")
@@ -14,10 +14,12 @@ from ._core import __version__
 
 if TYPE_CHECKING:
     from ._batch.run import detect_batch
+    from ._batch.summary import Outcome
     from ._dating.crossdating import crossdate
+    from ._dating.mending import Mending, mend
     from ._dating.result import Dating
     from ._dating.slips import Slip
-    from ._evaluation.metrics import evaluate
+    from ._evaluation.metrics import Score, evaluate
     from ._formats.exporting import export
     from ._formats.labelme import load
     from ._formats.series_file import read_series
@@ -37,9 +39,12 @@ __all__ = [
     "Disc",
     "Error",
     "InputError",
+    "Mending",
+    "Outcome",
     "OutputError",
     "ParameterError",
     "Ring",
+    "Score",
     "Series",
     "Slip",
     "UnsureWarning",
@@ -54,6 +59,7 @@ __all__ = [
     "find_pith",
     "load",
     "measure",
+    "mend",
     "move_ring",
     "read_series",
     "report",
@@ -66,7 +72,10 @@ _HOMES = {
     "Core": "._sample.core",
     "Dating": "._dating.result",
     "Disc": "._sample.disc",
+    "Mending": "._dating.mending",
+    "Outcome": "._batch.summary",
     "Ring": "._sample.disc",
+    "Score": "._evaluation.metrics",
     "Series": "._measure.series",
     "Slip": "._dating.slips",
     "add_ring": "._rings.tracing",
@@ -79,6 +88,7 @@ _HOMES = {
     "find_pith": "._locate.search",
     "load": "._formats.labelme",
     "measure": "._measure.table",
+    "mend": "._dating.mending",
     "move_ring": "._rings.tracing",
     "read_series": "._formats.series_file",
     "report": "._report",

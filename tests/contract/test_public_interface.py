@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import typing
 
 import cstrd
 import pytest
@@ -15,6 +16,8 @@ FUNCTIONS = {
     "add_ring": "disc point",
     "move_ring": "disc number point",
     "crossdate": "samples reference * trees",
+    "mend": "samples reference * trees",
+    "detect_cores": f"image * path bark {SCALE} max_megapixels",
     "read_series": "path * skip_faulty",
     "Series": "name widths last_year",
     "detect_batch": "paths output * table stages overwrite workers executor progress options",
@@ -66,6 +69,9 @@ def test_names():
         *ERRORS,
         "Core",
         "Dating",
+        "Mending",
+        "Outcome",
+        "Score",
         "Slip",
         "Disc",
         "Ring",
@@ -75,6 +81,40 @@ def test_names():
     }
     assert all(issubclass(getattr(cstrd, name), cstrd.Error) for name in ERRORS)
     assert issubclass(cstrd.ParameterError, ValueError)
+
+
+def our_classes(hint):
+    if isinstance(hint, typing.TypeVar):
+        parts = [*hint.__constraints__, hint.__bound__]
+    else:
+        parts = hint if isinstance(hint, list) else typing.get_args(hint)
+    own = {hint} if inspect.isclass(hint) and hint.__module__.startswith("cstrd") else set()
+    return own.union(*map(our_classes, parts))
+
+
+def returned_by(thing):
+    """The classes of ours that a function returns, or that a class's public members hold or return."""
+    if isinstance(thing, property):
+        return returned_by(thing.fget)
+    if not inspect.isclass(thing):
+        function = getattr(thing, "func", thing)
+        return (
+            our_classes(typing.get_type_hints(function)["return"]) if inspect.isfunction(function) else set()
+        )
+    # A descriptor stands for the value that it gives.
+    held = [
+        typing.get_type_hints(hint.__get__)["return"] if "__get__" in getattr(hint, "__dict__", ()) else hint
+        for name, hint in typing.get_type_hints(thing).items()
+        if not name.startswith("_")
+    ]
+    members = (member for name, member in inspect.getmembers(thing) if not name.startswith("_"))
+    return our_classes(held).union(*map(returned_by, members))
+
+
+def test_every_type_that_is_returned_can_be_imported():
+    public = [getattr(cstrd, name) for name in cstrd.__all__]
+    returned = set().union(*map(returned_by, public))
+    assert returned == {kind for kind in public if inspect.isclass(kind) and not issubclass(kind, Exception)}
 
 
 def test_arguments():

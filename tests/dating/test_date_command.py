@@ -53,6 +53,18 @@ def test_mending_needs_both_the_match_and_the_photo(work, capsys):
     assert before == {path: path.read_bytes() for path in (work / "in").iterdir()}
 
 
+def test_python_mends_as_the_command_does(work):
+    discs = [cstrd.load(f"in/d{number}.json") for number in range(8)]
+    *results, series = cstrd.mend([*discs, cstrd.Series("beam", tree(20, 24), 2000)])
+    assert [len(one.sample.rings) for one in results[:4]] == [24, 23, 24, 25]
+    assert len(discs[0].rings) == 23 and series.sample.name == "beam" and series.changes == []
+    assert results[0].changes == ["added a ring between rings 15 and 16."]
+    assert "insert a year of no growth" in str(results[1].dating)
+    assert [one.dating.verdict for one in results[:2]] == ["secure", "slipped"]
+    results[0].sample.save("mended.json")
+    assert set(cstrd.measure(cstrd.load("mended.json"))["dating"]) == {"secure"}
+
+
 def test_neither_inputs_nor_edited_results_are_overwritten(work, capsys):
     assert main(["date", "in", "-o", "in"]) == 2
     assert main(["date", "in", "-o", "out"]) == main(["date", "in", "-o", "out"]) == 0

@@ -6,7 +6,7 @@ class Error(Exception):
 
 
 class InputError(Error):
-    """An image, mask, model, table or ring file cannot be read or used."""
+    """An image, mask, model, table, ring file or series file cannot be read or used."""
 
 
 class ParameterError(Error, ValueError):
@@ -22,7 +22,7 @@ class InUseError(OutputError):
 
 
 class UnsureWarning(UserWarning):
-    """A function that returns no disc gave a result that a person should look at."""
+    """A result that a person should look at. A disc or a core has its own `warnings` instead."""
 
 
 class ReadingNote(UnsureWarning):

@@ -65,8 +65,7 @@ def detect_batch(
             images are scans of increment cores, and the options are those of `detect_cores` but `path`.
 
     Returns:
-        One outcome per image, or per core, in the order of `paths`. Its attributes are the columns of
-        summary.csv, such as image, result, status, rings, confidence, warnings and error.
+        An `Outcome` for each image, or each core, in the order of `paths`.
 
     Raises:
         ParameterError: An argument is wrong. No image has been read.

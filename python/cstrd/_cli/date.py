@@ -1,19 +1,16 @@
 """`cstrd date`: cross-dating, and mending what it finds."""
 
-import contextlib
 import functools
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import InputError
 from .._base.files import absolute, real, write_each
 from .._batch.record import digest, has_digest
 from .._batch.summary import outcome_of, write_summary
-from .._dating import mending, record
-from .._dating.crossdating import Item, date_all, grouped, grouping, reference_series
+from .._dating.crossdating import date_all, grouped, grouping, reference_series
+from .._dating.mending import mended, on_their_scans, unmended
 from .._dating.pool import Sample
 from .._dating.result import Dating
 from .._dating.trees import pattern_of
@@ -24,9 +21,8 @@ from .._measure.series import Series, as_series
 from .._report.dating import Entry, render
 from .._sample.core import Core
 from .._sample.disc import Disc
-from .._sample.sample import doubts_of
 from .._sample.verdict import MEANINGS
-from .._sample.wording import Kind, counted
+from .._sample.wording import counted
 from . import options
 from .date_files import PAGE, TABLE, read_inputs, targets_of
 from .options import PATH, command, flag, option
@@ -65,24 +61,19 @@ def date(
             remarks.append(remark)
             complain(remark, "note")
 
-        items, files = read_inputs(paths, output, _on_their_scans(read) if mend else read, skip)
+        items, files = read_inputs(paths, output, on_their_scans(read) if mend else read, skip)
         samples, references = grouped(items, reference_series(reference or None, read), pattern)
     targets = targets_of(items, output, [*files, *reference]) if output else {}
     datings, witnesses = date_all(samples, references)
     entries, discs = [], dict[Path, Disc | Core]()
     for item, sample, dating in zip(items, samples, datings, strict=True):
-        before, changes, left = dating, list[str](), list[str]()
-        if mend and not isinstance(item, Series):
-            item, dating, changes, left = mending.mend(item, dating, witnesses)
-            sample = Sample(as_series(item), sample.tree)
-        if not isinstance(item, Series) and output:
-            discs[targets[item.name]] = record.dated(item, dating, changes)
-        notes = [f"{item.name}: {sentence}" for sentence in changes + left]
-        slips = before.sentences[1 : 1 + len(before.slips)]
-        entries.append(
-            Entry(sample, dating, slips + notes + dating.sentences if changes else dating.sentences + notes)
-        )
-        for sentence in entries[-1].sentences:
+        done = mended(item, dating, witnesses) if mend else unmended(item, dating)
+        if output and not isinstance(done.sample, Series):
+            discs[targets[item.name]] = done.sample
+        # The page holds the stated year against the one that was found.
+        series = replace(as_series(done.sample), last_year=item.last_year) if done.changes else sample.series
+        entries.append(Entry(Sample(series, sample.tree), done.dating))
+        for sentence in done.dating.sentences:
             say(sentence)
     groups = grouping(samples, references)
     _say_trees(groups, len(samples))
@@ -92,20 +83,6 @@ def date(
         say(f"Wrote {output / TABLE} and {output / PAGE}")
     elif mend:
         say("Nothing was saved; give -o DIR to keep the changes.")
-
-
-def _on_their_scans(read: Callable[[Path], list[Series]]) -> Callable[[Path], Sequence[Item]]:
-    """A .pos file whose scan is at hand is a core, which can be mended."""
-
-    def read_cores(file: Path) -> Sequence[Item]:
-        with contextlib.suppress(InputError):
-            if file.suffix.lower() == ".pos":
-                core = labelme.load(file)
-                if all(doubt.kind is not Kind.NO_SCAN for doubt in doubts_of(core)):
-                    return [core]
-        return read(file)
-
-    return read_cores
 
 
 def _say_trees(groups: dict[str, list[str]], samples: int) -> None:
@@ -147,6 +124,6 @@ def _save(discs: dict[Path, Disc | Core], entries: list[Entry], page: bytes, out
 def _row(entry: Entry, header: list[str]) -> list[object]:
     cells: dict[str, Any] = vars(entry.dating) | {
         "slips": " | ".join(f"{slip.kind} {slip.ring}" for slip in entry.dating.slips),
-        "sentences": " | ".join(entry.sentences),
+        "sentences": " | ".join(entry.dating.sentences),
     }
     return [round(cells[name], 3) if isinstance(cells[name], float) else cells[name] for name in header]

@@ -132,8 +132,7 @@ def evaluate(detected: Disc, truth: Disc, *, threshold: float = THRESHOLD) -> Sc
         threshold: The share of rays, from 0 to 1, on which a detection must be in the influence area.
 
     Returns:
-        A score with `tp`, `fp`, `fn`, `precision`, `recall`, `f`, `rmse` (pixels), `mar`, `arand`,
-        `right_years` and `dated_right`.
+        A `Score`.
     """
     for name, disc in (("detected", detected), ("truth", truth)):
         if not isinstance(disc, Disc):

@@ -27,7 +27,6 @@ STRONG = 0.6
 class Entry(NamedTuple):
     sample: Sample
     dating: Dating
-    sentences: list[str]
 
 
 class Line(NamedTuple):
@@ -44,7 +43,7 @@ class Card:
 
     def __init__(self, entry: Entry, witnesses: Witnesses) -> None:
         sample, self.dating = entry.sample, entry.dating
-        self.sentences = [text.removeprefix(f"{self.dating.name}: ") for text in entry.sentences]
+        self.sentences = [text.removeprefix(f"{self.dating.name}: ") for text in self.dating.sentences]
         master, self.stated, self.rings = (
             witnesses.master_for(sample),
             sample.series.last_year,
