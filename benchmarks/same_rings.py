@@ -61,7 +61,7 @@ def main(other: list[str]) -> bool:
             json.loads(subprocess.check_output([*python, "-c", DETECT, cases]))
             for python in ([sys.executable], other)
         )
-    same = ours.keys() == theirs.keys()
+    same: bool = ours.keys() == theirs.keys()
     for name, (points, confidence, scale) in ours.items():
         others, other_confidence, other_scale = theirs.get(name, ([], np.nan, np.nan))
         moved = np.abs(np.subtract(points, others)).max() if len(points) == len(others) else np.inf
