@@ -256,7 +256,7 @@ class TestTable:
             ("image,dpi\na.jpg,300\nA.jpg,600", "line 3: line 2 gives other values"),
             ("image,dpi,mm_per_px\na.jpg,300,1", "not both"),
             ("image,year,scale (px/mm)\na.jpg,2000,3", "rename the column 'scale"),
-            ("image,species\na.jpg,pine", "none of the columns"),
+            ("image,colour\na.jpg,pale", "none of the columns"),
             ("tree,year\na.jpg,2000", "no column named image"),
             ("image,year\nb.jpg,2000", "names any of the images"),
         ],

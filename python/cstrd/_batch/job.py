@@ -13,7 +13,8 @@ from .._pipeline import detect
 from .._rings.stages import watching
 from .._sample.core import Core, numbered_name
 from .._sample.disc import Disc
-from .._sample.sample import photo_of
+from .._sample.records import check_records
+from .._sample.sample import amended, photo_of
 from .names import COPY, OVERLAY
 from .options import Options
 from .record import Record, digest, file_digest, sealed
@@ -84,6 +85,8 @@ def _produce(job: Job) -> Product:
     # The copy for Labelme, if one is needed, is encoded once for all cores.
     shared = dict(zip([COPY], copies(samples[0], job.result).values(), strict=False)) | shared
     parts, count = [], len(samples) if job.options.are_for_cores else None
+    records = check_records(job.options.recorded.get("records", {}))
+    samples = [amended(sample, records=records) for sample in samples]
     for number, sample in enumerate(samples, 1):
         result = job.result.with_name(f"{numbered_name(job.result.stem, number, len(samples))}.json")
         pictures = {OVERLAY: encode(overlay(sample, photo_of(sample)), ".jpg"), **shared}

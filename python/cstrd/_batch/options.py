@@ -29,9 +29,10 @@ class Options:
         return "cores" in self.recorded
 
     def with_sample(self, sample: dict[str, Any]) -> "Options":
-        """Return the options with one image's own pith, scale or year put in. A core takes no pith."""
+        """Put in one image's own pith, scale, year or records. A core takes no pith."""
+        records = {"records": sample["records"]} if "records" in sample else {}
         sample = {name: value for name, value in sample.items() if name in self.arguments}
-        return Options(self.arguments | sample, self.recorded | sample)
+        return Options(self.arguments | sample, self.recorded | sample | records)
 
 
 def check_options(given: dict[str, Any]) -> Options:

@@ -54,7 +54,7 @@ def detect_batch(
         paths: An image or a folder, or several. Folders are searched at every depth.
         output: The folder to write to.
         table: A CSV with the column image and any of pith_x, pith_y, mm_per_px, dpi and last_year.
-            Its values take the place of those in `options`.
+            Its values take the place of those in `options`. It may also hold records, such as site and tree.
         stages: Also save a picture of each stage.
         overwrite: Do every image again, and replace even a JSON that was edited.
         workers: How many images to work on at once. By default one per core, or what the executor runs.

@@ -16,6 +16,8 @@ from .._formats.series_file import read_series
 from .._measure.series import Series, as_series
 from .._sample.core import Core, place_on_scan
 from .._sample.disc import Disc
+from .._sample.records import Records
+from .._sample.sample import source_of
 from .._sample.wording import counted
 from .likeness import twins
 from .pool import Master, Pool, Sample
@@ -84,7 +86,8 @@ def crossdate(
             checked; one without is slid along the reference.
         reference: The same kinds, with years. By default, each sample is held against the other trees.
         trees: A regular expression that finds the tree in a name: its groups, or else the whole match.
-            By default `CAM031` and `CAM032` are one tree, as are `oakA` and `oakB`, or `X_EW` and `X_LW`.
+            By default it is the tree that was recorded, if any. Else `CAM031` and `CAM032` are one tree,
+            as are `oakA` and `oakB`, or `X_EW` and `X_LW`.
 
     Returns:
         A `Dating` for each sample, in order.
@@ -131,7 +134,25 @@ def trees_among(
         key = item.name, number < len(items)
         copies[key] += not isinstance(item, Series)
         trees[number] += f" ({copies[key]})" if copies[key] > 1 else ""
-    return trees
+    return trees if pattern else _as_recorded(both, trees)
+
+
+def _as_recorded(items: Sequence[Item], guessed: list[str]) -> list[str]:
+    """A recorded tree comes before any guess. It may be a sample's name, as a line has its disc's."""
+    records = [Records() if isinstance(item, Series) else source_of(item).records for item in items]
+    by_name = {
+        item.name.casefold(): tree
+        for item, one, tree in zip(items, records, guessed, strict=True)
+        if not one.tree
+    }
+    # Trees are numbered anew at each site, but a sample without a site may be from any.
+    anywhere = {one.tree.casefold() for one in records if not one.site} | by_name.keys()
+    stated = [
+        one.tree if not one.tree or one.tree.casefold() in anywhere else f"{one.site} {one.tree}"
+        for one in records
+    ]
+    spelling = {tree.casefold(): tree for tree in reversed(stated)} | by_name
+    return [spelling[tree.casefold()] if tree else guess for tree, guess in zip(stated, guessed, strict=True)]
 
 
 def _is_numbered_by_chance(item: Item) -> bool:

@@ -9,7 +9,16 @@ from .._base.parameters import DOUBTFUL
 from .._base.types import Bools, Floats, Pixels, Point
 from .._geometry.polygons import area
 from .._geometry.rays import points_on_rays, radii_at, ray_angles, runs_of
-from .._sample.disc import Disc, Ring, is_piece, place_of, polygons_of, stretches_of, wood_along
+from .._sample.disc import (
+    Disc,
+    Ring,
+    is_piece,
+    left_out_areas,
+    place_of,
+    polygons_of,
+    stretches_of,
+    wood_along,
+)
 from .._sample.sample import Rated, doubts_of, source_of
 from .._sample.wording import Subject, as_chance, counted
 from .canvas import BLACK, Canvas, Colour, Pen, closed
@@ -25,6 +34,7 @@ PENS = {
 }
 MISSING = Pen((255, 40, 0), 3)
 BARK = Pen((255, 220, 0), 1)
+LEFT_OUT = Pen((255, 170, 0), 4)
 RULER = Pen((0, 200, 255))
 HATCHES = 240
 BAR_MM = 100
@@ -44,6 +54,8 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
     canvas.lines(ruler, RULER)
     bark = bark_hatching(disc, canvas.scale)
     canvas.lines(bark, BARK)
+    left_out = left_out_areas(disc)
+    canvas.lines(left_out, LEFT_OUT)
     room = width * canvas.scale
     every = next((step for step in (1, 5, 10, 20) if step * room >= 0.8 * canvas.text_height), 50)
 
@@ -77,6 +89,8 @@ def overlay(disc: Disc, pixels: Pixels | None) -> Pixels:
         canvas.legend("interpolated", Pen(BLACK, dashed=True))
     if bark:
         canvas.legend("bark", replace(BARK, width=2))
+    if left_out:
+        canvas.legend("left out", LEFT_OUT)
     if gaps:
         canvas.legend("ring missing?", MISSING)
     if ruler:

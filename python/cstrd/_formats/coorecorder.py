@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +14,12 @@ from .._measure.series import known_runs, span_of
 from .._measure.table import ray_degrees
 from .._sample.core import Core, track_of
 from .._sample.disc import Disc, radii_on_wood
+from .._sample.records import FLAGS
 from .._sample.sample import Sample
 from .._sample.scale import MM_PER_INCH
 from .core_points import NOMINAL_MM_PER_PX, point_lines
 from .cybis import RING_COUNT
-from .dos import dos_text
+from .dos import dos_text, without_accents
 from .entries import Entry
 from .photo import relative_name
 
@@ -29,12 +31,23 @@ _KEYWORDS = re.compile("DPI|DATED|SCALE|DENDRO|CooRecorder|Pith|[;=]")
 
 
 def dumps(entry: Entry, path: Path, latewood: bool = False) -> bytes:
-    if isinstance(entry.source, Core):
-        return _core(entry.source, path, latewood)
-    return _radius(entry, path)
+    head, points = (
+        _core(entry.source, path, latewood) if isinstance(entry.source, Core) else _radius(entry, path)
+    )
+    return dos_text([*head, *_comments(entry), *points])
 
 
-def _core(core: Core, path: Path, latewood: bool) -> bytes:
+def _comments(entry: Entry) -> list[str]:
+    """A record is left out if readers would take it for a line of the header."""
+    stated = replace(entry.records, first_sapwood_ring=None, sapwood_point=None).stated
+    texts = (
+        without_accents(f"{name.replace('_', ' ')}: {('yes' if value else 'no') if name in FLAGS else value}")
+        for name, value in stated.items()
+    )
+    return [f"#C {text}" for text in texts if not _KEYWORDS.search(text)]
+
+
+def _core(core: Core, path: Path, latewood: bool) -> tuple[list[str], list[str]]:
     track, scale = track_of(core), core.mm_per_px or 1.0
     point, distance = track.pith and track.pith.point, core.distance_to_pith
     pith = {
@@ -44,10 +57,10 @@ def _core(core: Core, path: Path, latewood: bool) -> bytes:
     }
     what = "a core, measured square to its boundaries"
     head = _head(photo_name(core, path), scale, core.last_year, pith, what, len(track.widths))
-    return dos_text(head + point_lines(core, core_latewood(core) if latewood else track.latewood_shares))
+    return head, point_lines(core, core_latewood(core) if latewood else track.latewood_shares)
 
 
-def _radius(entry: Entry, path: Path) -> bytes:
+def _radius(entry: Entry, path: Path) -> tuple[list[str], list[str]]:
     """A series has no photo and no pith, so its widths are laid along the top of an imagined one."""
     disc = entry.source if isinstance(entry.source, Disc) else None
     # The points of a file follow one another, so a piece gives its outermost unbroken run of years.
@@ -73,7 +86,7 @@ def _radius(entry: Entry, path: Path) -> bytes:
         len(run.widths),
     )
     points = [f"{pith_x + r * math.cos(angle):.3f},{pith_y - r * math.sin(angle):.3f}" for r in radii]
-    return dos_text(head + points)
+    return head, points
 
 
 def _head(

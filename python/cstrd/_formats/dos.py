@@ -1,5 +1,6 @@
 """Text as the programs that read series expect it, and as they write it."""
 
+import unicodedata
 from pathlib import Path
 
 from .._base.errors import InputError
@@ -10,6 +11,10 @@ Lines = list[tuple[int, str]]
 
 def at_line(path: Path, line: int, cause: str) -> InputError:
     return InputError(f"{path}, line {line}: {cause}")
+
+
+def without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
 def dos_text(lines: list[str]) -> bytes:

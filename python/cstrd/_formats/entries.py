@@ -3,7 +3,6 @@
 import itertools
 import re
 import string
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -15,6 +14,9 @@ from .._measure.latewood import latewood_of
 from .._measure.series import Series, as_series, known_runs, span_of
 from .._sample.core import Core, place_on_scan
 from .._sample.disc import Disc
+from .._sample.records import Records
+from .._sample.sample import sapwood_rings, source_of
+from .dos import without_accents
 
 CODE_LENGTH = 8
 # Tucson and Heidelberg give a value six characters.
@@ -31,6 +33,18 @@ class Entry:
     series: Series
     part: str = ""
     """Earlywood or latewood, unless it is the whole ring."""
+
+    @property
+    def records(self) -> Records:
+        """With the sapwood as a count of rings."""
+        if isinstance(self.source, Series):
+            return Records()
+        return replace(source_of(self.source).records, sapwood_rings=sapwood_rings(self.source))
+
+    @property
+    def species_code(self) -> str:
+        """The species, if it is given as the data bank's four capitals."""
+        return self.records.species if re.fullmatch("[A-Z]{4}", self.records.species) else ""
 
     def runs(self) -> list[tuple[range, list[int]]]:
         """Return the years, and the widths in micrometres, of each stretch between unknown widths."""
@@ -132,7 +146,7 @@ def _shorten(name: str, length: int, keep: bool) -> str:
     """Trim the words of a name before its numbers, which are what tells samples apart."""
     if len(name) <= length and re.fullmatch(r"[A-Za-z0-9]+([-_][A-Za-z0-9]+)*", name) and keep:
         return name
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name[-200:]) if not unicodedata.combining(c))
+    plain = without_accents(name[-200:])
     parts: list[str] = re.findall(r"[A-Za-z]+|[0-9]+", plain) or ["disc"]
     while sum(map(len, parts)) > length:
         longest = max(reversed(range(len(parts))), key=lambda i: len(parts[i]) * parts[i].isalpha())

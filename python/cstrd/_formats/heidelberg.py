@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from .._base.errors import InputError
-from .._measure.series import Series
-from .dos import Lines, dos_text
+from .._measure.series import Series, span_of
+from .dos import Lines, dos_text, without_accents
 from .entries import Entry
 from .reading import Found, Reading, per_millimetre
 from .table import column_key
@@ -16,6 +16,8 @@ from .table import column_key
 PER_LINE = 10
 # A year's width comes first. Means add their number of samples, and how many of those rise and fall.
 NUMBERS_A_YEAR = {"tree": 1, "single": 1, "double": 2, "halfchrono": 2, "quadro": 4, "quad": 4, "chrono": 4}
+# Under the bark, the last ring ends in latewood, in earlywood, or in either.
+WANEY_EDGES = {True: "WKL", False: "WKE", None: "WKX"}
 _DECISIVE_KEYS = ("keycode", "datebegin", "dateend", "dated", "length", "unit", "datatype")
 
 
@@ -36,10 +38,28 @@ def dumps(entries: list[Entry]) -> bytes:
                 ),
                 f"Length={len(years)}",
                 "Unit=1/1000 mm",
+                *_record_lines(one, years),
                 "DATA:Tree",
                 *_value_lines(widths),
             ]
     return dos_text(lines)
+
+
+def _record_lines(entry: Entry, years: range) -> list[str]:
+    """Bark and waney edge belong to the part of a series that has its last ring."""
+    records, unreached = entry.records, span_of(entry.series).stop - years.stop
+    sapwood = records.sapwood_rings
+    keys: dict[str, object] = {
+        "Location": records.site,
+        "TreeNo": records.tree,
+        "Species" if entry.species_code else "SpeciesName": records.species,
+        "SapWoodRings": "" if sapwood is None else min(max(sapwood - unreached, 0), len(years)),
+        "Comment": records.note,
+    }
+    if not unreached and records.has_bark is not None:
+        keys["Bark"] = "B" if records.has_bark else "-"
+        keys["WaldKante"] = WANEY_EDGES[records.last_ring_complete] if records.has_bark else "---"
+    return [without_accents(f"{key}={value}") for key, value in keys.items() if value != ""]
 
 
 def _without_year_0(year: int) -> int:

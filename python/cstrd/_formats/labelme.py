@@ -25,13 +25,15 @@ from .._sample.sample import (
 )
 from .._sample.scale import check_scale, check_year
 from .._sample.wording import Kind
-from . import core_file, core_points, cstrd_key, disc_file, photo, verdict_key
+from . import core_file, core_points, cstrd_key, disc_file, person_keys, photo, verdict_key
 from .json_file import read_json
 
 # The newest that can be read. Each kind of sample is written in the oldest that holds it.
 FORMAT = core_file.FORMAT
 LABELME_VERSION = "5.0.1"
 MAX_SHAPES = 5000
+# A batch's record vouches for the bytes that the batch wrote, and for no later version.
+_WRITTEN_AFRESH = ("batch", "dating", *person_keys.KEYS)
 _NO_PITH = "it holds a core, which takes no pith; in Labelme, mark it with a point labelled 'pith'"
 
 
@@ -109,8 +111,7 @@ def dumps(sample: Disc | Core, path: PathLike, *, extra: Mapping[str, Any] | Non
         "imageWidth": width,
         **(extra or {}),
         "cstrd": {
-            # A batch's record vouches for the bytes that the batch wrote, and for no later version.
-            **{key: value for key, value in keys.get("cstrd", {}).items() if key not in ("batch", "dating")},
+            **{key: value for key, value in keys.get("cstrd", {}).items() if key not in _WRITTEN_AFRESH},
             **(extra or {}).get("cstrd", {}),
             **{key: written.keys[key] for key in ("format", "pith")},
             "mm_per_px": check_scale(sample.mm_per_px),
@@ -122,6 +123,7 @@ def dumps(sample: Disc | Core, path: PathLike, *, extra: Mapping[str, Any] | Non
             **({"dating": dating} if dating else {}),
             "warnings": [doubt.sentence for doubt in doubts if not doubt.quiet],
             "doubts": [cstrd_key.write_doubt(doubt) for doubt in doubts],
+            **person_keys.write(source),
             **written.keys,
         },
     }
@@ -176,6 +178,7 @@ def _read(file: Path, given: Point | None) -> Disc | Core:
             sample.last_year,
             sample.mm_per_px,
         ),
+        **person_keys.read(ours),
         **read.source,
     )
 

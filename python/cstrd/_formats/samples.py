@@ -1,4 +1,4 @@
-"""Users' tables with a row for each image: its pith, scale and last year."""
+"""Users' tables with a row for each image: its pith, scale, last year and records."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -8,8 +8,9 @@ from typing import Any
 from .._base.errors import InputError, ParameterError
 from .._base.paths import folded, from_text
 from .._image import IMAGE_SUFFIXES
+from .._sample.records import COUNTS, FLAGS, TEXTS, check_records
 from .._sample.scale import check_sample
-from .table import Row, Table, column_key, read_table
+from .table import BLANKS, Row, Table, column_key, read_table
 
 IMAGE_TITLES = (
     "image",
@@ -38,7 +39,9 @@ TITLES = {
     ),
     "dpi": ("dpi",),
     "last_year": ("last_year", "year"),
+    **{name: (name,) for name in (*TEXTS, *FLAGS, *COUNTS)},
 }
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 # A column with such a word in its title is surely meant for us, so not understanding it is an error.
 _TELLTALES = {"pith": "pith_x", "scale": "mm_per_px", "last": "last_year", "fell": "last_year"}
 
@@ -119,12 +122,20 @@ def _closest_sample(
 
 
 def _sample(table: Table, columns: dict[str, int | None], row: Row) -> dict[str, Any]:
-    cells = {name: table.number(row, column) for name, column in columns.items()}
+    cells = {
+        name: table.number(row, column) for name, column in columns.items() if name not in (*TEXTS, *FLAGS)
+    }
+    records: dict[str, Any] = {name: cells.pop(name, None) for name in COUNTS}
+    for name in (*TEXTS, *FLAGS):
+        if (column := columns.get(name)) is not None and row.cells[column].casefold() not in BLANKS:
+            text = row.cells[column].encode(errors="replace").decode()
+            records[name] = _ANSWERS.get(text.casefold(), text) if name in FLAGS else text
     x, y = cells.pop("pith_x"), cells.pop("pith_y")
     if (x is None) != (y is None):
         raise table.error(row, "the pith needs both x and y")
     try:
         values = check_sample(pith=None if x is None else (x, y), **cells)
+        values["records"] = check_records(records).stated or None
     except ParameterError as error:
         raise table.error(row, str(error)) from error
     sample = {name: value for name, value in values.items() if value is not None}

@@ -9,8 +9,8 @@ from .._base.errors import InputError
 from .._base.types import Floats, Pixels, Point
 from .._geometry.rays import points_on_rays
 from .._geometry.widths import known_means
-from .._sample.disc import Disc, radii_on_wood
-from .._sample.sample import Sample, photo_of, source_of, state_of
+from .._sample.disc import Disc, is_left_out, polar_of, radii_on_wood
+from .._sample.sample import Sample, photo_of, ring_at, source_of, state_of
 
 RAYS = 720
 SAMPLES = 80
@@ -24,6 +24,8 @@ _FAINTEST = 0.03
 _LATE = 0.4
 # Grain is averaged away along the ring, over this many degrees, or a quarter of the ring's width if more.
 _DEGREES = 2.0
+# A local correction fades out over this many degrees to each side.
+FADE = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +44,16 @@ class Latewood:
 
 
 def latewood_of(disc: Disc) -> Latewood:
-    """Work it out from the photo and the rings as they are now."""
-    memo, state = source_of(disc).memo, (state_of(disc)[:2], disc.image_path)
-    if memo.get("latewood", [None])[0] != state:
-        memo["latewood"] = state, _latewood(disc)
-    found: Latewood = memo["latewood"][1]
-    return found
+    """Work it out from the photo, the rings as they are now, and what a person has marked."""
+    source, degrees = source_of(disc), np.arange(RAYS) * -360 / RAYS
+    outer = radii_on_wood(disc, degrees)
+    inner = np.vstack([np.full(RAYS, 0 if source.pith_on_wood else np.nan), outer])[:-1]
+    state = state_of(disc)[:2], disc.image_path
+    if source.memo.get("latewood", [None])[0] != state:
+        source.memo["latewood"] = state, _by_rule(disc, inner, outer)
+    shares = _as_marked(disc, source.memo["latewood"][1], inner, outer)
+    outer[:, is_left_out(disc, degrees)] = np.nan
+    return _summed_up(np.where(np.isnan(outer - inner), np.nan, shares), inner, outer, disc.pith)
 
 
 def photo_for_latewood(sample: Sample) -> Pixels:
@@ -63,15 +69,34 @@ def split(profiles: Floats, widths: Floats) -> Floats:
     return np.where(widths >= NARROWEST, shares, np.nan).clip(0, 1)
 
 
-def _latewood(disc: Disc) -> Latewood:
+def _by_rule(disc: Disc, inner: Floats, outer: Floats) -> Floats:
     pixels = photo_for_latewood(disc)
-    outer = radii_on_wood(disc, np.arange(RAYS) * -360 / RAYS)
-    inner = np.vstack([np.full(RAYS, 0 if source_of(disc).pith_on_wood else np.nan), outer])[:-1]
-    widths = outer - inner
     profiles = np.reshape(
         [_profiles(pixels, disc.pith, *pair) for pair in zip(inner, outer, strict=True)], (-1, SAMPLES, RAYS)
     )
-    shares = split(profiles, widths)
+    return split(profiles, outer - inner)
+
+
+def _as_marked(disc: Disc, by_rule: Floats, inner: Floats, outer: Floats) -> Floats:
+    """Marks that hold all round replace the rule in their ring. The local ones then bend what there is."""
+    shares, rays, all_round = by_rule.copy(), np.arange(RAYS), dict[int, dict[int, float]]()
+    for mark in sorted(source_of(disc).latewood, key=lambda mark: mark.local):
+        index, (degrees, radius) = ring_at(disc, mark.point) - 1, polar_of(disc, mark.point)
+        ray = round(-degrees / 360 * RAYS) % RAYS
+        if index >= len(shares) or not (width := outer[index, ray] - inner[index, ray]) > 0:
+            continue
+        share = (outer[index, ray] - radius) / width
+        if mark.local and np.isfinite(shares[index, ray]):
+            away = np.abs((rays - ray + RAYS // 2) % RAYS - RAYS // 2) * 360 / RAYS / FADE
+            shares[index] += (share - shares[index, ray]) * np.cos(np.pi / 2 * away.clip(0, 1)) ** 2
+        else:
+            marked = all_round[index] = all_round.get(index, {}) | {ray: share}
+            shares[index] = np.interp(rays, list(marked), list(marked.values()), period=RAYS)
+    return shares.clip(0, 1)
+
+
+def _summed_up(shares: Floats, inner: Floats, outer: Floats, pith: Point) -> Latewood:
+    widths = outer - inner
     starts = outer - shares * widths
     is_split = np.isfinite(shares)
     # A ring that is mostly too narrow or too faint gets no figure from the rest.
@@ -83,7 +108,7 @@ def _latewood(disc: Disc) -> Latewood:
         )
         return np.asarray(enough * late / whole)
 
-    return Latewood(shares, points_on_rays(starts * enough[:, None], disc.pith), share_of(1), share_of(2))
+    return Latewood(shares, points_on_rays(starts * enough[:, None], pith), share_of(1), share_of(2))
 
 
 def _profiles(pixels: Pixels, pith: Point, inner: Floats, outer: Floats) -> Floats:

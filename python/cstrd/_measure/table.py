@@ -21,7 +21,8 @@ from .._image import Resolution, read_header
 from .._locate.ruler import with_ruler
 from .._sample.core import Core
 from .._sample.disc import Disc, radii_on_wood, rays_of
-from .._sample.sample import Sample, amended, rings_of, source_of, verdict_of, years_of
+from .._sample.records import FLAGS, TEXTS
+from .._sample.sample import Sample, amended, rings_of, sapwood_rings, source_of, verdict_of, years_of
 from .._sample.scale import check_scale, check_year, given_scale, reads_ruler, scale_for, trusts_file
 from .core_latewood import core_latewood
 from .latewood import latewood_of
@@ -62,7 +63,8 @@ def measure(
         `perimeter_mm`, `eccentricity`, `eccentricity_deg`, `confidence`, and `width_90deg_mm` and so on.
         Without a scale, `_mm` and `_mm2` become `_px`. What a piece does not show is NaN. If a pith does
         not show, its first ring has `distance_to_pith_mm` and `years_to_pith`. If a disc was
-        cross-dated, `dating` has the verdict. A core has no least or greatest width, area, radius, perimeter
+        cross-dated, `dating` has the verdict. What a laboratory recorded follows, such as `tree` and
+        `sapwood`. A core has no least or greatest width, area, radius, perimeter
         or eccentricity; its first ring has the way to the pith from its oldest boundary.
 
     Warns:
@@ -129,7 +131,30 @@ def table_of(samples: Sequence[Disc | Core], angles: list[float], latewood: bool
     if any(verdicts := [verdict_of(sample) for sample in samples]):
         words = np.array([verdict.word if verdict else "" for verdict in verdicts], dtype=object)
         table["dating"] = words.repeat([len(rings_of(sample)) for sample in samples])
-    return table
+    return table | _record_columns(samples)
+
+
+def _record_columns(samples: Sequence[Sample]) -> Table:
+    """Return a column of text for each record that any of the samples has."""
+    words = {True: "yes", False: "no", None: ""}
+    columns: dict[str, list[str]] = {name: [] for name in (*TEXTS, "sapwood", *FLAGS)}
+    for sample in samples:
+        count, sapwood, records = (
+            len(rings_of(sample)),
+            sapwood_rings(sample),
+            vars(source_of(sample).records),
+        )
+        for name in (*TEXTS, *FLAGS):
+            columns[name] += [words.get(records[name], records[name])] * count
+        columns["sapwood"] += (
+            [""] * count if sapwood is None else ["no"] * (count - sapwood) + ["yes"] * sapwood
+        )
+    return {name: np.array(cells, dtype=object) for name, cells in columns.items() if any(cells)}
+
+
+def without_scale(samples: Sequence[Sample]) -> list[str]:
+    """Return the names of those that have rings to measure, and no scale."""
+    return [sample.name for sample in samples if rings_of(sample) and sample.mm_per_px is None]
 
 
 def require_scale(discs: Sequence[Sample], purpose: str) -> None:
@@ -139,9 +164,9 @@ def require_scale(discs: Sequence[Sample], purpose: str) -> None:
         if any(disc.mm_per_px for disc in discs)
         else "give --mm-per-px, --dpi, --ruler or --scale-bar (in Python, mm_per_px= or dpi=)"
     )
-    for disc in discs:
-        if rings_of(disc) and disc.mm_per_px is None:
-            raise ParameterError(f"{disc.name} has no scale, which {purpose} needs; {remedy}")
+    if names := without_scale(discs):
+        have = "have" if len(names) > 1 else "has"
+        raise ParameterError(f"{', '.join(names)} {have} no scale, which {purpose} needs; {remedy}")
 
 
 def ray_degrees(disc: Disc) -> Floats:

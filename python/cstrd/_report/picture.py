@@ -11,7 +11,7 @@ from .._drawing.rings import arcs_of, doubtful_gaps, number_angle, rating_of, sh
 from .._geometry.rays import points_on_rays, runs_of
 from .._image import encode
 from .._measure.latewood import RAYS, latewood_of
-from .._sample.disc import Disc, is_piece, polygons_of, radii_on_wood
+from .._sample.disc import Disc, is_piece, left_out_areas, polygons_of, radii_on_wood
 from .._sample.sample import source_of
 
 MARGIN = 0.03
@@ -31,7 +31,7 @@ class Picture:
         self.pixel = max(self.width, self.height) / SHOWN_SIDE
         self.crowded = typical_width(polygons_of(disc)) < CROWDED * self.pixel
         self.pith, self.mm_per_px, self.px_per_px = disc.pith, disc.mm_per_px, 1
-        self.start = self.cracks = None
+        self.start, self.cracks = None, svg_path(left_out_areas(disc))
         self.has_photo = pixels is not None
         self.photo = None if pixels is None else _photo(pixels, window, max_side)
         self.numbers = _numbers(disc, self.pixel)

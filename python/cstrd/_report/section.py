@@ -11,8 +11,8 @@ from .._geometry.widths import known_means
 from .._measure.table import table_of
 from .._sample.core import Core, way_to_pith
 from .._sample.disc import Disc
-from .._sample.sample import doubts_of, noun_of, rings_of, verdict_of, years_of
-from .._sample.wording import as_chance
+from .._sample.sample import doubts_of, noun_of, rings_of, sapwood_rings, source_of, verdict_of, years_of
+from .._sample.wording import as_chance, counted
 
 
 class Section:
@@ -52,6 +52,19 @@ class Section:
             else as_chance(self.disc.confidence),
             "Cross-dating": self.verdict.word if self.verdict else "",
             "Rings to check": str(len(self.to_check)) if self.to_check or self.unrated < count else "",
+        }
+
+    @property
+    def records(self) -> dict[str, str]:
+        records, sapwood = source_of(self.disc).records, sapwood_rings(self.disc)
+        return {
+            "Site": records.site,
+            "Tree": records.tree,
+            "Species": records.species,
+            "Sapwood": "" if sapwood is None else counted(sapwood, "ring"),
+            "Bark": {True: "present", False: "absent", None: ""}[records.has_bark],
+            "Last ring": {True: "complete", False: "incomplete", None: ""}[records.last_ring_complete],
+            "Note": records.note,
         }
 
     @property

@@ -75,6 +75,9 @@ class Core(Sample):
         courses = [np.array([one.point]) if one.course is None else one.course for one in marks]
         return [*courses, *(np.array([gap.start, gap.end]) for gap in track.gaps), track.path]
 
+    def _ring_at(self, point: Point) -> int:
+        return int(np.count_nonzero(self._track.stations >= self._track.stations_of([point])[0]))
+
     def _on_pith(self) -> list[str]:
         return [f"{way} to the pith"] if (way := way_to_pith(self)) else []
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._base.parameters import MAX_RAYS, Parameters, check_angles
 from .._base.types import Bools, Floats, Point
 from .._geometry.raster import mask_of
-from .._geometry.rays import radii_along, ray_angles
+from .._geometry.rays import radii_along, radii_at, ray_angles
 from .._geometry.wood import UNCUT
 from .doubts import Doubt, State
 from .sample import Sample, canvas_size, source_of
@@ -78,13 +78,14 @@ class Disc(Sample):
     def widths(self, angles: float | Iterable[float] = range(360)) -> Floats:
         """Return the (rings, angles) matrix of ring widths, in mm, or in pixels if there is no scale.
 
-        A width is NaN where the ring, or the one before it, is not on the wood.
+        A width is NaN where the ring, or the one before it, is not on the wood, and in a sector that was
+        left out in the editor.
 
         Args:
             angles: Degrees anticlockwise from the right of the picture, so 90 is up. By default every
                 whole degree, which makes a column's index its angle.
         """
-        return widths_between(self, radii_on_wood(self, check_angles(angles)))
+        return widths_between(self, measured_radii(self, check_angles(angles)))
 
     def _rings(self) -> Sequence[Ring]:
         return self.rings
@@ -94,6 +95,10 @@ class Disc(Sample):
 
     def _curves(self) -> list[Floats]:
         return polygons_of(self)
+
+    def _ring_at(self, point: Point) -> int:
+        degrees, radius = polar_of(self, point)
+        return 1 + int(np.count_nonzero(radii_along(polygons_of(self), self.pith, [degrees]) < radius))
 
     def _on_pith(self) -> list[str]:
         return [f"pith ({self.pith[0]:.1f}, {self.pith[1]:.1f})"]
@@ -144,6 +149,34 @@ def radii_on_wood(disc: Disc, degrees: Iterable[float]) -> Floats:
     for row, ring in zip(radii, disc.rings, strict=True):
         row[~wood_along(ring, disc.pith, -np.radians(degrees))] = math.nan
     return radii
+
+
+def measured_radii(disc: Disc, degrees: Iterable[float]) -> Floats:
+    """Return `radii_on_wood`, which are also NaN in the sectors that are left out."""
+    degrees = list(degrees)
+    return np.where(is_left_out(disc, np.array(degrees)), np.nan, radii_on_wood(disc, degrees))
+
+
+def is_left_out(disc: Disc, degrees: Floats) -> Bools:
+    within = [(degrees - sector.start) % 360 <= sector.span for sector in source_of(disc).left_out]
+    return np.asarray(np.any([np.zeros(len(degrees), np.bool_), *within], axis=0))
+
+
+def left_out_areas(disc: Disc) -> list[Floats]:
+    """Return a polygon for each such sector, from the pith to the last ring."""
+    areas = []
+    for sector in source_of(disc).left_out if disc.rings else ():
+        angles = -np.radians(sector.start + np.linspace(0, sector.span, 2 + int(sector.span)))
+        radii = radii_at(disc.rings[-1].points, disc.pith, angles)
+        rim = radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+        areas.append(disc.pith + np.vstack([(0, 0), rim, (0, 0)]))
+    return areas
+
+
+def polar_of(disc: Disc, point: Point) -> tuple[float, float]:
+    """Return a point's direction from the pith, in degrees anticlockwise from the right, and its distance."""
+    right, up = point[0] - disc.pith[0], disc.pith[1] - point[1]
+    return math.degrees(math.atan2(up, right)) % 360, math.hypot(right, up)
 
 
 def widths_between(disc: Disc, radii: Floats) -> Floats:

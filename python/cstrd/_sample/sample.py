@@ -1,6 +1,7 @@
 """What a disc and a core share: the photo, scale and years, doubts, and what was said of the rings."""
 
 import contextlib
+import hashlib
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
@@ -84,6 +85,10 @@ class Sample(ABC):
     def _on_pith(self) -> list[str]:
         """What the repr says of the pith."""
 
+    @abstractmethod
+    def _ring_at(self, point: Point) -> int:
+        """The number of the ring that holds a point: below 1 or above the count if none does."""
+
     def _marks(self) -> tuple[Hashable, ...]:
         """What a confidence, a check or a verdict is about. An edit makes a new object of each it touches."""
         return self._state().rings
@@ -149,6 +154,7 @@ def amended(sample: AnySample, *, doubts: Sequence[Doubt] = (), **source: Any) -
     copy = replace(sample, _source=replace(sample._source, said_of=said_of, **source))
     # New doubts are about the sample as it is now.
     doubts_of(copy)
+    doubts = [doubt for doubt in doubts if not is_dismissed(doubt, copy)]
     copy._doubts = copy._doubts | {doubt.sentence: doubt for doubt in doubts}
     copy._sentences += [
         doubt.sentence for doubt in doubts if not doubt.quiet and doubt.sentence not in copy._sentences
@@ -165,6 +171,43 @@ def doubts_of(sample: Sample) -> list[Doubt]:
     sample._doubts, sample._worded_for = {doubt.sentence: doubt for doubt in doubts}, now
     sample._sentences[:] = [doubt.sentence for doubt in doubts if not doubt.quiet]
     return doubts
+
+
+def _key_of(doubt: Doubt, sample: Sample) -> str:
+    """Name a doubt by the shapes of its rings, since their numbers change; or else by its words."""
+    curves, first = sample._curves(), sample._state().first
+    named = [curves[number - first] for number in doubt.rings if 0 <= number - first < len(curves)]
+    about = b"".join(np.rint(curve.round(3) * 1000).astype("<i8").tobytes() for curve in named)
+    digest = hashlib.sha256(about or doubt.sentence.encode(errors="replace")).hexdigest()[:16]
+    return f"{doubt.kind.name.lower()} {digest}"
+
+
+def is_dismissed(doubt: Doubt, sample: Sample) -> bool:
+    return bool(sample._source.dismissed) and _key_of(doubt, sample) in sample._source.dismissed
+
+
+def without_doubt(sample: AnySample, doubt: Doubt) -> AnySample:
+    """Return a copy that has not got this doubt, and takes it neither from its file nor from dating."""
+    copy = amended(sample, dismissed=sample._source.dismissed | {_key_of(doubt, sample)})
+    copy._doubts = {text: one for text, one in copy._doubts.items() if text != doubt.sentence}
+    copy._sentences = [text for text in copy._sentences if text != doubt.sentence]
+    return copy
+
+
+def ring_at(sample: Sample, point: Point) -> int:
+    return sample._ring_at(point)
+
+
+def sapwood_rings(sample: Sample) -> int | None:
+    """Return how many of the outer rings are sapwood; None if nobody has said."""
+    records, count = sample._source.records, len(sample._rings())
+    first = (
+        records.first_sapwood_ring
+        if records.sapwood_point is None
+        else ring_at(sample, records.sapwood_point)
+    )
+    rings = records.sapwood_rings if first is None else count + 1 - first
+    return None if rings is None else min(max(rings, 0), count)
 
 
 def noun_of(sample: Sample) -> str:

@@ -6,20 +6,44 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PIL import ExifTags, Image
 
 from .._base.errors import InputError
 from .._base.types import Floats, Pixels, Point
 from .._image import read_image
+from .records import Records
 from .verdict import Verdict
+
+
+class Sector(NamedTuple):
+    """From one angle anticlockwise to another, in degrees from the right."""
+
+    start: float
+    end: float
+
+    @property
+    def span(self) -> float:
+        return (self.end - self.start) % 360
+
+
+class LatewoodMark(NamedTuple):
+    """A point at which a person said that the latewood of a disc's ring begins."""
+
+    point: Point
+    local: bool = False
+    """Whether it only corrects the stretch around it. If not, it holds all round."""
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
     outline: Floats | None = None
     """A polygon around the disc with its bark."""
+    outline_by_hand: bool = False
+    left_out: tuple[Sector, ...] = ()
+    """Where a disc's widths are not to be taken, as across a knot."""
+    latewood: tuple[LatewoodMark, ...] = ()
     stretches: Floats | None = None
     """Where each ray has wood, as in `Wood`, if this is only a piece."""
     pith_on_wood: bool = True
@@ -41,6 +65,9 @@ class Source:
     """What cross-dating said of them."""
     said_of: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
     """The rings of which `checked` and `verdict` were said. Neither holds for any others."""
+    records: Records = field(default_factory=Records)
+    dismissed: frozenset[str] = frozenset()
+    """The keys of the doubts that a person found groundless."""
     memo: dict[str, Any] = field(default_factory=dict)
     """What is costly to work out from the photo, shared with the samples that are made from this one."""
 

@@ -1,6 +1,7 @@
 """Writing widths (.rwl), in units of 0.001 mm: in 0.01 mm, a ring of 9.99 mm would be the end mark."""
 
 import datetime
+import re
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -9,7 +10,7 @@ import numpy as np
 from ..._base.errors import ParameterError
 from ..._measure.series import Series, span_of
 from ..._sample.sample import Sample
-from ..dos import dos_text
+from ..dos import dos_text, without_accents
 from ..entries import CODE_LENGTH, Entry
 from .rows import FINE_MARK, YEAR_ENDS
 
@@ -25,7 +26,7 @@ def code_length(sources: Sequence[Sample | Series]) -> int:
 
 def dumps(entries: list[Entry]) -> bytes:
     """A series with unknown widths is written in parts, each with an end mark."""
-    lines = []
+    lines = _header(entries)
     for one in entries:
         for years, widths in one.runs():
             # A laboratory's own series keeps its years, as the data bank's longest ones do.
@@ -39,6 +40,20 @@ def dumps(entries: list[Entry]) -> bytes:
                 head = one.code + str(starts[0]).rjust(YEAR_ENDS - len(one.code))
                 lines.append(head + "".join(f"{value:>6}" for value in values))
     return dos_text(lines)
+
+
+def _header(entries: list[Entry]) -> list[str]:
+    """Return the data bank's three lines, if all are of one site. Readers know them by their letters."""
+    site, *others = {without_accents(one.records.site) for one in entries}
+    if others or not re.match("[A-Za-z]", site):
+        return []
+    species, *others = {without_accents(one.records.species) for one in entries}
+    code, species = ("", "") if others else (entries[0].species_code, species)
+    spans = [span_of(one.series) for one in entries]
+    years = f"{min(span[0] for span in spans):>4} {max(span[-1] for span in spans):>4}"
+    name = re.sub("[^A-Za-z0-9]", "", site)[:6].upper()
+    lines = [f"{site:<52.52}{code}", f"{'Unknown':<13}{species:<45.18}{years}", "Measured with cstrd"]
+    return [f"{name:<6} {number} {line}".replace("#", " ").rstrip() for number, line in enumerate(lines, 1)]
 
 
 def notes(entries: list[Entry]) -> list[str]:
