@@ -1,26 +1,20 @@
-"""How well, and how quickly, a click corrects a disc.
+"""How well a click corrects a disc.
 
-python benchmarks/clicks.py [returned] [needed] [delay]
+python benchmarks/clicks.py [returned] [moved] [needed]
 """
 
 import dataclasses
-import re
-import shutil
-import subprocess
-import sys
-import tempfile
+import math
 from itertools import product
 
 import cstrd
 import numpy as np
 from cstrd._base.types import Floats, Point
 from cstrd._evaluation.metrics import radii_of
-from cstrd._formats.labelme import load_disc
 from cstrd._geometry.rays import points_on_rays
+from cstrd._sample.sample import amended
 from known_discs import EXPERT_DISCS, KINDS, Known, on_all_cores, regrown, traced
 from parts import run_parts
-from playwright.sync_api import sync_playwright
-from real_discs import DISCS
 
 MOST_CLICKS = 12
 
@@ -44,7 +38,10 @@ def returned_errors(name: str) -> Floats:
         matched = np.abs(known.radii - found[index]).mean(axis=1).argmin() == ring
         widest = int(np.diff(known.radii, axis=0, prepend=0)[ring].argmax())
         click = point_on(known, ring, widest, rng.uniform(-2, 2))
-        added = cstrd.add_ring(without(disc, index) if matched else disc, click)
+        # A false ring may lie right under the click.
+        under = np.abs(found[:, widest] - math.dist(click, known.pith)) < 1
+        kept = [one for i, one in enumerate(disc.rings) if not under[i] and not (matched and i == index)]
+        added = cstrd.add_ring(dataclasses.replace(disc, rings=kept), click)
         (new,) = (i for i, one in enumerate(added.rings) if one not in disc.rings)
         errors.append(np.sqrt(np.mean((radii_of(added, known.pith)[new] - true) ** 2)))
     return np.array(errors)
@@ -57,6 +54,45 @@ def returned() -> None:
         errors = np.concatenate([one[rings] for one in by_disc])
         median, most = np.quantile(errors, [0.5, 0.9])
         print(f"  {label}, {len(errors)} rings: median {median:.2f} px, nine in ten {most:.2f} px")
+
+
+def spoilt(known: Known, ring: int, middle: int, degrees: int, side: int) -> Floats:
+    """Return a ring that strays most of the way to a neighbour, over some degrees or all round."""
+    offsets = (np.arange(360) - middle + 180) % 360 - 180
+    bump = np.cos(np.pi * offsets / degrees) ** 2 * (np.abs(offsets) < degrees / 2) if degrees < 360 else 0.8
+    return np.asarray(known.radii[ring] + 0.6 * bump * (known.radii[ring + side] - known.radii[ring]))
+
+
+def moved_errors(name: str, degrees: int) -> Floats:
+    """Return each case's RMSE in the spoilt stretch after one click, and its largest move far from it."""
+    known, rng, errors = traced(name), np.random.default_rng(0), []
+    rings = [
+        cstrd.Ring(points, np.nan, np.zeros(360, bool)) for points in points_on_rays(known.radii, known.pith)
+    ]
+    disc = amended(cstrd.Disc(pith=known.pith, rings=rings), pixels=known.pixels)
+    for ring, side in product(range(1, len(rings) - 1), (1, -1)):
+        middle = int(rng.integers(360))
+        before = spoilt(known, ring, middle, degrees, side)
+        wrong = dataclasses.replace(rings[ring], points=points_on_rays(before, known.pith))
+        given = dataclasses.replace(disc, rings=[*rings[:ring], wrong, *rings[ring + 1 :]])
+        after = radii_of(cstrd.move_ring(given, ring + 1, point_on(known, ring, middle)), known.pith)[ring]
+        away = np.abs((np.arange(360) - middle + 180) % 360 - 180)
+        off = (after - known.radii[ring])[away <= degrees / 2]
+        errors.append((np.sqrt(np.mean(off**2)), np.abs(after - before)[away > 60].max()))
+    return np.array(errors)
+
+
+def moved() -> None:
+    """An expert's ring that is spoilt along an arc, after one click in the middle of that"""
+    for degrees in (50, 120, 360):
+        errors, moves = np.vstack([moved_errors(name, degrees) for name in EXPERT_DISCS]).T
+        median, most = np.quantile(errors, [0.5, 0.9])
+        print(
+            f"  {degrees} degrees, {len(errors)} cases: RMSE median {median:.2f} px, "
+            f"nine in ten {most:.2f} px, worst {errors.max():.2f} px; {(errors <= 1.5).sum()} within 1.5 px"
+        )
+        if degrees < 60:
+            print(f"    beyond 60 degrees from the click, the largest move is {moves.max():.2f} px")
 
 
 def clicks_for(case: tuple[str, str, int]) -> int:
@@ -86,50 +122,5 @@ def needed() -> None:
     print(f"  {sum(clicks)} in all, at most {max(clicks)} on one; {clicks.count(MOST_CLICKS)} stayed wrong")
 
 
-# From the request to the second frame after its answer was drawn.
-TIMED_EDIT = """async ([action, details]) => {
-    const started = performance.now();
-    await edit(action, details);
-    await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
-    return performance.now() - started;
-}"""
-
-
-def delay() -> None:
-    """Milliseconds until an edit is saved and shown, in Chromium, on white/F02c.jpg (6 megapixels)"""
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
-        command = [
-            sys.executable,
-            "-m",
-            "cstrd",
-            "edit",
-            str(DISCS / "white/F02c.jpg"),
-            "-o",
-            folder,
-            "--no-browser",
-        ]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-            try:
-                address = next(
-                    found[0] for line in server.stdout or () if (found := re.search(r"http://\S+", line))
-                )
-                page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-                page.goto(address, wait_until="networkidle")
-                times: dict[str, list[float]] = {"delete": [], "add": []}
-                for number, ring in enumerate(load_disc(f"{folder}/F02c.json").rings[:15], 1):
-                    for action, taken in times.items():
-                        # Nobody clicks before the last edit is on the screen.
-                        page.wait_for_timeout(300)
-                        taken.append(
-                            page.evaluate(
-                                TIMED_EDIT, [action, {"ring": number, "point": ring.points[50].tolist()}]
-                            )
-                        )
-            finally:
-                server.terminate()
-    for action, taken in times.items():
-        print(f"  {action}: median {np.median(taken):.0f}, slowest {max(taken):.0f}")
-
-
 if __name__ == "__main__":
-    run_parts(returned, needed, delay)
+    run_parts(returned, moved, needed)

@@ -7,7 +7,9 @@ import pickle
 import cstrd
 import numpy as np
 import pytest
-from made_discs import circles, radii, shape, write_shapes
+from cstrd._rings.snapping import snapped_on_disc
+from cstrd._rings.tracing import bent_ring
+from made_discs import circles, radii, ring, shape, write_shapes
 from PIL import Image
 
 
@@ -83,3 +85,66 @@ def test_what_cannot_be_traced_is_said(made, tmp_path):
             call()
     with pytest.raises(cstrd.InputError, match=r"without the photo.*lost\.png"):
         cstrd.add_ring(circles(image_path=tmp_path / "lost.png"), (150, 90))
+
+
+def spoilt(truth, index, shares):
+    """Take a ring this share of the way to the next, on each ray."""
+    own, outer = (truth.rings[i].points for i in (index, index + 1))
+    wrong = dataclasses.replace(truth.rings[index], points=own + np.reshape(shares, (-1, 1)) * (outer - own))
+    return dataclasses.replace(truth, rings=[*truth.rings[:index], wrong, *truth.rings[index + 1 :]])
+
+
+@pytest.mark.parametrize("ray", [3, 200])
+def test_a_move_mends_the_wrong_stretch_and_leaves_the_rest_as_it_is(made, ray):
+    _, truth = made
+    away = np.abs((np.arange(360) - ray + 180) % 360 - 180)
+    # On the far side a person has put the ring beside the boundary, which is not for this click to undo.
+    disc = spoilt(truth, 4, 0.6 * np.cos(np.pi * away / 50) ** 2 * (away < 25) + 0.2 * (away > 120))
+    moved = cstrd.move_ring(disc, 5, outward(truth, 4, ray, 0))
+    assert np.abs(radii(moved)[4] - radii(truth)[4])[away <= 25].max() < 1.5
+    assert np.array_equal(moved.rings[4].points[away > 60], disc.rings[4].points[away > 60])
+
+
+def test_a_ring_that_is_wrong_all_round_is_mended_by_one_click(made):
+    _, truth = made
+    assert error(cstrd.move_ring(spoilt(truth, 4, 0.5), 5, outward(truth, 4, 100, 0)), truth, 4) < 1
+
+
+def test_a_drawn_ring_keeps_its_own_vertices_beyond_the_stretch(made):
+    _, truth = made
+    drawn = ring((truth.rings[4].points[::-5] + truth.rings[4].points[-2::-5]) / 2)
+    disc = dataclasses.replace(truth, rings=[*truth.rings[:4], drawn, *truth.rings[5:]])
+    moved = cstrd.move_ring(disc, 5, outward(truth, 4, 90, 6))
+    kept = {*map(tuple, moved.rings[4].points)} & {*map(tuple, drawn.points)}
+    assert 48 <= len(kept) < 72
+
+
+def test_a_ring_bent_by_hand_passes_the_very_point(made):
+    _, truth = made
+    change = radii(bent_ring(truth, 5, outward(truth, 4, 90, 1)))[4] - radii(truth)[4]
+    assert change[90] == pytest.approx(1, abs=0.01) and np.abs(change[105:]).max() < 1e-6
+
+
+@pytest.mark.parametrize("negative", [False, True])
+@pytest.mark.parametrize("off", [-5, 5])
+def test_a_click_snaps_to_the_boundary_within_its_reach(made, off, negative):
+    image, truth = made
+    pixels, click = 255 - image if negative else image, outward(truth, 4, 40, off)
+    assert math.dist(snapped_on_disc(without(truth, 4), pixels, click, 8), truth.rings[4].points[40]) < 1
+    assert math.dist(snapped_on_disc(without(truth, 4), pixels, click, 2), click) <= 2.5
+
+
+def test_no_ring_is_added_on_the_backdrop_or_runs_onto_it():
+    image, truth = cstrd.synthetic_disc(2, rings=8, size=500, background="white")
+    # Sawn off on the right, through the last three rings.
+    cut = round(truth.rings[4].points[:, 0].max()) + 4
+    image[:, cut:] = 255
+    disc = cstrd.detect(image)
+    with pytest.raises(cstrd.ParameterError, match="off the wood"):
+        cstrd.add_ring(disc, (3, 3))
+    for rings in (disc.rings[:4], disc.rings):
+        between = (truth.rings[6].points[180] + truth.rings[7].points[180]) / 2
+        (new,) = set(cstrd.add_ring(dataclasses.replace(disc, rings=rings), tuple(between)).rings) - set(
+            rings
+        )
+        assert new.points[new.on_wood, 0].max() < cut + 3

@@ -53,6 +53,11 @@ def contains(polygon: Floats, point: Point) -> bool:
     return cv2.pointPolygonTest(polygon.astype(np.float32), point, False) >= 0
 
 
+def distance_outside(polygon: Floats, point: Point) -> float:
+    """Return how far a point is from a polygon's edge; negative inside it."""
+    return -cv2.pointPolygonTest(polygon.astype(np.float32), point, True)
+
+
 def hull_of(polygon: Floats) -> Floats:
     return np.asarray(cv2.convexHull(polygon.astype(np.float32))[:, 0], np.float64)
 

@@ -10,8 +10,9 @@ import numpy as np
 from .. import _core
 from .._base.checks import brief, check_number, check_point
 from .._base.errors import InputError, ParameterError
-from .._base.types import Floats, Pixels, Point
+from .._base.types import Bools, Floats, Pixels, Point
 from .._geometry.box import Box
+from .._geometry.polygons import distance_outside
 from .._geometry.rays import LEAST_WIDTH, points_on_rays, radii_at, ray_angles
 from .._geometry.wood import holds_points
 from .._sample.core import Core
@@ -19,6 +20,7 @@ from .._sample.disc import Disc, Ring, pinned_ring, pins_of, polygons_of, rays_o
 from .._sample.sample import photo_of, source_of
 from .cores.clicks import with_boundary, with_likeliest_boundary
 from .refinement import RAYS, Sample
+from .stretch import share_to_replace, spliced
 
 # The rings on each side that tell how a boundary looks there.
 NEIGHBOURS = 4
@@ -26,6 +28,12 @@ NEIGHBOURS = 4
 SAME_PLACE = 0.07
 # Where the ring shows less than this share of its neighbours' rise, it counts as interpolated.
 SEEN = 0.2
+# The outline of wood without bark may lie this many pixels inside its edge.
+RIM = 3.0
+# To see how well a ring shows as it is, it is held on every so many rays.
+HELD = 4
+# A ring that is bent by hand gives way over this many radians to each side.
+BEND = 0.2
 
 Traceable = TypeVar("Traceable", Disc, Core)
 
@@ -49,6 +57,10 @@ def add_ring(disc: Traceable, point: Point) -> Traceable:
     """
     if isinstance(disc, Core):
         return with_boundary(disc, _photo(disc), point)
+    return _added(disc, point)
+
+
+def _added(disc: Disc, point: Point) -> Disc:
     angle, radius = _from_pith(disc, point)
     crossings = np.maximum.accumulate(
         [0, *(radii_at(polygon, disc.pith, np.array([angle]))[0] for polygon in polygons_of(disc))]
@@ -57,11 +69,15 @@ def add_ring(disc: Traceable, point: Point) -> Traceable:
     if np.abs(crossings - radius).min() < 0.5:
         nearest = int(np.abs(crossings - radius).argmin())
         raise ParameterError(f"the point is on {f'ring {nearest}' if nearest else 'the pith'} already")
-    return _with_ring(disc, disc.rings[:inside], disc.rings[inside:], [check_point("point", point)])
+    _check_on_wood(disc, point)
+    ring, _ = _Search(disc, disc.rings[:inside], disc.rings[inside:], [check_point("point", point)]).whole()
+    return replace(disc, rings=[*disc.rings[:inside], ring, *disc.rings[inside:]])
 
 
 def move_ring(disc: Traceable, number: int, point: Point) -> Traceable:
-    """Trace a ring again, through a point and through those that it was given before.
+    """Trace a ring again where it is wrong, through a point and through those that it was given before.
+
+    Only the stretch around the point changes, as far as the photo shows a better course: perhaps all round.
 
     Args:
         disc: A Disc or a Core. It is left as it is.
@@ -77,9 +93,36 @@ def move_ring(disc: Traceable, number: int, point: Point) -> Traceable:
     """
     if isinstance(disc, Core):
         return with_boundary(disc, _photo(disc), point, number)
+    return _moved(disc, number, point)
+
+
+def _moved(disc: Disc, number: int, point: Point) -> Disc:
+    inside, old, outside, pins = _about_to_move(disc, number, point)
+    return replace(disc, rings=[*inside, _Search(disc, inside, outside, pins).mended(old), *outside])
+
+
+def bent_ring(disc: Disc, number: int, point: Point) -> Disc:
+    """Bend a short stretch of a ring to pass exactly through a point, whatever the photo shows."""
+    inside, old, outside, pins = _about_to_move(disc, number, point)
+    (angle, radius), angles = _from_pith(disc, point), ray_angles(rays_of(disc))
+    away = np.abs((angles - angle + math.pi) % math.tau - math.pi) / max(BEND, math.tau / len(angles))
+    pull = (radius - radii_at(old.points, disc.pith, np.array([angle]))[0]) * np.cos(np.pi / 2 * away) ** 2
+    floor = radii_at(inside[-1].points, disc.pith, angles) if inside else 0
+    ceiling = radii_at(outside[0].points, disc.pith, angles) if outside else np.inf
+    radii = (radii_at(old.points, disc.pith, angles) + pull).clip(floor + LEAST_WIDTH / 5, ceiling)
+    points, unseen = spliced(
+        old, disc.pith, radii, np.zeros(len(angles), np.bool_), np.where(away < 1, 1.0, 0.0)
+    )
+    ring = pinned_ring(points, unseen, holds_points(stretches_of(disc), disc.pith, points), pins, old)
+    return replace(disc, rings=[*inside, ring, *outside])
+
+
+def _about_to_move(disc: Disc, number: int, point: Point) -> tuple[list[Ring], Ring, list[Ring], list[Point]]:
+    """Return the rings inside one, that ring, those outside it, and the points that it is to pass."""
     angle, _ = _from_pith(disc, point)
     index = int(check_number("number", number, 1, len(disc.rings), whole=True)) - 1
     inside, old, outside = disc.rings[:index], disc.rings[index], disc.rings[index + 1 :]
+    _check_on_wood(disc, point)
 
     def has_room(pin: Point) -> bool:
         direction, radius = _from_pith(disc, pin)
@@ -96,7 +139,7 @@ def move_ring(disc: Traceable, number: int, point: Point) -> Traceable:
         for pin in pins_of(old)
         if abs(math.remainder(_from_pith(disc, pin)[0] - angle, math.tau)) > SAME_PLACE
     )
-    return _with_ring(disc, inside, outside, [*filter(has_room, apart), check_point("point", point)], old)
+    return inside, old, outside, [*filter(has_room, apart), check_point("point", point)]
 
 
 def _from_pith(disc: Disc, point: Point) -> tuple[float, float]:
@@ -110,58 +153,83 @@ def with_likeliest_ring(disc: Traceable, number: int) -> tuple[Traceable, float]
     """Add the likeliest ring just inside one. Also return its mean rise, as a share of its neighbours'."""
     if isinstance(disc, Core):
         return with_likeliest_boundary(disc, _photo(disc), number)
+    return _with_likeliest(disc, number)
+
+
+def _with_likeliest(disc: Disc, number: int) -> tuple[Disc, float]:
     inside, outside = disc.rings[: number - 1], disc.rings[number - 1 :]
-    ring, shows = _traced(disc, inside, outside, [])
+    ring, shows = _Search(disc, inside, outside, []).whole()
     return replace(disc, rings=[*inside, ring, *outside]), shows
 
 
-def _with_ring(
-    disc: Disc, inside: list[Ring], outside: list[Ring], pins: list[Point], old: Ring | None = None
-) -> Disc:
-    return replace(disc, rings=[*inside, _traced(disc, inside, outside, pins, old)[0], *outside])
-
-
-def _traced(
-    disc: Disc, inside: list[Ring], outside: list[Ring], pins: list[Point], old: Ring | None = None
-) -> tuple[Ring, float]:
-    sides = disc.image_size or Box.of(_photo(disc)).sides
-    if pins and not all(-0.5 <= value <= side - 0.5 for value, side in zip(pins[-1], sides, strict=True)):
+def _check_on_wood(disc: Disc, point: Point) -> None:
+    sides, outline = disc.image_size or Box.of(_photo(disc)).sides, source_of(disc).outline
+    point = check_point("point", point)
+    if not all(-0.5 <= value <= side - 0.5 for value, side in zip(point, sides, strict=True)):
         raise ParameterError("the point is outside the photo of {} x {} pixels".format(*sides))
-    if pins and not holds_points(stretches_of(disc), disc.pith, np.array(pins[-1])):
+    if outline is not None and distance_outside(outline, point) > RIM:
+        raise ParameterError("the point is off the wood, beyond the disc's outline")
+    if not holds_points(stretches_of(disc), disc.pith, np.array(point)):
         raise ParameterError("the point is off the wood, or on the very edge of a cut")
-    maps = _maps_of(disc, outside[0] if outside else None)
-    rays = maps.rays()
-    placed = [
-        (round(angle / math.tau * rays) % rays, radius)
-        for angle, radius in (_from_pith(disc, pin) for pin in pins)
-    ]
-    near = [
-        radii_at(ring.points, disc.pith, ray_angles(rays))
-        for ring in (*inside[-NEIGHBOURS:], *outside[:NEIGHBOURS])
-    ]
-    curves = np.maximum.accumulate([np.zeros(rays)] * (len(inside) < NEIGHBOURS) + near)
-    gap = min(len(inside), NEIGHBOURS - 1)
-    if not outside:
-        # A stand-in for the next ring, as far again beyond the point, in the shape of the last.
-        shape = curves[-1].clip(1) if inside else np.ones(rays)
-        curves = np.vstack(
-            [
-                curves,
-                curves[-1]
-                + shape * max(2 * (radius - curves[-1][ray]) / shape[ray] for ray, radius in placed),
-            ]
-        )
-    radii, shows = maps.trace_through(curves.clip(0).tolist(), gap, placed, not outside)
 
-    def on_rays(values: list[float]) -> Floats:
-        return np.interp(ray_angles(rays_of(disc)), ray_angles(rays), values, period=math.tau)
 
-    points = points_on_rays(on_rays(radii) + LEAST_WIDTH / 5, disc.pith)
-    on_wood = holds_points(stretches_of(disc), disc.pith, points)
-    marks = on_rays(shows)
-    return pinned_ring(points, (marks < SEEN) | ~on_wood, on_wood, pins, old), float(
-        marks[on_wood].sum() / max(on_wood.sum(), 1)
-    )
+class _Search:
+    """The wood between two rings, in which another is sought that passes through some points."""
+
+    def __init__(self, disc: Disc, inside: list[Ring], outside: list[Ring], pins: list[Point]) -> None:
+        self.disc, self.pins, self.is_outermost = disc, pins, not outside
+        self.maps = _maps_of(disc, outside[0] if outside else None)
+        self.rays = rays = self.maps.rays()
+        self.placed = [
+            (round(angle / math.tau * rays) % rays, radius)
+            for angle, radius in (_from_pith(disc, pin) for pin in pins)
+        ]
+        near = [self._radii(ring.points) for ring in (*inside[-NEIGHBOURS:], *outside[:NEIGHBOURS])]
+        curves = np.maximum.accumulate([np.zeros(rays)] * (len(inside) < NEIGHBOURS) + near)
+        self.gap = min(len(inside), NEIGHBOURS - 1)
+        if not outside:
+            # A stand-in for the next ring, as far again beyond the point, in the shape of the last.
+            shape = curves[-1].clip(1) if inside else np.ones(rays)
+            beyond = max(2 * (radius - curves[-1][ray]) / shape[ray] for ray, radius in self.placed)
+            curves = np.vstack([curves, curves[-1] + shape * beyond])
+        self.curves = curves.clip(0)
+
+    def _radii(self, polygon: Floats) -> Floats:
+        return radii_at(polygon, self.disc.pith, ray_angles(self.rays))
+
+    def _through(self, pins: list[tuple[int, float]]) -> tuple[Floats, Floats]:
+        """Return the radii, and how well the ring shows on each ray."""
+        radii, shows = self.maps.trace_through(self.curves.tolist(), self.gap, pins, self.is_outermost)
+        outline = source_of(self.disc).outline
+        edge = np.inf if outline is None else np.maximum(self._radii(outline) + RIM, self.curves[self.gap])
+        return np.minimum(radii, edge) + LEAST_WIDTH / 5, np.array(shows)
+
+    def _on_discs_rays(self, values: Floats) -> Floats:
+        return np.interp(ray_angles(rays_of(self.disc)), ray_angles(self.rays), values, period=math.tau)
+
+    def _ring(self, points: Floats, unseen: Bools, old: Ring | None = None) -> Ring:
+        on_wood = holds_points(stretches_of(self.disc), self.disc.pith, points)
+        return pinned_ring(points, unseen | ~on_wood, on_wood, self.pins, old)
+
+    def whole(self) -> tuple[Ring, float]:
+        """Also return its mean rise, as a share of its neighbours'."""
+        radii, shows = map(self._on_discs_rays, self._through(self.placed))
+        ring = self._ring(points_on_rays(radii, self.disc.pith), shows < SEEN)
+        return ring, float(shows[ring.on_wood].sum() / max(ring.on_wood.sum(), 1))
+
+    def mended(self, old: Ring) -> Ring:
+        """Return the old ring, with a new course around the last of the points."""
+        before, ray = self._radii(old.points), self.placed[-1][0]
+        if self.is_outermost:
+            self.curves[-1] = np.maximum(self.curves[-1], 2 * before - self.curves[-2])
+        held = [(at, float(before[at])) for at in range(0, self.rays, HELD)]
+        radii, shows = self._through(self.placed)
+        shares = share_to_replace(ray, radii - before, shows - self._through(held)[1])
+        if not shares.all():
+            # Held by what stays, the new stretch cannot start on another boundary.
+            radii, shows = self._through([*self.placed, *(pin for pin in held if not shares[pin[0]])])
+        radii, shows, shares = map(self._on_discs_rays, (radii, shows, shares))
+        return self._ring(*spliced(old, self.disc.pith, radii, shows < SEEN, shares), old)
 
 
 @dataclass(frozen=True)
