@@ -38,7 +38,8 @@ FLAGS = {
     "--overwrite --max-megapixels --table --workers --scheduler --sigma --th-low --th_low --th-high "
     "--th_high --alpha --rays --nr --min-chain-length --min_chain_length --height --width --ruler "
     "--cores --bark",
-    "edit": "-o --output --port --no-browser --reference",
+    "edit": "--cores --bark --ruler --mm-per-px --dpi --last-year --table "
+    "-o --output --port --no-browser --reference",
     "date": "-o --output --reference --mend --trees --skip-faulty",
     "measure": "-o --output --pith --mm-per-px --dpi --scale-bar --last-year --angle --radii --by-year "
     "--ruler --latewood --skip-faulty",

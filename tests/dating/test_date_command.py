@@ -7,7 +7,7 @@ import cstrd
 import pytest
 from cstrd._cli import main
 from cstrd._sample.sample import amended
-from editing import editing
+from person import Person, editing
 from stands import drawn_disc, merged, split, tree
 
 
@@ -85,16 +85,13 @@ def test_series_against_a_reference_and_names_stay_text(work):
 
 def test_in_the_editor_a_slip_is_a_doubt_and_the_match_follows_the_edit(work, browser):
     with editing(work, "in/d0.json", *(f"in/d{number}.json" for number in range(4, 8))) as (_, address):
-        page = browser.new_page()
-        page.goto(address)
-        page.click("#discs li:has-text('d0')")
-        page.evaluate("queue")
+        person = Person(browser, address)
+        page = person.page
+        person.push("#samples li:has-text('d0')")
         assert "with slips" in page.text_content("#curve") and page.get_attribute(
             "#curve .reference", "points"
         )
-        for key in ("n", "Enter"):
-            page.keyboard.press(key)
-            page.evaluate("queue")
+        person.press("n", "Enter")
         assert "Matches to 2000: r 0." in page.text_content("#curve")
         page.close()
     assert len(cstrd.load("in/d0.json").rings) == 24

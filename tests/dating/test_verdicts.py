@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from cstrd._cli import main
 from cstrd._editor.document import Document
-from cstrd._editor.server import Editor
+from cstrd._editor.session import Editor
 from cstrd._sample.sample import amended, is_checked, verdict_of
 from stands import merged, reference, sure_disc, tree
 
@@ -74,7 +74,7 @@ def test_the_verdict_is_in_the_summary_the_table_the_report_and_the_editor(work,
         assert words in page and "not cross-dated" not in page
 
     listed = Editor([Document(path, lambda *_: None) for path in Path("out").glob("*.json")]).listing({})[
-        "discs"
+        "samples"
     ]
     assert all(one["dating"]["word"] == one["name"] for one in listed)
     assert {one["name"] for one in listed[:4]} == set(DOUBTED)
@@ -122,7 +122,7 @@ def test_verdict_and_mark_go_when_rings_are_edited_anywhere(work):
         assert not verdict_of(one) and not is_checked(one) and "dating" not in cstrd.measure(one)
     assert "dating" not in json.loads(Path("python.json").read_bytes())["cstrd"]
     opened.undo()
-    assert verdict_of(cstrd.load("out/secure.json")).word == "secure" and is_checked(opened.disc)
+    assert verdict_of(cstrd.load("out/secure.json")).word == "secure" and is_checked(opened.sample)
 
 
 def test_a_new_scale_keeps_the_verdict(work):

@@ -9,10 +9,11 @@ from batches import summary
 from cstrd._sample.doubts import Doubt
 from cstrd._sample.sample import amended
 from cstrd._sample.wording import Kind
-from editing import editing
+from person import editing
 from PIL import Image
 from pytest import approx
 from rulers import Drawn
+from working import Worker
 
 NAME = "<b>x"
 
@@ -33,51 +34,6 @@ def made(tmp_path_factory):
     return folder, truth
 
 
-class Person:
-    def __init__(self, browser, address, file):
-        self.file, self.faults = file, []
-        self.page = browser.new_page(viewport={"width": 1366, "height": 720})
-        self.page.on("pageerror", self.faults.append)
-        self.page.on(
-            "request",
-            lambda request: request.url.startswith((address, "blob:")) or self.faults.append(request.url),
-        )
-        self.page.goto(address)
-        self.wait()
-
-    def wait(self):
-        self.page.evaluate("queue")
-
-    def press(self, *keys):
-        for key in keys:
-            self.page.keyboard.press(key)
-            self.wait()
-
-    def spot(self, point, picture="photo"):
-        script = f"""(point) => {{
-            const [x, y] = {picture}.pointAt(photo.placeOf(point));
-            const onScreen = new DOMPoint(x, y).matrixTransform({picture}.svg.getScreenCTM());
-            return [onScreen.x, onScreen.y];
-        }}"""
-        return self.page.evaluate(script, list(map(float, point)))
-
-    def click(self, point, picture="photo"):
-        self.page.mouse.click(*self.spot(point, picture))
-        self.wait()
-
-    def answer(self, text):
-        self.page.fill("dialog[open] input", text)
-        self.press("Enter")
-
-    @property
-    def saved(self):
-        return cstrd.load(self.file)
-
-    @property
-    def status(self):
-        return self.page.inner_text("#status")
-
-
 @pytest.fixture
 def session(browser, made, tmp_path):
     folder = shutil.copytree(made[0], tmp_path / "work")
@@ -85,7 +41,7 @@ def session(browser, made, tmp_path):
     with editing(folder, "photos", "-o", "out") as (process, address):
 
         def open_tab():
-            people.append(Person(browser, address, folder / "out" / f"{NAME}.json"))
+            people.append(Worker(browser, address, folder / "out" / f"{NAME}.json"))
             return people[-1]
 
         yield open_tab, process
@@ -94,10 +50,10 @@ def session(browser, made, tmp_path):
             assert person.faults == []
 
 
-@pytest.mark.parametrize("picture", ["photo", "sheet"])
+@pytest.mark.parametrize("picture", ["photo", "flat"])
 def test_click_undo_redo_reload(session, made, picture):
     person, truth = session[0](), made[1]
-    assert person.page.locator("#discs .name").all_inner_texts() == [NAME, "a sound one"]
+    assert person.page.locator("#samples .name").all_inner_texts() == [NAME, "a sound one"]
     assert person.page.locator("b").count() == 0
     person.click(truth.rings[5].points[100], picture)
     assert (person.status, cstrd.evaluate(person.saved, truth).f) == ("Saved.", 1)
@@ -113,10 +69,10 @@ def test_click_undo_redo_reload(session, made, picture):
 
 def test_a_doubt_is_shown_close_up_and_accepted_and_the_mark_reaches_the_summary(session, made):
     person, truth = session[0](), made[1]
-    before = person.page.evaluate("photo.viewer.zoom")
+    before = person.look("photo.viewer.zoom")
     person.press("n")
-    assert person.page.evaluate("photo.viewer.zoom") > 1.3 * before
-    assert len(person.page.get_attribute("#sheet .offer", "d")) > 1000
+    assert person.look("photo.viewer.zoom") > 1.3 * before
+    assert len(person.page.get_attribute("#flat .offer", "d")) > 1000
     assert len(person.saved.rings) == 11
     person.press("Enter", "c")
     assert cstrd.evaluate(person.saved, truth).dated_right
@@ -138,14 +94,16 @@ def test_every_other_edit(session, made):
     beside = 0.7 * truth.rings[0].points[90] + 0.3 * truth.rings[1].points[90]
     person.click(beside)
     assert np.hypot(*(person.saved.rings[0].points - beside).T).min() < 3
-    person.page.keyboard.press("y")
+    person.press("y")
     person.answer("2019")
     person.press("s")
     person.click((300, 450))
-    person.page.mouse.click(*person.spot((700, 450)))
+    person.click((700, 450))
     person.answer("100")
     person.press("p")
     person.click(np.add(truth.pith, 2))
+    assert len(person.saved.rings) == 11 and "by hand" in person.page.inner_text("#question")
+    person.push("text=Detect again")
     saved = person.saved
     assert (len(saved.rings), saved.last_year, saved.mm_per_px) == (12, 2019, approx(0.25, rel=0.01))
     assert saved.pith == approx(np.add(truth.pith, 2), abs=1.5)
@@ -154,22 +112,21 @@ def test_every_other_edit(session, made):
 def test_the_pictures_are_linked_zoom_to_pixels_and_hide_the_rings(session, made):
     person, page = (tab := session[0]()), tab.page
     page.mouse.move(*person.spot(made[1].rings[3].points[20]))
-    assert page.locator("#sheet .rings .active").count() == 1
+    assert len(page.get_attribute("#flat .active", "d")) > 1000
     assert page.get_attribute("#curve .active", "data-ring") == "4"
     page.mouse.wheel(0, -2000)
     page.wait_for_selector("#photo.close image[data-level='0'][data-loaded]")
     person.press("h")
-    assert not page.is_visible("#photo .rings .active")
-    assert all(button.locator("kbd").count() == 1 for button in page.locator("button").all())
+    assert not page.is_visible("#photo .active") and not page.is_visible("#photo .rings path >> nth=3")
+    assert all(button.locator("kbd").count() == 1 for button in page.locator("button:visible").all())
 
 
 def test_export_and_report(session):
     person = session[0]()
-    person.page.select_option("#format", "rwl")
-    for button, start in (("#export", b"bx "), ("#report", b"<!DOCTYPE html>")):
-        with person.page.expect_download() as download:
-            person.page.click(button)
-        assert download.value.path().read_bytes().startswith(start)
+    assert person.export("rwl").read_bytes().startswith(b"bx ")
+    with person.page.expect_download() as download:
+        person.press("o")
+    assert download.value.path().read_bytes().startswith(b"<!DOCTYPE html>")
 
 
 def test_a_second_tab_or_another_program_is_not_overwritten(session, made):
@@ -201,10 +158,10 @@ def test_a_piece_is_drawn_on_its_wood_and_the_ruler_gives_the_scale(browser, tmp
     image = np.pad(image[: round(truth.pith[1])], ((0, 300), (100, 100), (0, 0)), constant_values=255)
     Image.fromarray(Drawn(degrees=2).on(image, (400, len(image) - 90))).save(tmp_path / "half.png")
     with editing(tmp_path, "half.png", "-o", "out") as (_, address):
-        person = Person(browser, address, tmp_path / "out" / "half.json")
-        height = person.page.evaluate("photo.rings.lastChild.getBBox().height")
+        person = Worker(browser, address, tmp_path / "out" / "half.json")
+        height = person.look("photo.rings.lastChild.getBBox().height")
         assert height == approx(truth.pith[1] - truth.rings[-1].points[:, 1].min(), abs=15)
         person.press("l")
         assert person.saved.mm_per_px == approx(0.25, rel=0.003)
-        assert person.page.evaluate("photo.marks.querySelector('.ruler').getBBox().width") > 400
+        assert person.look("photo.lines.querySelector('.ruler').getBBox().width") > 400
         assert person.faults == []

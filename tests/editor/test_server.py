@@ -13,9 +13,9 @@ import pytest
 from batches import put_disc
 from cstrd._cli import main
 from cstrd._editor.document import Document
-from cstrd._editor.server import Editor
-from editing import editing
+from cstrd._editor.session import Editor
 from made_discs import circles
+from person import editing
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,7 @@ def ask(address, path, body=None, **headers):
 def test_a_photo_without_a_result_is_detected_and_the_server_is_on_loopback(served):
     address, process, folder = served
     assert len(cstrd.load(folder / "cstrd-out" / "a.json").rings) == 5
-    assert [disc["name"] for disc in json.loads(ask(address, "/TOKEN/discs")[1])["discs"]] == ["a", "b"]
+    assert [disc["name"] for disc in json.loads(ask(address, "/TOKEN/samples")[1])["samples"]] == ["a", "b"]
     assert {one.laddr.ip for one in psutil.Process(process.pid).net_connections()} == {"127.0.0.1"}
 
 
@@ -52,17 +52,21 @@ def test_a_photo_without_a_result_is_detected_and_the_server_is_on_loopback(serv
         ("/TOKEN/", None, {}, 200),
         ("/", None, {}, 403),
         ("/wrong/discs", None, {}, 403),
-        ("/TOKEN/discs", None, {"Host": "other.invalid"}, 403),
-        ("/TOKEN/discs/0/edit", "{}", {"Origin": "http://other.invalid"}, 403),
-        ("/TOKEN/discs/0/edit", "{}", {"Origin": "null"}, 403),
-        ("/TOKEN/discs/0/edit", " " * 5000, {}, 413),
-        ("/TOKEN/discs/0/edit", "[", {}, 400),
-        ("/TOKEN/discs/0/edit", "{}", {}, 409),
-        ("/TOKEN/discs/2", None, {}, 404),
+        ("/TOKEN/samples", None, {"Host": "other.invalid"}, 403),
+        ("/TOKEN/samples/0/edit", "{}", {"Origin": "http://other.invalid"}, 403),
+        ("/TOKEN/samples/0/edit", "{}", {"Origin": "null"}, 403),
+        ("/TOKEN/samples/0/edit", " " * 5000, {}, 413),
+        ("/TOKEN/samples/0/edit", "[", {}, 400),
+        ("/TOKEN/samples/0/edit", "{}", {}, 409),
+        ("/TOKEN/samples/2", None, {}, 404),
         ("/TOKEN/../a.jpg", None, {}, 404),
-        ("/TOKEN/server.py", None, {}, 404),
-        ("/TOKEN/discs/0/tiles/0/9/9", None, {}, 400),
-        ("/TOKEN/discs/0/tiles/99/0/0", None, {}, 200),
+        ("/TOKEN/_editor/server.py", None, {}, 404),
+        ("/TOKEN/_editor/page/../server.py", None, {}, 404),
+        ("/TOKEN/_editor/page/main.js", None, {}, 200),
+        ("/TOKEN/reference", '{"choice": 7}', {}, 400),
+        ("/TOKEN/reference", '{"name": "../a.rwl", "base64": "?"}', {}, 400),
+        ("/TOKEN/samples/0/photo/0/9/9", None, {}, 400),
+        ("/TOKEN/samples/0/photo/99/0/0", None, {}, 200),
         ("/TOKEN/download", '{"format": "../x"}', {}, 400),
     ],
     ids=lambda value: str(value)[:24],
@@ -71,16 +75,42 @@ def test_only_our_own_page_is_answered(served, path, body, headers, status):
     assert ask(served[0], path, body, **headers)[0] == status
 
 
-@pytest.mark.parametrize("action", ["add", "move", "delete", "absent", "pith", "scale", "year", "other"])
+@pytest.mark.parametrize(
+    "action",
+    [
+        "add",
+        "move",
+        "delete",
+        "absent",
+        "end",
+        "leave",
+        "restore",
+        "latewood",
+        "unmark",
+        "sapwood",
+        "pith",
+        "outline",
+        "path",
+        "turn",
+        "line",
+        "remove",
+        "scale",
+        "year",
+        "date",
+        "records",
+        "dismiss",
+        "other",
+    ],
+)
 def test_a_senseless_edit_is_refused_and_changes_nothing(served, action):
-    version = json.loads(ask(served[0], "/TOKEN/discs/0")[1])["version"]
+    version = json.loads(ask(served[0], "/TOKEN/samples/0")[1])["version"]
     body = json.dumps({"action": action, "version": version, "point": None, "ring": 99, "year": "soon"})
-    assert ask(served[0], "/TOKEN/discs/0/edit", body)[0] == 400
-    assert json.loads(ask(served[0], "/TOKEN/discs/0")[1])["version"] == version
+    assert ask(served[0], "/TOKEN/samples/0/edit", body)[0] == 400
+    assert json.loads(ask(served[0], "/TOKEN/samples/0")[1])["version"] == version
 
 
 def test_a_disc_whose_photo_is_lost_opens_and_says_so(served):
-    state = json.loads(ask(served[0], "/TOKEN/discs/1")[1])
+    state = json.loads(ask(served[0], "/TOKEN/samples/1")[1])
     assert state["rings"] == 3 and "lost.png" in state["fault"]
 
 

@@ -40,9 +40,10 @@ def is_folder(path: Path) -> bool:
     return os.path.isdir(path)  # noqa: PTH112
 
 
-def json_files(folder: Path) -> list[Path]:
-    """Return the JSON files in and below a folder, in order, except hidden ones."""
-    named = (path for path in folder.rglob("*") if path.suffix.lower() == ".json" and not is_folder(path))
+def json_files(folder: Path, *others: str) -> list[Path]:
+    """Return the JSON files in and below a folder, and any with other suffixes, in order. None is hidden."""
+    suffixes = ".json", *others
+    named = (path for path in folder.rglob("*") if path.suffix.lower() in suffixes and not is_folder(path))
     return sorted(p for p in named if not any(part.startswith(".") for part in p.relative_to(folder).parts))
 
 

@@ -137,13 +137,17 @@ def write_summary(output: Path, outcomes: Iterable[Outcome]) -> None:
     write_atomically(output / SUMMARY, csv_bytes(HEADER, rows))
 
 
-def renew_row(disc: Disc | Core, result: Path) -> None:
-    """Bring a disc's row up to date in the nearest summary that lists its ring file, if there is one."""
+def renew_row(disc: Disc | Core | None, result: Path) -> None:
+    """Bring a disc's row up to date in the nearest summary that lists its ring file, if there is one.
+
+    None stands for a file that was removed.
+    """
     for folder in result.parents:
         rows = _read_rows(folder / SUMMARY) if is_file(folder / SUMMARY) else []
         for row in rows[1:] if rows[:1] and rows[0][:_OLDEST_COLUMNS] == HEADER[:_OLDEST_COLUMNS] else ():
             if row[1:2] == [to_text(result, folder)]:
-                return write_summary(folder, [outcome_of(disc, from_text(row[0], folder), result, "edited")])
+                image = from_text(row[0], folder)
+                return write_summary(folder, [outcome_of(disc, image, result, "edited")] if disc else [])
     return None
 
 

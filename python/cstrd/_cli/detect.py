@@ -5,7 +5,6 @@ from typing import Any, get_args
 import click
 
 from .._base.parameters import MAX_MEGAPIXELS, Method
-from .._batch.options import BARK_ENDS
 from .._batch.run import plan_batch
 from . import options as shared
 from .options import DEFAULTS, PATH, command, flag, option
@@ -17,18 +16,7 @@ _BY_METHOD = " By default the method chooses."
 @command("detect photos --ruler --last-year 2024 -o results")
 @shared.paths()
 @shared.output_folder()
-@flag("--cores", "The images are scans of increment cores, one or several in each.")
-@option("--bark", "|".join(BARK_ENDS), click.Choice(BARK_ENDS), "The cores' bark end. Found if not given.")
-@shared.ruler
-@option("--mm-per-px", "S", float, "The scale, in millimetres per pixel.")
-@option("--dpi", "D", str, "The scale as a scan's resolution; 'file' trusts what the image states.")
-@shared.last_year
-@option(
-    "--table",
-    "FILE",
-    PATH,
-    "A CSV with the column image and any of pith_x, pith_y, mm_per_px, dpi, last_year.",
-)
+@shared.about_the_images
 @option("--pith", "X Y", (float, float), "The pith, in pixels from the top left. Found if not given.")
 @option("--mask", "FILE", PATH, "A picture that is white on the disc and black around it.")
 @option("--mask-model", "FILE", PATH, "A U2-Net model (ONNX) to find the disc with.")

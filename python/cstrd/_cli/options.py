@@ -63,6 +63,31 @@ references = option(
 )
 
 
+def about_the_images(function: Function) -> Function:
+    """Declare what `detect` and `edit` may be told of the images that they detect."""
+    from .._batch.options import BARK_ENDS
+
+    declarations = [
+        flag("--cores", "The images are scans of increment cores, one or several in each."),
+        option(
+            "--bark", "|".join(BARK_ENDS), click.Choice(BARK_ENDS), "The cores' bark end. Found if not given."
+        ),
+        ruler,
+        option("--mm-per-px", "S", float, "The scale, in millimetres per pixel."),
+        option("--dpi", "D", str, "The scale as a scan's resolution; 'file' trusts what the image states."),
+        last_year,
+        option(
+            "--table",
+            "FILE",
+            PATH,
+            "A CSV with the column image and any of pith_x, pith_y, mm_per_px, dpi, last_year, site, tree.",
+        ),
+    ]
+    for declare in reversed(declarations):
+        function = declare(function)
+    return function
+
+
 def scale_option(mm_per_px: float | None, ruler: bool, *others: object) -> float | str | None:
     """Return what the library takes as `mm_per_px`, unless the scale is given in several ways."""
     if ruler + sum(other is not None for other in (mm_per_px, *others)) > 1:

@@ -7,11 +7,11 @@ import numpy as np
 
 from .._base.types import Floats
 from . import signals
-from .pool import INDEX, Master
+from .pool import BAILLIE_PILCHER, INDEX, Master, Sample
 
 # Fewer years than these cannot check a known year, or find an unknown one.
 LEAST_TO_CHECK, LEAST_TO_DATE = 10, 40
-POSITIONS_KEPT = 20
+POSITIONS_KEPT, POSITIONS_SHOWN = 20, 5
 # As in COFECHA: stretches of 50 years that overlap by half, each tried up to ten years either way,
 # and held to the correlation that chance reaches once in a hundred times.
 STRETCH, FURTHEST_LAG, FALSE_STRETCH = 50, 10, 0.01
@@ -69,6 +69,30 @@ def slide(index: Floats, master: Master, least: int = LEAST_TO_DATE) -> tuple[li
     cover = along(master.depth / (master.depth + 2), known) ** 2
     positions = float(cover[tried].sum() / cover[best[0]]) if len(tried) else 0
     return [Match(master.start + int(i), int(overlaps[i]), float(r[i])) for i in best], positions
+
+
+def best_positions(sample: Sample, master: Master) -> list[tuple[Match, float]]:
+    """Return the best positions of the rings as they are, and the stated one, each with its t.
+
+    A short series must fit whole.
+    """
+    index = sample.signals[INDEX]
+    least = min(
+        LEAST_TO_DATE, max(int(np.isfinite(index).sum()), LEAST_TO_CHECK), int((master.depth > 0).sum())
+    )
+    ranked = slide(index, master, least)[0] if least >= LEAST_TO_CHECK else []
+    matches = sorted((match_at(index, master, one.last_year) for one in ranked), key=lambda one: -one.score)
+    shown, stated = matches[:POSITIONS_SHOWN], sample.series.last_year
+    if shown and stated is not None and all(one.last_year != stated for one in shown):
+        shown += [one for one in [match_at(index, master, stated)] if one.overlap >= LEAST_TO_CHECK]
+    return [(match, t_at(sample, master, match.last_year)) for match in shown]
+
+
+def t_at(sample: Sample, master: Master, last_year: int) -> float:
+    """After Baillie and Pilcher."""
+    own = sample.signals[BAILLIE_PILCHER]
+    shared = master.between(last_year - len(own) + 1, last_year)[BAILLIE_PILCHER]
+    return signals.t_value(*signals.correlation(own, shared))
 
 
 def stretches(index: Floats, master: Master, last_year: int) -> list[Stretch]:

@@ -1,5 +1,6 @@
-"""The live page for correcting discs.
+"""The live page for measuring and correcting samples.
 
-`document` keeps a ring file and its history, `actions` are the edits, `matching` cross-dates,
-`view` is what the page is told, and `server` carries both to and from the page.
+`document` keeps a ring file and its history, and `workbench` its photo. The `actions` are the edits,
+`matching` cross-dates, and `view` is what the page is told. `session` answers the page, and `server` carries
+that to and fro. The page itself is in `page/`, where `main.js` names its modules.
 """

@@ -1,13 +1,11 @@
-"""The web server: on loopback, for whoever has the address that was printed, and for these discs only."""
+"""The web server: on loopback, for whoever has the address that was printed, and for these samples only."""
 
-import base64
 import json
 import secrets
 import socket
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from importlib import resources
-from pathlib import Path
+from pathlib import PurePosixPath
 from typing import Any
 
 import uvicorn
@@ -19,23 +17,16 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from .._base.errors import Error, OutputError, ParameterError
-from .._dating.crossdating import Item
-from .._drawing.rings import PENS
-from .._formats.exporting import encode
-from .._measure.table import prepare
-from .._report import render
-from .._rings.tracing import add_ring
-from .._sample.sample import amended
-from . import view
-from .actions import ACTIONS, NEED_PHOTO
-from .document import ChangedError, Document
-from .matching import Matcher
+from .._base.errors import Error, OutputError
+from .advice import for_the_page
+from .document import ChangedError
+from .session import Editor, UnknownSampleError
+from .view import Body
 
 LOOPBACK = "127.0.0.1"
 MAX_REQUEST_BYTES = 4096
-# Two tabs may each have a disc open. More photos than that are not held.
-OPEN_PHOTOS = 2
+# Only a reference comes as a file.
+MAX_UPLOAD_BYTES = 32 << 20
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -43,101 +34,33 @@ HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
-FILES = {
-    "": ("_editor/editor.html", "text/html"),
-    "editor.css": ("_editor/editor.css", "text/css"),
-    "editor.js": ("_editor/editor.js", "text/javascript"),
-    "pictures.js": ("_editor/pictures.js", "text/javascript"),
-    "viewer.js": ("_report/viewer.js", "text/javascript"),
-}
-
-Body = dict[str, Any]
+MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+STATUSES = {UnknownSampleError: 404, ChangedError: 409, OutputError: 507, Error: 400}
 
 
-class Editor:
-    """Answers the page. One request at a time reads or changes the discs."""
-
-    def __init__(self, documents: list[Document], reference: Sequence[Item] = ()) -> None:
-        self.documents = sorted(documents, key=view.sureness)
-        self._matcher = Matcher(self.documents, reference)
-        self._benches: dict[int, view.Workbench] = {}
-        self._lock = threading.RLock()
-
-    def bench(self, number: int) -> view.Workbench:
-        with self._lock:
-            if number >= len(self.documents):
-                raise HTTPException(404)
-            disc = self.documents[number].disc
-            bench = self._benches.pop(number, None)
-            if bench is None or bench.photo_path != disc.image_path:
-                self._benches = dict(list(self._benches.items())[1 - OPEN_PHOTOS :])
-                bench = view.Workbench(disc)
-            self._benches[number] = bench
-            bench.follow(disc)
-            return bench
-
-    def listing(self, _: Body) -> Body:
-        with self._lock:
-            pens = {rating.replace(" ", "-"): pen.colour for rating, pen in PENS.items()}
-            return {"discs": [view.entry(document) for document in self.documents], "pens": pens}
-
-    def open(self, _: Body, number: int) -> Body:
-        with self._lock:
-            self.bench(number)
-            self.documents[number].refresh()
-            return self._state(number) | {"sheet": self.bench(number).describe_sheet()}
-
-    def edit(self, body: Body, number: int) -> Body:
-        with self._lock:
-            bench, document, action = self.bench(number), self.documents[number], str(body.get("action"))
-            document.require(body.get("version"))
-            pith = document.disc.pith
-            if action in ("undo", "redo"):
-                (document.undo if action == "undo" else document.redo)()
-            elif action in ACTIONS:
-                disc = bench.with_photo(document.disc) if action in NEED_PHOTO else document.disc
-                # The mark vouched for the disc as it was.
-                document.change(ACTIONS[action](amended(disc, checked=False), body))
-            else:
-                raise ParameterError("there is no such action")
-            return self._state(number) if document.disc.pith == pith else self.open(body, number)
-
-    def offer(self, body: Body, number: int) -> Body:
-        """Return the ring that a click would add, without adding it."""
-        with self._lock:
-            disc = self.bench(number).with_photo(self.documents[number].disc)
-            added = add_ring(disc, body.get("point", ()))
-            added.rings = [ring for ring in added.rings if ring not in disc.rings]
-            return view.offer(added)
-
-    def download(self, body: Body) -> Body:
-        name = f"rings.{body.get('format')}"
-        if name not in ("rings.csv", "rings.rwl", "rings.fh", "rings.html"):
-            raise ParameterError("there is no such format")
-        with self._lock:
-            for document in self.documents:
-                document.refresh()
-            discs, _ = prepare(
-                sorted((one.disc for one in self.documents), key=lambda disc: disc.name), None, None, None
-            )
-        if name == "rings.html":
-            content, notes = render(discs)
-        else:
-            files, notes = encode(discs, Path(name), [])
-            content = files[Path(name)]
-        return {"name": name, "base64": base64.b64encode(content).decode(), "notes": notes}
-
-    def _state(self, number: int) -> Body:
-        document = self.documents[number]
-        return view.describe(document, self.bench(number), self._matcher.match(document))
+def _files() -> dict[str, str]:
+    """Return each of the page's files by its address. That is its place in the package, so imports hold."""
+    names = [f"_editor/page/{file.name}" for file in resources.files(__package__).joinpath("page").iterdir()]
+    served = [name for name in (*names, "_report/viewer.js") if PurePosixPath(name).suffix in MEDIA_TYPES]
+    return {name: name for name in served} | {"": "_editor/page/editor.html"}
 
 
-def _endpoint(answer: Callable[..., Body | bytes]) -> Callable[[Request], Any]:
+def _file(name: str) -> Callable[[Request], Response]:
+    def endpoint(_: Request) -> Response:
+        content = resources.files("cstrd").joinpath(name).read_bytes()
+        return Response(content, headers=HEADERS, media_type=MEDIA_TYPES[PurePosixPath(name).suffix])
+
+    return endpoint
+
+
+def _endpoint(
+    answer: Callable[..., Body | bytes], limit: int = MAX_REQUEST_BYTES
+) -> Callable[[Request], Any]:
     async def endpoint(request: Request) -> Response:
-        content = b""
+        content = bytearray()
         async for part in request.stream():
             content += part
-            if len(content) > MAX_REQUEST_BYTES:
+            if len(content) > limit:
                 raise HTTPException(413)
         try:
             body = json.loads(content or "{}")
@@ -148,10 +71,8 @@ def _endpoint(answer: Callable[..., Body | bytes]) -> Callable[[Request], Any]:
         try:
             result, status = await run_in_threadpool(answer, body, **request.path_params), 200
         except Error as error:
-            status = (
-                409 if isinstance(error, ChangedError) else 507 if isinstance(error, OutputError) else 400
-            )
-            result = {"error": str(error)}
+            status = next(status for kind, status in STATUSES.items() if isinstance(error, kind))
+            result = {"error": for_the_page(str(error))}
         if isinstance(result, bytes):
             return Response(result, media_type="image/jpeg", headers=HEADERS)
         return Response(json.dumps(result), status, HEADERS, "application/json")
@@ -160,26 +81,21 @@ def _endpoint(answer: Callable[..., Body | bytes]) -> Callable[[Request], Any]:
 
 
 def make_app(editor: Editor, token: str, port: int) -> ASGIApp:
-    def file(request: Request) -> Response:
-        name, kind = FILES[request.url.path.rpartition("/")[2]]
-        return Response(
-            resources.files("cstrd").joinpath(name).read_bytes(), headers=HEADERS, media_type=kind
-        )
-
-    disc = f"/{token}/discs/{{number:int}}"
+    sample = f"/{token}/samples/{{number:int}}"
     app = Starlette(
         routes=[
-            *(Route(f"/{token}/{name}", file) for name in FILES),
-            Route(f"/{token}/discs", _endpoint(editor.listing)),
+            *(Route(f"/{token}/{address}", _file(name)) for address, name in _files().items()),
+            Route(f"/{token}/samples", _endpoint(editor.listing)),
             Route(f"/{token}/download", _endpoint(editor.download), methods=["POST"]),
-            Route(disc, _endpoint(editor.open)),
-            Route(f"{disc}/edit", _endpoint(editor.edit), methods=["POST"]),
-            Route(f"{disc}/offer", _endpoint(editor.offer), methods=["POST"]),
-            Route(f"{disc}/sheet", _endpoint(lambda _, number: editor.bench(number).sheet_picture)),
             Route(
-                f"{disc}/tiles/{{level:int}}/{{column:int}}/{{row:int}}",
-                _endpoint(lambda _, number, **tile: editor.bench(number).tile(**tile)),
+                f"/{token}/reference", _endpoint(editor.choose_reference, MAX_UPLOAD_BYTES), methods=["POST"]
             ),
+            Route(sample, _endpoint(editor.open)),
+            Route(f"{sample}/edit", _endpoint(editor.edit), methods=["POST"]),
+            Route(f"{sample}/offer", _endpoint(editor.offer), methods=["POST"]),
+            Route(f"{sample}/compare", _endpoint(editor.compare), methods=["POST"]),
+            Route(f"{sample}/latewood", _endpoint(editor.latewood)),
+            Route(f"{sample}/{{picture}}/{{level:int}}/{{column:int}}/{{row:int}}", _endpoint(editor.tile)),
         ]
     )
     hosts = [f"{name}:{port}" for name in (LOOPBACK, "localhost")]

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import math
+import re
 from collections.abc import Sequence
 from importlib import resources
 
@@ -74,9 +75,11 @@ def render(prepared: Sequence[Disc | Core], latewood: bool = False) -> tuple[byt
         else:
             picture = Picture(disc, pixels, side, late)
         parts.append((Section(disc, late), picture, Charts(disc) if rings_of(disc) else None))
-    script = "".join(
+    modules = (
         resources.files(__name__).joinpath(name).read_text("utf-8") for name in ("viewer.js", "report.js")
     )
+    # One file can import nothing, so the two modules become one.
+    script = re.sub(r"(?m)^import .*\n", "", "".join(modules))
     digest = hashlib.sha256(script.encode()).digest()
     page = (
         pages()

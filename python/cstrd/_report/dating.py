@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Floats
-from .._dating import signals
 from .._dating.crossdating import TOO_ALIKE, Witnesses
-from .._dating.pool import BAILLIE_PILCHER, INDEX, SWINGS, Master, Sample
-from .._dating.positions import LEAST_TO_CHECK, LEAST_TO_DATE, Match, Stretch, match_at, slide, stretches
+from .._dating.pool import INDEX, SWINGS, Master, Sample
+from .._dating.positions import Stretch, best_positions, stretches
 from .._dating.result import Dating
 from .._dating.slips import years_with
 from .._sample.verdict import MEANINGS
@@ -19,7 +18,6 @@ from . import pages
 WIDTH, HEIGHT, MARGIN = 800, 124, 20
 # A longer curve goes on in another line, or its single years could not be seen.
 YEARS_IN_A_LINE = 260
-POSITIONS = 5
 # The correlation from which a stretch is drawn darker.
 STRONG = 0.6
 
@@ -59,7 +57,7 @@ class Card:
         self.lines, self.drawn_at = _lines(sample, placed, master), placed.best_year
         self.slips = [(self.span[slip.ring - 1], slip) for slip in placed.slips if self.span]
         self.has_twin = any(TOO_ALIKE in text for text in self.sentences)
-        self.positions = _positions(sample, master)
+        self.positions = best_positions(sample, master)
 
     @property
     def last_year(self) -> str:
@@ -125,28 +123,6 @@ def _round_years(span: range, most: int) -> list[int]:
         (step for step in (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000) if len(span) <= most * step), 5000
     )
     return list(span[-span.start % step :: step])
-
-
-def _positions(sample: Sample, master: Master) -> list[tuple[Match, float]]:
-    """Return the best positions of the rings as they are, and the stated one, each with its t.
-
-    A short series must fit whole.
-    """
-    index = sample.signals[INDEX]
-    least = min(
-        LEAST_TO_DATE, max(int(np.isfinite(index).sum()), LEAST_TO_CHECK), int((master.depth > 0).sum())
-    )
-    ranked = slide(index, master, least)[0] if least >= LEAST_TO_CHECK else []
-    matches = sorted((match_at(index, master, one.last_year) for one in ranked), key=lambda one: -one.score)
-    shown, stated = matches[:POSITIONS], sample.series.last_year
-    if shown and stated is not None and all(one.last_year != stated for one in shown):
-        shown += [one for one in [match_at(index, master, stated)] if one.overlap >= LEAST_TO_CHECK]
-
-    def t_at(year: int) -> float:
-        shared = master.between(year - len(index) + 1, year)[BAILLIE_PILCHER]
-        return signals.t_value(*signals.correlation(sample.signals[BAILLIE_PILCHER], shared))
-
-    return [(match, t_at(match.last_year)) for match in shown]
 
 
 def _lines(sample: Sample, dating: Dating, master: Master) -> list[Line]:

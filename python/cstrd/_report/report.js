@@ -1,45 +1,76 @@
 // The page is complete without this script, which adds zooming and the linked highlight.
-"use strict";
+
+import { drawScaleBar, Viewer } from "./viewer.js";
 
 const MAX_ZOOM = 40;
 
+/**
+ * @template {Element} T
+ * @param {Element} parent @param {string} selector @param {{new (): T}} kind
+ */
+function all(parent, selector, kind) {
+  return [...parent.querySelectorAll(selector)].flatMap((found) => found instanceof kind ? [found] : []);
+}
+
+/** @param {Element} view */
 function makeZoomable(view) {
-  const svg = view.querySelector("svg");
+  const [svg] = all(view, "svg", SVGSVGElement), [bar] = all(view, ".scale-bar", HTMLElement);
   const pixel = parseFloat(svg.style.getPropertyValue("--pixel"));
   const pxPerPx = Number(svg.dataset.pxPerPx ?? 1);
+  const { x, y, width, height } = svg.viewBox.baseVal;
   const viewer = new Viewer(svg, { letPageScroll: true }, () => {
     svg.style.setProperty("--pixel", `${pixel / viewer.zoom}px`);
-    for (const number of svg.querySelectorAll(".number")) {
+    for (const number of all(svg, ".number", SVGElement)) {
       number.classList.toggle("hidden", viewer.zoom < Number(number.dataset.fromZoom));
     }
-    drawScaleBar(view.querySelector(".scale-bar"), viewer.width * pxPerPx, Number(svg.dataset.mmPerPx));
+    drawScaleBar(bar, viewer.width * pxPerPx, Number(svg.dataset.mmPerPx));
   });
-  viewer.show(svg.getAttribute("viewBox").split(" ").map(Number), MAX_ZOOM);
+  viewer.show([x, y, width, height], MAX_ZOOM);
   svg.addEventListener("dblclick", (event) => viewer.zoomBy(2, viewer.pointOf(event)));
-  for (const button of view.querySelectorAll("[data-zoom]")) {
+  for (const button of all(view, "[data-zoom]", HTMLElement)) {
     button.addEventListener("click", () => viewer.zoomBy(Number(button.dataset.zoom)));
   }
-  view.querySelector("input").addEventListener("change", (event) => {
-    svg.querySelector(".overlay").classList.toggle("hidden", !event.target.checked);
-  });
+  const [box] = all(view, "input", HTMLInputElement);
+  box.addEventListener(
+    "change",
+    () => svg.querySelector(".overlay")?.classList.toggle("hidden", !box.checked),
+  );
   addEventListener("beforeprint", () => viewer.zoomBy(0));
 }
 
+/** @param {Event} event @param {string} selector */
+const closest = ({ target }, selector) => target instanceof Element ? target.closest(selector) : null;
+
+/** @param {Event} event */
+const ringOf = (event) => Number(closest(event, "[data-ring]")?.getAttribute("data-ring") ?? 0);
+
+/** @param {MouseEvent} event */
+function angleOf(event) {
+  const box = closest(event, ".growth rect")?.getBoundingClientRect();
+  return box ? Math.min(Math.max(Math.floor(360 * (box.bottom - event.clientY) / box.height), 0), 359) : null;
+}
+
+/** @param {HTMLElement} disc */
 function linkRings(disc) {
-  const growth = disc.querySelector(".growth");
-  const unit = disc.querySelector(".widths")?.dataset.unit;
+  const growth = all(disc, ".growth", HTMLElement).at(0);
+  const unit = all(disc, ".widths", HTMLElement).at(0)?.dataset.unit;
   if (!unit) return;
-  const widths = growth && JSON.parse(growth.dataset.widths);
-  const readout = disc.querySelector(".readout");
-  const radius = disc.querySelector(".radius");
+  /** @type {[(?number)[][], number[]]} */
+  const [widths, reaches] = [
+    JSON.parse(growth?.dataset.widths ?? "[]"),
+    JSON.parse(growth?.dataset.reach ?? "[]"),
+  ];
+  const [readout] = all(disc, ".readout", HTMLElement), [radius] = all(disc, ".radius", SVGLineElement);
   const hint = readout.textContent;
-  const headings = [...disc.querySelectorAll("th")].map((cell) => cell.firstChild.textContent);
+  const headings = [...disc.querySelectorAll("th")].map((cell) => cell.firstChild?.textContent);
+  /** @param {number} ring */
   const outline = (ring) => disc.querySelector(`.area[data-ring="${ring}"]`)?.getAttribute("d") ?? "";
-  const ringOf = (event) => Number(event.target.closest("[data-ring]")?.dataset.ring ?? 0);
   let held = 0, shown = 0;
 
+  /** @param {number} ring */
   function describe(ring) {
-    const cells = disc.querySelector(`tr[data-ring="${ring}"]`).cells;
+    const [{ cells }] = all(disc, `tr[data-ring="${ring}"]`, HTMLTableRowElement);
+    /** @param {string} heading */
     const value = (heading) => cells[headings.indexOf(heading)]?.textContent;
     const range = growth ? ` (${value("Least")} to ${value("Greatest")})` : "";
     return [
@@ -50,35 +81,31 @@ function linkRings(disc) {
     ].filter(Boolean).join(" · ");
   }
 
+  /** @param {number} ring @param {?number} angle */
   function show(ring, angle = null) {
     if (ring !== shown) {
       shown = ring;
       for (const part of disc.querySelectorAll("[data-ring]")) {
-        part.classList.toggle("active", Number(part.dataset.ring) === ring);
+        part.classList.toggle("active", Number(part.getAttribute("data-ring")) === ring);
       }
-      disc.querySelector(".highlight").setAttribute("d", ring ? outline(ring) + outline(ring - 1) : "");
+      disc.querySelector(".highlight")?.setAttribute("d", ring ? outline(ring) + outline(ring - 1) : "");
     }
     readout.textContent = ring ? describe(ring) : hint;
     let reach = 0;
     if (angle !== null && widths[ring - 1][angle] !== null) {
       readout.textContent += ` · ${widths[ring - 1][angle]} ${unit} at ${angle}°`;
-      reach = JSON.parse(growth.dataset.reach)[angle];
+      reach = reaches[angle];
     }
-    radius.setAttribute("x2", radius.x1.baseVal.value + reach * Math.cos(angle * Math.PI / 180));
-    radius.setAttribute("y2", radius.y1.baseVal.value - reach * Math.sin(angle * Math.PI / 180));
-  }
-
-  function angleOf(event) {
-    if (!event.target.matches(".growth rect")) return null;
-    const box = event.target.getBoundingClientRect();
-    return Math.min(Math.max(Math.floor(360 * (box.bottom - event.clientY) / box.height), 0), 359);
+    const radians = (angle ?? 0) * Math.PI / 180;
+    radius.setAttribute("x2", String(radius.x1.baseVal.value + reach * Math.cos(radians)));
+    radius.setAttribute("y2", String(radius.y1.baseVal.value - reach * Math.sin(radians)));
   }
 
   disc.addEventListener("pointermove", (event) => show(ringOf(event) || held, angleOf(event)));
   disc.addEventListener("pointerleave", () => show(held));
   disc.addEventListener("focusin", (event) => show(ringOf(event) || held));
   disc.addEventListener("click", (event) => {
-    if (event.target.closest(".tools")) return;
+    if (closest(event, ".tools")) return;
     held = ringOf(event) === held ? 0 : ringOf(event);
     show(ringOf(event), angleOf(event));
   });
@@ -86,7 +113,7 @@ function linkRings(disc) {
 }
 
 document.documentElement.classList.add("scripted");
-for (const disc of document.querySelectorAll(".disc")) {
-  makeZoomable(disc.querySelector(".view"));
+for (const disc of all(document.body, ".disc", HTMLElement)) {
+  disc.querySelectorAll(".view").forEach(makeZoomable);
   linkRings(disc);
 }

@@ -37,9 +37,7 @@ _HALF_MM_BLURRED, _LONGER_MM = 5, 1.35
 
 
 @dataclass(frozen=True, eq=False)
-class Graduation:
-    """One row of ticks, whose unit is known."""
-
+class Reading:
     comb: Comb
     step_mm: float
     runs: list[Floats]
@@ -72,7 +70,7 @@ class Levels(NamedTuple):
     """Whether those are all of one length, so that no level was missed."""
 
 
-def read_comb(pyramid: Pyramid, comb: Comb, runs: list[Floats]) -> Graduation | None:
+def read_comb(pyramid: Pyramid, comb: Comb, runs: list[Floats]) -> Reading | None:
     longest = max(runs, key=len)
     across = np.arange(0, _LONGEST, max(0.1, 0.7 / abs(comb.step)))
     # Either the dark lines or the light ones are the ticks, and they may grow to either side.
@@ -99,7 +97,7 @@ def read_comb(pyramid: Pyramid, comb: Comb, runs: list[Floats]) -> Graduation | 
                 for run in runs
                 if run is longest or levels_of(run).every[:1] == levels.every[:1]
             ]
-            return Graduation(comb, step_mm, alike)
+            return Reading(comb, step_mm, alike)
     return None
 
 
