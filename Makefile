@@ -4,7 +4,7 @@ BIN := .venv/bin
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test test-alone lint figures fit fuzz reference format build wheel clean
+.PHONY: demo test test-alone test-aarch64 test-versions lint figures fit fuzz reference format build wheel clean
 
 demo: build
 	$(BIN)/cstrd demo
@@ -19,6 +19,39 @@ test-alone: build .venv/.tools
 	tar -cf - --exclude=./.git --exclude=./.venv --exclude=./target --exclude=./benchmarks/out \
 		--exclude=__pycache__ . | tar -xf - -C "$$scratch/clone" && \
 	cd "$$scratch/clone" && "$(CURDIR)/$(BIN)/pytest" -q -m real
+
+# The Rust tests and some detections on 64-bit ARM, emulated. Needs Linux on x86-64, micromamba, and
+# Debian's qemu-user, gcc-aarch64-linux-gnu and libc6-dev-arm64-cross.
+ARM := $(CURDIR)/target/arm
+ARM_TARGET := aarch64-unknown-linux-gnu
+QEMU := qemu-aarch64 -L /usr/aarch64-linux-gnu
+FOR_ARM := PATH="$(ARM)/rust/bin:$$PATH" CARGO_TARGET_DIR="$(ARM)/build" CARGO_BUILD_TARGET=$(ARM_TARGET) \
+	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \
+	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="$(QEMU)"
+test-aarch64: build $(ARM)/.made
+	$(FOR_ARM) cargo test --locked
+	rm -rf $(ARM)/wheel $(ARM)/site
+	$(FOR_ARM) $(BIN)/maturin build --release --locked --out $(ARM)/wheel
+	$(BIN)/python -m pip install --quiet --target $(ARM)/site --only-binary :all: --python-version 3.11 \
+		$(foreach glibc,17 24 26 27 28 34,--platform manylinux_2_$(glibc)_aarch64) \
+		--platform manylinux2014_aarch64 $(ARM)/wheel/*.whl
+	$(BIN)/python benchmarks/same_rings.py $(QEMU) -E PYTHONPATH=$(ARM)/site \
+		-E LD_LIBRARY_PATH=$(ARM)/python/lib $(ARM)/python/bin/python3.11
+
+$(ARM)/.made:
+	micromamba create -qy -p $(ARM)/rust -c conda-forge rust rust-std-$(ARM_TARGET)
+	micromamba create -qy -p $(ARM)/python -c conda-forge --platform linux-aarch64 python=3.11
+	touch $@
+
+# The same detections with the oldest release of each dependency, and with the newest.
+OLDEST_PYTHON ?= python3.10
+NEWEST_PYTHON ?= $(PYTHON)
+test-versions: build wheel
+	$(BIN)/python -m pip install --quiet uv
+	for pair in "$(OLDEST_PYTHON) lowest-direct" "$(NEWEST_PYTHON) highest"; do set -- $$pair; \
+		$(BIN)/uv venv -q --clear --python $$1 target/$$2 && \
+		$(BIN)/uv pip install -q --python target/$$2 --resolution $$2 -r pyproject.toml dist/*.whl && \
+		$(BIN)/python benchmarks/same_rings.py target/$$2/bin/python -I || exit 1; done
 
 lint: build .venv/.tools
 	$(BIN)/ruff check

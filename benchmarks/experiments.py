@@ -18,7 +18,7 @@ from cstrd._base.errors import Error
 from cstrd._base.files import write_atomically
 from cstrd._base.parameters import THRESHOLD, Method
 from cstrd._base.types import Floats
-from cstrd._evaluation.datasets import Sample, read_dataset
+from cstrd._evaluation.datasets import Annotated, read_dataset
 from cstrd._evaluation.metrics import RATES, Tally, evaluate, mean
 from cstrd._evaluation.scoring import image_of
 from cstrd._formats.spreadsheet import csv_bytes
@@ -108,7 +108,7 @@ def tally(disc: Disc, truth: Disc, threshold: float = THRESHOLD) -> Tally:
     return Tally(score.tp, score.fp, score.fn, score.rmse)
 
 
-def run(experiment: Experiment, samples: list[Sample], method: Method) -> list[dict[str, str | float]]:
+def run(experiment: Experiment, samples: list[Annotated], method: Method) -> list[dict[str, str | float]]:
     """Return a row of means for each point of each curve."""
     points = defaultdict(list)
     for number, sample in enumerate(samples, 1):

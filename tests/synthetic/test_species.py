@@ -133,7 +133,7 @@ def test_a_picture_is_the_same_in_whatever_pieces_it_is_painted(kind, monkeypatc
         y, x = np.indices(size[::-1], np.float32)
         return ((rows, x[rows], y[rows]) for rows in (slice(top, top + 50) for top in range(0, size[1], 50)))
 
-    monkeypatch.setattr(species, "strips", thin_strips)
+    monkeypatch.setattr(species, "row_blocks", thin_strips)
     assert np.abs(whole.astype(int) - disc(2, *traits, size=(128, 300))[0]).max() <= 1
 
 

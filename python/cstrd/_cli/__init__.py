@@ -100,4 +100,4 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, message="cstrd %(version)s", help="Show the version.")
 def program() -> None:
-    """Find and measure the annual rings in a photo of a tree cross-section."""
+    """Find, measure and date the annual rings in photos of discs and cores."""

@@ -10,7 +10,7 @@ from .._base.checks import check_number
 from .._base.errors import InputError, ParameterError
 from .._base.files import write_atomically
 from .._base.parameters import THRESHOLD, Method, Parameters
-from .._evaluation.datasets import Sample, pair_up, read_dataset, ring_files
+from .._evaluation.datasets import Annotated, pair_up, read_dataset, ring_files
 from .._evaluation.scoring import (
     COLUMNS,
     Detector,
@@ -96,7 +96,7 @@ def evaluate(
 
 def _plan_comparison(
     detected: Path | None, truth: Path | None, pith: tuple[float, float] | None, method: str | None
-) -> tuple[list[Sample], Detector]:
+) -> tuple[list[Annotated], Detector]:
     if detected is None or truth is None:
         raise ParameterError("give DETECTED and TRUTH, or --dataset FOLDER")
     if method is not None:
@@ -107,7 +107,7 @@ def _plan_comparison(
     if detected.is_dir() != truth.is_dir():
         raise ParameterError("DETECTED and TRUTH must be two files or two folders")
     if not truth.is_dir():
-        return [Sample(detected.stem, truth, pith=pith)], from_files({detected.stem: detected})
+        return [Annotated(detected.stem, truth, pith=pith)], from_files({detected.stem: detected})
     if pith is not None:
         raise ParameterError("--pith belongs to one disc; list a folder's piths in pith.csv inside TRUTH")
 
@@ -123,12 +123,12 @@ def _plan_comparison(
     return samples, from_files(pairs)
 
 
-def _plan_detection(dataset: Path, method: str | None) -> tuple[list[Sample], Detector]:
+def _plan_detection(dataset: Path, method: str | None) -> tuple[list[Annotated], Detector]:
     detector = by_detecting(Parameters() if method is None else Parameters(method=cast(Method, method)))
     return _samples(dataset), detector
 
 
-def _samples(folder: Path) -> list[Sample]:
+def _samples(folder: Path) -> list[Annotated]:
     samples, warnings = read_dataset(folder)
     for warning in warnings:
         complain(warning, "warning")

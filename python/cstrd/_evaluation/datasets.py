@@ -25,7 +25,7 @@ URUDENDRO_NAME = re.compile(r"[FL]\d\d[a-z]")
 
 
 @dataclass(frozen=True)
-class Sample:
+class Annotated:
     """One annotated disc. With no `image` or `pith`, those of the annotation itself are used."""
 
     name: str
@@ -39,7 +39,7 @@ class Sample:
         return disc
 
 
-def read_dataset(folder: Path) -> tuple[list[Sample], list[str]]:
+def read_dataset(folder: Path) -> tuple[list[Annotated], list[str]]:
     """Return the folder's annotated discs in order of name, and warnings about their piths."""
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder")
@@ -49,7 +49,7 @@ def read_dataset(folder: Path) -> tuple[list[Sample], list[str]]:
     images = _images(folder)
     table = next((folder / name for name in PITH_TABLES if (folder / name).is_file()), None)
     piths, warnings = _piths(table, annotations) if table else ({}, [])
-    samples = [Sample(name, path, images.get(name), piths.get(name)) for name, path in annotations.items()]
+    samples = [Annotated(name, path, images.get(name), piths.get(name)) for name, path in annotations.items()]
     return samples, warnings
 
 

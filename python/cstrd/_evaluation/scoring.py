@@ -16,18 +16,18 @@ from .._pipeline import detect
 from .._sample.disc import Disc
 from .._sample.sample import doubts_of, photo_if_any, photo_of
 from .._sample.wording import Kind
-from .datasets import Sample
+from .datasets import Annotated
 from .metrics import AREA_SCORES, COUNTS, RATES, YEAR_SCORES, Score, evaluate, matching_of, mean, pooled
 from .pictures import evaluation_pictures
 
 COLUMNS = ("disc", *COUNTS, *RATES, *AREA_SCORES, *YEAR_SCORES)
 
 # Gives the rings to score, given a sample and its true rings; None if there is no detection of it.
-Detector = Callable[[Sample, Disc], Disc | None]
+Detector = Callable[[Annotated, Disc], Disc | None]
 
 
 @dataclass
-class Outcome:
+class Scored:
     """What became of one disc. It has no score if its true rings could not be read."""
 
     name: str
@@ -40,7 +40,7 @@ class Outcome:
 def from_files(files: dict[str, Path]) -> Detector:
     """Take each disc's detection from the ring file under its name."""
 
-    def read(sample: Sample, truth: Disc) -> Disc | None:
+    def read(sample: Annotated, truth: Disc) -> Disc | None:
         if sample.name not in files:
             return None
         try:
@@ -57,14 +57,14 @@ def by_detecting(parameters: Parameters) -> Detector:
     return lambda sample, truth: detect(image_of(sample, truth), pith=truth.pith, **asdict(parameters))
 
 
-def image_of(sample: Sample, truth: Disc) -> Path | Pixels:
+def image_of(sample: Annotated, truth: Disc) -> Path | Pixels:
     """Return the sample's image file, or else the photo that its annotation names or holds."""
     return sample.image or photo_of(truth)
 
 
-def score_sample(sample: Sample, detector: Detector, threshold: float, pictures: Path | None) -> Outcome:
+def score_sample(sample: Annotated, detector: Detector, threshold: float, pictures: Path | None) -> Scored:
     """Score one disc, and write its pictures into a folder if one is given. No detection finds no ring."""
-    outcome = Outcome(sample.name)
+    outcome = Scored(sample.name)
     truth = detected = None
     try:
         truth = sample.truth()
@@ -86,7 +86,7 @@ def score_sample(sample: Sample, detector: Detector, threshold: float, pictures:
     return outcome
 
 
-def summary(outcomes: list[Outcome]) -> dict[str, Any]:
+def summary(outcomes: list[Scored]) -> dict[str, Any]:
     """Return the figures of each scored disc, their mean and the pooled ones, with None where undefined."""
     scores = [outcome.score for outcome in outcomes if outcome.score]
     total = pooled(scores)

@@ -81,7 +81,7 @@ def _read(pixels: Pixels, middle: Floats, across: Floats, aside: Floats, spacing
         crop = cv2.GaussianBlur(crop, (0, 0), 0.5 * math.sqrt((spacing / block) ** 2 - 1))
     start = ((middle - low + 0.5) / block - 0.5).astype(np.float32)
     way = np.column_stack([np.ones_like(aside), aside / block]).astype(np.float32)
-    x, y = (way @ np.stack([start[:, axis], across[:, axis]], dtype=np.float32) for axis in (0, 1))
+    x, y = (way @ np.array([start[:, axis], across[:, axis]], np.float32) for axis in (0, 1))
     return np.asarray(cv2.remap(crop, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE))
 
 

@@ -116,21 +116,21 @@ def _unless_whole(scene: Scene, grain: Grain, disc: Floats, pith: Point) -> Outl
         )
         return None if fits else scene.patch
     if _misses_rings(region, disc):
-        return region.outline(scene.frame, nicked=not region.distinct)
+        return region.outline(scene.frame, fill_dents=not region.distinct)
     if not _holds(region.ground, grain, disc, pith):
         return None
     # The traced edge is the better one, except where it spans the gap.
-    outline = region.within(within).outline(scene.frame, nicked=False)
+    outline = region.within(within).outline(scene.frame, fill_dents=False)
     return outline if outline and outline.is_piece else None
 
 
 def _piece(scene: Scene, grain: Grain, rings: Grain, disc: Found, pith: Point | None) -> Outline | None:
     """Return the outline of the wood itself, unless the traced curve is that of a disc cut by the frame."""
-    heard = rings.inside(scene.frame, 1) & (rings.harmonics[0] != 0)
-    if not heard.any():
+    grained = rings.inside(scene.frame, 1) & (rings.harmonics[0] != 0)
+    if not grained.any():
         return scene.patch
-    pith = pith or centre_of_rings(rings.sample(heard, 1500), scene.frame)
-    region, traced = Region.learn(grain, scene.frame, pith, heard), disc.outline.polygon
+    pith = pith or centre_of_rings(rings.sample(grained, 1500), scene.frame)
+    region, traced = Region.learn(grain, scene.frame, pith, grained), disc.outline.polygon
     if scene.patch and region.ground[grain.inside(scene.patch.polygon, 1)].mean() < _GROUND_IN_PATCH:
         return scene.patch
     if (
@@ -139,7 +139,7 @@ def _piece(scene: Scene, grain: Grain, rings: Grain, disc: Found, pith: Point | 
         and not _holds(region.ground, grain, traced, pith)
     ):
         return None
-    return region.outline(scene.frame, nicked=not region.distinct) or scene.patch
+    return region.outline(scene.frame, fill_dents=not region.distinct) or scene.patch
 
 
 def _misses_rings(region: Region, polygon: Floats) -> bool:

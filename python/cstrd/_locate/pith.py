@@ -104,7 +104,7 @@ def pith_within(
     is_blank = grain.sample(near, 500).votes(complex(*point)).mean() < _SURE
     is_enclosed = cv2.pointPolygonTest(hull.astype(np.float32), point, True) > 2 * _BESIDE * outline.radius
     if is_blank and is_enclosed and not spotted and pith.support > 4 * _SURE:
-        pith = replace(pith, point=_led_back(cells, point, polygon), estimated=True)
+        pith = replace(pith, point=_extrapolated(cells, point, polygon), estimated=True)
     if outline.is_piece:
         pith = _of_piece(cells, outline, pith, size)
     elif rounded := _of_oval(pixels, outline):
@@ -112,7 +112,7 @@ def pith_within(
     return pith if pith.sure or contains(polygon, pith.point) else replace(pith, point=point_within(polygon))
 
 
-def _led_back(cells: Cells, near: Point, polygon: Floats) -> Point:
+def _extrapolated(cells: Cells, near: Point, polygon: Floats) -> Point:
     """Rings grow more eccentric with age, so their centres lie on a line that leads back to a hidden pith."""
     radii, fits = np.abs(cells.places - complex(*near)), cells.votes(complex(*near)) > 0
     order = np.flatnonzero(fits)[np.argsort(radii[fits])]

@@ -14,8 +14,8 @@ from .. import _core
 from .._base.types import Bools, Floats, Point, Singles
 from .._geometry.rays import radii_at, ray_angles
 from .._image.window import Window
+from .appearance import BINS, Bins, colour_bins, colour_channels, likeness
 from .grain import grain_and_roughness
-from .looks import BINS, Bins, colour_bins, colour_channels, likeness
 
 RAYS = 256
 # From one column to the next the radius grows by this share.
@@ -25,11 +25,11 @@ _COLUMNS = 460
 _HALF_EDGE = 14
 
 # A closed curve, as its column on each ray.
-Course = NDArray[np.intp]
+Curve = NDArray[np.intp]
 _Value = TypeVar("_Value", bound=np.generic)
 
 
-class Looks(NamedTuple):
+class Appearance(NamedTuple):
     """Each cell's bin in two histograms."""
 
     colour: Bins
@@ -48,9 +48,9 @@ class Polar:
     """1 where the grain runs around the pith, -1 where it runs along the ray."""
     edge: Singles
     """From 0 to 1: how clearly the colour changes here, both sharply and for good."""
-    looks: Looks
+    appearance: Appearance
 
-    def likeness(self, bins: Bins, curve: Course, these: tuple[int, int], those: tuple[int, int]) -> Singles:
+    def likeness(self, bins: Bins, curve: Curve, these: tuple[int, int], those: tuple[int, int]) -> Singles:
         """Rate each bin from 1, only in `these` columns beside a curve, to -1, only in `those`."""
         bands = Band(curve, *these), Band(curve, *those)
         return likeness(*(band(bins)[band(self.visible)] for band in bands))
@@ -59,7 +59,7 @@ class Polar:
 class Band:
     """The columns from `start` up to `stop` beside a curve. In them, the curve is straight."""
 
-    def __init__(self, curve: Course, start: int, stop: int) -> None:
+    def __init__(self, curve: Curve, start: int, stop: int) -> None:
         self.offsets = np.arange(start, stop)
         self.columns = (curve[:, None] + self.offsets).clip(0, _COLUMNS - 1)
         self._cells = self.columns + _COLUMNS * np.arange(RAYS)[:, None]
@@ -67,12 +67,12 @@ class Band:
     def __call__(self, values: NDArray[_Value]) -> NDArray[_Value]:
         return np.asarray(values.ravel().take(self._cells))
 
-    def best_curve(self, gain: NDArray[Any], stiffness: float) -> Course:
+    def best_curve(self, gain: NDArray[Any], stiffness: float) -> Curve:
         """Return the closed curve with the most gain, if a step of n columns costs `stiffness` * n * n."""
         return np.asarray(self.columns[np.arange(RAYS), best_path(gain, stiffness)])
 
 
-def best_path(gain: NDArray[Any], stiffness: float) -> Course:
+def best_path(gain: NDArray[Any], stiffness: float) -> Curve:
     """Return one column of `gain` for each ray."""
     return np.array(_core.closed_path(np.ascontiguousarray(gain, np.float32), 4, stiffness))
 
@@ -113,8 +113,8 @@ def unroll(window: Window, pith: Point, frame: Floats) -> Polar:
     fine = sample(cv2.GaussianBlur(window.pixels, (3, 3), 0), 1, 1)
     channels = colour_channels(np.asarray(cv2.resize(fine, (_COLUMNS, RAYS)), np.uint8))
     change = np.sqrt(_change(channels, 1) * _change(channels, 7)) * (1 + ringed) / 2
-    looks = Looks(colour_bins(channels), _texture_bins(roughness, ringed))
-    return Polar(radii, visible, channels[0], ringed, change / (change + _HALF_EDGE), looks)
+    appearance = Appearance(colour_bins(channels), _texture_bins(roughness, ringed))
+    return Polar(radii, visible, channels[0], ringed, change / (change + _HALF_EDGE), appearance)
 
 
 def _change(channels: list[Singles], width: int) -> Singles:

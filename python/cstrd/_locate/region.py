@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from .._base.types import Bools, Floats, Point, Singles
 from .._geometry.polygons import area, hull_of
+from .appearance import binned, colour_bins, colour_channels, likeness
 from .cuts import as_piece
 from .grain import Complex, Grain
-from .looks import binned, colour_bins, colour_channels, likeness
 from .outline import Outline, outer_of, span_cracks, tidied, with_hollow
 
 # Ringed cells have this share of the vote of the clearest wood.
@@ -45,7 +45,7 @@ class Region:
 
     @classmethod
     def learn(cls, grain: Grain, frame: Floats, pith: Point, start: Bools) -> "Region":
-        """Take the wood from `start` and the ground from the frame, and refine both by their looks."""
+        """Take the wood from `start` and the ground from the frame, and refine both by their appearance."""
         seen = grain.inside(frame)
         # The median leaves out a lone edge, such as the outline itself.
         votes = _blurred(cv2.medianBlur(grain.votes(complex(*pith)) * seen, 5))
@@ -55,7 +55,7 @@ class Region:
         small = np.asarray(cv2.resize(cells, (columns, rows), interpolation=cv2.INTER_AREA), np.uint8)
         # The grain of a table has one direction and contrast all over, and that of rings has not.
         along = grain.harmonics[0]
-        looks = (
+        appearance = (
             colour_bins(colour_channels(small)),
             binned(np.log2(grain.power) - 5, 4 * along.real, 4 * along.imag),
         )
@@ -69,14 +69,14 @@ class Region:
         )
         for trust in (0, 1, 1, 1, 1):
             examples = wood & (ringed > _RINGED)
-            colour, texture = (likeness(bins[examples], bins[ground])[bins] for bins in looks)
+            colour, texture = (likeness(bins[examples], bins[ground])[bins] for bins in appearance)
             worth = _blurred(colour + texture + trust * (ringed - _RINGED / 2))
             wood, before = _main_part((worth > 0) & seen, ringed * (start | wood)), wood
             behind = _behind(wood, offsets)
             ground = seen & ~_grown(wood, _CLEAR_OF_WOOD) & ~behind
             if trust and np.count_nonzero(wood != before) < _SETTLED * np.count_nonzero(wood):
                 break
-        # The first rings are often blank and of another colour, so there only the ground's own looks count.
+        # The first rings are often blank and of another colour, so there only the ground's own colour counts.
         wood = _main_part(wood | (behind & seen & (_blurred(colour) > _GROUND_COLOUR)), ringed * wood)
         distinct = wood.any() and ground.any() and colour[wood].mean() - colour[ground].mean() > _DISTINCT
         on_table = grain.of_table(frame)[grain.along(frame)].mean() > 0.5
@@ -91,15 +91,15 @@ class Region:
         """Take all of a disc for wood, and nothing else, except where it rather looks like the ground."""
         return replace(self, wood=disc & (self.wood | (self.worth > _PLAINLY_GROUND / 2)))
 
-    def outline(self, frame: Floats, *, nicked: bool) -> Outline | None:
-        """If `nicked`, small dents are filled: wood that looks like the ground leaves them in a sawn side."""
+    def outline(self, frame: Floats, *, fill_dents: bool) -> Outline | None:
+        """Wood that looks like the ground leaves small dents in a sawn side, which can be filled."""
         window = self.grain.window
         polygon = with_hollow(tidied(self._sharpened()), None)
         if polygon is None:
             return None
         hull = hull_of(polygon)
         polygon = window.to_photo(
-            hull if nicked and area(outer_of(polygon)) > _CONVEX * area(hull) else polygon
+            hull if fill_dents and area(outer_of(polygon)) > _CONVEX * area(hull) else polygon
         )
         piece = as_piece(polygon, frame, window.factor * (_SHARP if self.distinct else _RAGGED))
         return replace(piece, sure=self.distinct) if piece else Outline(span_cracks(polygon), sure=False)

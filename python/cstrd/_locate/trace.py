@@ -11,7 +11,7 @@ from .._base.types import Bools, Floats, Point, Singles
 from .._geometry.rays import points_on_rays, radii_at, ray_angles
 from .._image.window import Window
 from .outline import Outline
-from .polar import RAYS, STEP, Band, Course, Polar, best_path, enclosed, smooth, unroll
+from .polar import RAYS, STEP, Band, Curve, Polar, best_path, enclosed, smooth, unroll
 
 # Beyond the frame a curve gains as on a faint edge or, if the wood goes on there, as on a good one.
 _UNSEEN = 0.25
@@ -61,7 +61,7 @@ def trace_outline(window: Window, pith: Point, frame: Floats) -> Outline:
         wood = _end_of_rings(polar, edge, wood)
         if Band(wood, 1, 2)(polar.visible).mean() < _CORNERS_ONLY:
             return Outline(frame, is_piece=True)
-    wood = first = _end_of_woody_look(polar, edge, wood)
+    wood = first = _end_by_appearance(polar, edge, wood)
     if np.mean(_brightness(polar, wood, 2, 10) > _brightness(polar, wood, -10, -2)) > _PALER_SHARE:
         wood = _end_of_layer(polar, wood, _PALE_LAYER)
     bark = np.maximum(_end_of_bark(polar, edge, wood), _end_of_layer(polar, wood, _DARK_LAYER))
@@ -76,18 +76,18 @@ def trace_outline(window: Window, pith: Point, frame: Floats) -> Outline:
     )
 
 
-def _rounded(curve: Course, harmonics: int) -> Course:
+def _rounded(curve: Curve, harmonics: int) -> Curve:
     """Keep only a curve's overall shape: harmonic 1 is its offset from the pith, 2 its ovality."""
     return np.rint(np.fft.irfft(np.fft.rfft(curve)[: harmonics + 1], RAYS)).astype(np.intp)
 
 
-def _any_ring(polar: Polar, edge: Singles) -> Course:
+def _any_ring(polar: Polar, edge: Singles) -> Curve:
     """Find a strong, large curve with rings just inside it. Whichever it is, it has the stem's shape."""
     behind = cv2.blur(polar.ringed, (30, 5), anchor=(29, 2))
     return best_path(edge + 0.4 * behind + 0.15 * enclosed(polar.visible), stiffness=0.04)
 
 
-def _end_of_rings(polar: Polar, edge: Singles, guide: Course) -> Course:
+def _end_of_rings(polar: Polar, edge: Singles, guide: Curve) -> Curve:
     """Find the edge, about parallel to a guide, that holds all the ringed area."""
     shape = _rounded(guide, 2)
     band = Band(shape, -shape.max(), len(polar.radii) - shape.min())
@@ -109,12 +109,12 @@ def _all_around(ringed: Singles, visible: Bools) -> Singles:
     return np.asarray(poorer * in_sight.any(axis=0), np.float32)
 
 
-def _brightness(polar: Polar, curve: Course, start: int, stop: int) -> Singles:
+def _brightness(polar: Polar, curve: Curve, start: int, stop: int) -> Singles:
     """Return each ray's mean brightness beside a curve, as a column."""
     return smooth(Band(curve, start, stop)(polar.brightness).mean(axis=1, keepdims=True), 3)
 
 
-def _end_of_layer(polar: Polar, wood: Course, reach: int) -> Course:
+def _end_of_layer(polar: Polar, wood: Curve, reach: int) -> Curve:
     """Move out to an unbroken parallel line, however faint: sapwood or thick bark lies before it."""
     band = Band(_rounded(wood, 6), _NEXT_RING, reach)
     ringed, visible = smooth(band(polar.ringed), 1), band(polar.visible)
@@ -126,7 +126,7 @@ def _end_of_layer(polar: Polar, wood: Course, reach: int) -> Course:
     return np.maximum(wood, band.columns[path]) if found.mean() > _UNBROKEN_SHARE else wood
 
 
-def _rings_go_on(polar: Polar, wood: Course) -> bool:
+def _rings_go_on(polar: Polar, wood: Curve) -> bool:
     """Whether a curve is only the last whole ring of a disc that the frame cuts off."""
     beyond = Band(wood, _NEXT_RING, 45)
     visible = beyond(polar.visible)
@@ -140,21 +140,21 @@ def _rings_go_on(polar: Polar, wood: Course) -> bool:
     return bool(ringed > max(inside, _LEAST_RINGED))
 
 
-def _end_of_woody_look(polar: Polar, edge: Singles, wood: Course) -> Course:
+def _end_by_appearance(polar: Polar, edge: Singles, wood: Curve) -> Curve:
     """Learn the colours and textures on both sides of a curve, and move it to where they part."""
     band = Band(_rounded(wood, 3), -50, 50)
-    woody = sum(polar.likeness(bins, wood, (-50, 0), (3, 50))[band(bins)] for bins in polar.looks)
+    woody = sum(polar.likeness(bins, wood, (-50, 0), (3, 50))[band(bins)] for bins in polar.appearance)
     worth = (5 * woody + 0.75 * band(polar.ringed) + 0.4) * band(polar.visible)
     offsets = band.offsets * STEP
     detour = (np.abs(offsets) - _BULGE).clip(0) + 2 * (-offsets - _BAY).clip(0)
     return band.best_curve(band(edge) + enclosed(worth) - detour, stiffness=0.03)
 
 
-def _end_of_bark(polar: Polar, edge: Singles, wood: Course) -> Course:
+def _end_of_bark(polar: Polar, edge: Singles, wood: Curve) -> Curve:
     """Go on outwards through a layer that is dark, even and unlike the background, if an edge ends it."""
     base = np.rint(smooth(wood[:, None], 2)[:, 0]).astype(np.intp)
     band = Band(base, 0, 30)
-    colour = polar.looks.colour
+    colour = polar.appearance.colour
     barky = polar.likeness(colour, wood, (2, 6), (21, 50))[band(colour)] * band(polar.visible)
     # Bark has at most three quarters of the brightness of the wood beside it.
     too_bright = (4 * band(polar.brightness) / _brightness(polar, base, -15, -3).clip(1) - 3).clip(0, 2)

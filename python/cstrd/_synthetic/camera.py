@@ -5,7 +5,7 @@ import numpy as np
 
 from .._base.types import Pixels
 from .noise import Field, as_field, clouds, ramp
-from .wood import strips
+from .wood import row_blocks
 
 # Fields that change slowly across the picture are made at this size.
 MAP = (256, 256)
@@ -26,7 +26,7 @@ def photograph(
     sensor_noise = np.float32(0.8 + 3.2 * difficulty)
 
     pixels = np.empty_like(surface)
-    for rows, x, y in strips((width, height)):
+    for rows, x, y in row_blocks((width, height)):
         at = (x * np.float32((MAP[0] - 1) / width), y * np.float32((MAP[1] - 1) / height))
         lit, rough, stroke, along = cv2.split(cv2.remap(slow, *at, cv2.INTER_LINEAR))
         marks = 1 + rough * cv2.remap(strokes, stroke, along, cv2.INTER_LINEAR)

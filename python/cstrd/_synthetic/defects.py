@@ -1,4 +1,4 @@
-"""Knots and drying cracks, drawn over the finished wood."""
+"""Knots, cracks and rot, drawn over the finished wood."""
 
 import cv2
 import numpy as np

@@ -13,7 +13,7 @@ from .growth import Stem
 from .noise import ANGLES, Field, Texture, as_field, ramp, spread, turn_from, waves
 from .tissue import TISSUES, Place
 from .traits import History
-from .wood import strips
+from .wood import row_blocks
 
 # Each pixel takes the rings of the nearest of this many rays.
 RAYS = 4 * ANGLES
@@ -34,7 +34,7 @@ def paint_species(
     traits: frozenset[str],
 ) -> tuple[Pixels, Pixels]:
     """Return the RGB surface, and how much of each pixel the disc covers, from 0 to 255."""
-    look = _Look(int(rng.integers(2**32)), Texture(rng), traits, difficulty)
+    appearance = _Appearance(int(rng.integers(2**32)), Texture(rng), traits, difficulty)
     blur = spread(rng, 0.35, 0.6 + 0.4 * difficulty)
     bounds = _on_rays(np.vstack([_pith_edge(rng, stem), stem.radii]))
     outline, inner = as_field(_on_rays(np.vstack([stem.outline, stem.inner_bark])))
@@ -45,7 +45,7 @@ def paint_species(
 
     surface = np.zeros((frame[1], frame[0], 3), np.uint8)
     cover = np.empty(surface.shape[:2], np.uint8)
-    for rows, x, y in strips(frame):
+    for rows, x, y in row_blocks(frame):
         x, y = x - np.float32(stem.pith[0]), y - np.float32(stem.pith[1])
         radius, angle = np.sqrt(x * x + y * y), np.arctan2(-y, -x) + np.float32(np.pi)
         ray = (angle * np.float32(RAYS / (2 * np.pi)) + 0.5).astype(np.intp) % RAYS
@@ -55,22 +55,24 @@ def paint_species(
         near = within > -8
         x, y, radius, angle, ray = x[near], y[near], radius[near], angle[near], ray[near]
         at = rings.place(x, y, radius, angle, ray)
-        colour = look.wood(at)
+        colour = appearance.wood(at)
 
         edge = as_field(bounds[0])[ray]
         here = np.flatnonzero(radius < edge + 1)
-        inside = look.pith(radius[here] / edge[here], x[here], y[here])
+        inside = appearance.pith(radius[here] / edge[here], x[here], y[here])
         colour[:, here] = _meeting(colour[:, here], inside, ramp((radius - edge)[here], 1, -1))
 
         cambium = as_field(bounds[-1])[ray]
         out = radius - cambium
         here = np.flatnonzero(out > -1)
-        outside = look.bark(
+        outside = appearance.bark(
             BarkPlace(at.radius, at.grain, out[here], inner[ray[here]], at.along[here], x[here], y[here])
         )
         share = ramp(out[here], -0.8, 0.8) * ramp(outline[ray[here]] - cambium[here], 0, 1)
         colour[:, here] = _meeting(colour[:, here], outside, share)
-        surface[rows][near] = np.exp(look.overlaid(at, colour, "water_marks", "rough_sawn")).clip(0, 254).T
+        surface[rows][near] = (
+            np.exp(appearance.overlaid(at, colour, "water_marks", "rough_sawn")).clip(0, 254).T
+        )
     return np.asarray(cv2.GaussianBlur(surface, (0, 0), blur), np.uint8), cover
 
 
@@ -116,7 +118,7 @@ class _Rings:
 
 
 @dataclass(frozen=True)
-class _Look:
+class _Appearance:
     """One tree's colours. Each part starts its own stream afresh, so all pieces of the picture agree."""
 
     seed: int

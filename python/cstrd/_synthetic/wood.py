@@ -33,7 +33,7 @@ WET = (0.75, 0.7, 0.55)
 PITH = (0.55, 0.85, 1.0)
 
 
-def strips(size: tuple[int, int]) -> Iterator[tuple[slice, Field, Field]]:
+def row_blocks(size: tuple[int, int]) -> Iterator[tuple[slice, Field, Field]]:
     """Yield the rows, and each pixel's x and y, of pieces of a picture that are small enough to cache."""
     width, height = size
     step = max(1, 100_000 // width)
@@ -59,7 +59,7 @@ def paint_wood(
 
     surface = np.empty((frame[1], frame[0], 3), np.uint8)
     cover = np.empty(surface.shape[:2], np.uint8)
-    for rows, x, y in strips(frame):
+    for rows, x, y in row_blocks(frame):
         x, y = x - np.float32(stem.pith[0]), y - np.float32(stem.pith[1])
         radius = np.sqrt(x * x + y * y)
         ray = np.arctan2(-y, -x) * np.float32(ANGLES / (2 * np.pi)) + np.float32(ANGLES / 2)

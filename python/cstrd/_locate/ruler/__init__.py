@@ -27,13 +27,13 @@ from .combs import (
     straightened,
 )
 from .perspective import Perspective, Spacing
-from .ticks import Reading, read_comb, runs_of_ticks
+from .ticks import Graduation, read_comb, runs_of_ticks
 
 # From this share on, the scale's change over the wood, or its error, gets a warning.
 SLANTED = 0.01
-# Two readings further apart than this cannot both be of one ruler.
+# Two graduations further apart than this cannot both be of one ruler.
 AGREE = 0.15
-# A reading of fewer ticks is less exact.
+# A graduation of fewer ticks is less exact.
 LONG = 60
 
 
@@ -69,33 +69,33 @@ def read_ruler(pixels: Pixels) -> tuple[Ruler | None, list[Doubt]]:
     """Return the ruler in a photo, or None, with what the user should know."""
     grey = pixels if pixels.ndim == 2 else np.asarray(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), np.uint8)
     pyramid = Pyramid(grey)
-    readings: list[Reading] = []
+    graduations: list[Graduation] = []
     lines = []
     for comb in likely_combs(pyramid):
-        if not any(reading.covers(comb) for reading in readings) and (
+        if not any(graduation.covers(comb) for graduation in graduations) and (
             found := _follow(pyramid, comb, FROM_TILE)
         ):
-            readings += filter(None, [read_comb(pyramid, *found)])
+            graduations += filter(None, [read_comb(pyramid, *found)])
             start, stop = found[0].point + found[0].step * max(found[1], key=len)[[0, -1]]
             lines.append((start, stop, max(abs(found[0].step) / 16, 1)))
-    if not readings:
+    if not graduations:
         # What was found may be a ruler's numbers, an overtone or a moiré.
         lines.sort(key=lambda line: -abs(line[1] - line[0]))
         for line in lines[:2] + [(*ends, 1) for ends in straight_edges(pyramid)]:
-            for comb in () if readings else neighbours(pyramid, *line):
+            for comb in () if graduations else neighbours(pyramid, *line):
                 if found := _follow(pyramid, comb, FROM_NEIGHBOUR):
-                    readings += filter(None, [read_comb(pyramid, *found)])
-    ruler = _agreed(readings, pyramid.middle) if readings else None
+                    graduations += filter(None, [read_comb(pyramid, *found)])
+    ruler = _agreed(graduations, pyramid.middle) if graduations else None
     return ruler, [] if ruler else [Doubt(Kind.NO_RULER)]
 
 
-def _agreed(readings: list[Reading], middle: complex) -> Ruler | None:
-    """Take the scale from the surest reading, unless another contradicts it."""
-    spacings = [Spacing.of(reading) for reading in readings]
+def _agreed(graduations: list[Graduation], middle: complex) -> Ruler | None:
+    """Take the scale from the surest graduation, unless another contradicts it."""
+    spacings = [Spacing.of(graduation) for graduation in graduations]
     perspective = Perspective.of(spacings, middle)
     # Millimetres are told by two kinds of longer tick, so they are the surest.
     ranked = sorted(
-        zip(readings, spacings, strict=True),
+        zip(graduations, spacings, strict=True),
         key=lambda pair: (
             not pair[0].is_metric,
             len(pair[0].ticks) < LONG,
@@ -103,9 +103,9 @@ def _agreed(readings: list[Reading], middle: complex) -> Ruler | None:
         ),
     )
     best, *others = (
-        Ruler(reading.ticks, spacing, perspective)
-        for reading, spacing in ranked
-        if reading.is_metric == ranked[0][0].is_metric
+        Ruler(graduation.ticks, spacing, perspective)
+        for graduation, spacing in ranked
+        if graduation.is_metric == ranked[0][0].is_metric
     )
     return None if any(abs(other.mm_per_px / best.mm_per_px - 1) > AGREE for other in others) else best
 

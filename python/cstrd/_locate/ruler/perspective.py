@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.types import Floats, Point
-from .ticks import Reading
+from .ticks import Graduation
 
 # Two rulers show the whole slant if the sine of their angle is at least this.
 _CROSSWISE = 0.5
@@ -45,12 +45,12 @@ class Spacing:
         return abs(self.slant) > _SIGNIFICANT * self.slant_error
 
     @classmethod
-    def of(cls, reading: Reading) -> "Spacing":
+    def of(cls, graduation: Graduation) -> "Spacing":
         """Fit count = start + rate * x / (1 + slant * x) to the ticks, with a start for each run."""
-        places, comb = np.concatenate(reading.runs), reading.comb
+        places, comb = np.concatenate(graduation.runs), graduation.comb
         x = (places - places.mean()) * abs(comb.step)
-        starts = np.repeat(np.eye(len(reading.runs)), list(map(len, reading.runs)), axis=0)
-        counts = np.concatenate([np.arange(len(run)) for run in reading.runs])
+        starts = np.repeat(np.eye(len(graduation.runs)), list(map(len, graduation.runs)), axis=0)
+        counts = np.concatenate([np.arange(len(run)) for run in graduation.runs])
         slant = 0.0
         # Gauss-Newton, on a curve that is nearly straight.
         for _ in range(3):
@@ -60,7 +60,7 @@ class Spacing:
             solution = inverse @ counts
             slant += solution[1] / solution[0]
         noise = np.std(terms @ solution - counts) * _POOLED_TICKS**0.5
-        mm_per_px, length = float(solution[0] * reading.step_mm), float(np.ptp(x))
+        mm_per_px, length = float(solution[0] * graduation.step_mm), float(np.ptp(x))
         errors = noise * np.linalg.norm(inverse[1]) / solution[0], 4 * _MISPRINT / mm_per_px / length**2
         return cls(
             complex(comb.point + comb.step * places.mean()),

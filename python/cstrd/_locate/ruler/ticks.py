@@ -37,7 +37,9 @@ _HALF_MM_BLURRED, _LONGER_MM = 5, 1.35
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class Graduation:
+    """One row of ticks, whose unit is known."""
+
     comb: Comb
     step_mm: float
     runs: list[Floats]
@@ -70,7 +72,7 @@ class Levels(NamedTuple):
     """Whether those are all of one length, so that no level was missed."""
 
 
-def read_comb(pyramid: Pyramid, comb: Comb, runs: list[Floats]) -> Reading | None:
+def read_comb(pyramid: Pyramid, comb: Comb, runs: list[Floats]) -> Graduation | None:
     longest = max(runs, key=len)
     across = np.arange(0, _LONGEST, max(0.1, 0.7 / abs(comb.step)))
     # Either the dark lines or the light ones are the ticks, and they may grow to either side.
@@ -97,7 +99,7 @@ def read_comb(pyramid: Pyramid, comb: Comb, runs: list[Floats]) -> Reading | Non
                 for run in runs
                 if run is longest or levels_of(run).every[:1] == levels.every[:1]
             ]
-            return Reading(comb, step_mm, alike)
+            return Graduation(comb, step_mm, alike)
     return None
 
 

@@ -1,4 +1,4 @@
-"""Colours and textures as the bins of a histogram, so that each photo teaches the look of its own wood."""
+"""Colours and textures as the bins of a histogram, so that the wood is learnt from each photo."""
 
 import cv2
 import numpy as np
