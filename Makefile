@@ -24,6 +24,8 @@ test-alone: build .venv/.tools
 # Debian's qemu-user, gcc-aarch64-linux-gnu and libc6-dev-arm64-cross.
 ARM := $(CURDIR)/target/arm
 ARM_TARGET := aarch64-unknown-linux-gnu
+# The compiler and the library for ARM must be of one release.
+ARM_RUST ?= 1.94.0
 QEMU := qemu-aarch64 -L /usr/aarch64-linux-gnu
 FOR_ARM := PATH="$(ARM)/rust/bin:$$PATH" CARGO_TARGET_DIR="$(ARM)/build" CARGO_BUILD_TARGET=$(ARM_TARGET) \
 	CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \
@@ -39,7 +41,7 @@ test-aarch64: build $(ARM)/.made
 		-E LD_LIBRARY_PATH=$(ARM)/python/lib $(ARM)/python/bin/python3.11
 
 $(ARM)/.made:
-	micromamba create -qy -p $(ARM)/rust -c conda-forge rust rust-std-$(ARM_TARGET)
+	micromamba create -qy -p $(ARM)/rust -c conda-forge rust=$(ARM_RUST) rust-std-$(ARM_TARGET)=$(ARM_RUST)
 	micromamba create -qy -p $(ARM)/python -c conda-forge --platform linux-aarch64 python=3.11
 	touch $@
 

@@ -45,7 +45,7 @@ def brown(rng: np.random.Generator) -> Field:
 
 def darkened(colour: Field, *pigments: tuple[NDArray[Any], ArrayLike]) -> Field:
     """Return the colour with so much of each tint taken from it."""
-    amounts = np.stack([amount for amount, _ in pigments], dtype=np.float32)
+    amounts = np.array([amount for amount, _ in pigments], np.float32)
     return as_field(
         colour - np.einsum("k...,kc->c...", amounts, as_field(np.array([t for _, t in pigments])))
     )
