@@ -174,7 +174,7 @@ def test_a_senseless_series_is_refused(arguments):
 
 
 def test_senseless_samples_and_references_are_refused():
-    with pytest.raises(cstrd.ParameterError, match="give discs, series or their files"):
+    with pytest.raises(cstrd.ParameterError, match="give discs, cores, series or their files"):
         cstrd.crossdate([3])
     with pytest.raises(cstrd.InputError, match="no series with a last year"):
         dating(tree(1), against=Series("floating", tree(2)))
