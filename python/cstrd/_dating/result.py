@@ -39,7 +39,8 @@ class Dating:
         best_year: The last ring's year at the best position, secure or not; None if there was none to try.
         overlap: The number of years compared.
         r: The correlation of the indices.
-        t_baillie_pilcher, t_hollstein: Student's t, after each author's transformation.
+        t_baillie_pilcher, t_hollstein: Student's t on the logarithm of each width over its five-year mean,
+            and over the width before.
         gleichlaeufigkeit: The share of year-to-year changes that go the same way, from 0 to 1.
         runner_up_year, runner_up_r: The next best position, if the sample is long enough to slide. Of an
             ambiguous sample, the other last year that it may have.

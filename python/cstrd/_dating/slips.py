@@ -40,7 +40,7 @@ class Slip:
 
     Attributes:
         kind: "missing" if this ring probably holds two years; "extra" if it and the next are probably one.
-        ring: From 1 at the oldest.
+        ring: From 1 at the oldest. It is good to about three rings.
     """
 
     kind: Literal["missing", "extra"]
