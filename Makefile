@@ -35,7 +35,7 @@ test-aarch64: build $(ARM)/.made
 	rm -rf $(ARM)/wheel $(ARM)/site
 	$(FOR_ARM) $(BIN)/maturin build --release --locked --out $(ARM)/wheel
 	$(BIN)/python -m pip install --quiet --target $(ARM)/site --only-binary :all: --python-version 3.11 \
-		$(foreach glibc,17 24 26 27 28 34,--platform manylinux_2_$(glibc)_aarch64) \
+		$$(seq -f "--platform manylinux_2_%g_aarch64" 17 $$(getconf GNU_LIBC_VERSION | cut -d. -f2)) \
 		--platform manylinux2014_aarch64 $(ARM)/wheel/*.whl
 	$(BIN)/python benchmarks/same_rings.py $(QEMU) -E PYTHONPATH=$(ARM)/site \
 		-E LD_LIBRARY_PATH=$(ARM)/python/lib $(ARM)/python/bin/python3.11

@@ -59,7 +59,7 @@ def trees_of(
     stated = [pattern and _found(pattern, name) for name in names]
     if pattern and names and not any(stated):
         raise ParameterError(
-            f"the pattern {pattern.pattern!r} finds no tree in any name, such as {names[0]!r}"
+            f"the pattern '{pattern.pattern}' finds no tree in any name, such as {names[0]!r}"
         )
     stems = [
         _stem(_PARTS, name if is_disc else _stem(_REPEAT, name))
