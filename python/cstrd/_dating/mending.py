@@ -153,7 +153,8 @@ def _options(sample: Disc | Core, slip: Slip) -> Iterator[tuple[Disc | Core, str
     rings = rings_of(sample)
     for number in range(max(slip.ring - REACH, 2), min(slip.ring + REACH, len(rings)) + 1):
         if slip.kind == "missing":
-            added, shows = with_likeliest_ring(sample, number)
+            # It takes either kind, but mypy does not try each member of a union.
+            added, shows = with_likeliest_ring(sample, number)  # type: ignore[type-var]
             if shows >= SHOWS:
                 yield added, f"added a ring between rings {number - 1} and {number}."
         elif rings[number - 1].confidence < DOUBTFUL or number in suspects:
