@@ -1,17 +1,26 @@
 """A new line on a picture: a sample and a ring file of its own, named as laboratories name radii."""
 
 import itertools
+import math
 import re
 import string
 from collections.abc import Container
+from dataclasses import replace
 from pathlib import Path
 
 from .._base.files import exists
+from .._base.types import Pixels
+from .._geometry.lane import Lane
+from .._rings.cores.lines import LEAST_HALF_WIDTH
 from .._rings.cores.paths import Stroke, core_on
-from .._sample.core import Core
+from .._rings.cores.radius import core_across
+from .._sample.core import Core, track_of
 from .._sample.records import Records
 from .._sample.sample import amended, photo_of, source_of
-from .document import Document, Sample, bare_picture
+from .document import Document, Sample, bare_picture, is_bare
+
+# On a disc there is wood to spare, so a line looks this share of its length to each side.
+ON_A_DISC = 1 / 12
 
 
 def path_for_line(beside: Document, taken: Container[Path]) -> Path:
@@ -32,19 +41,33 @@ def line_on(sample: Sample, stroke: Stroke, name: str) -> Core:
         photo_of(sample),
         source_of(sample).records,
     )
-    labels = ("name", "mm_per_px", "last_year", "image_path", "image_size")
-    line = core_on(pixels, stroke, **{label: getattr(bare, label) for label in labels})
+    line = _proposed(sample, stroke, pixels)
     # The radii of a disc are of one tree, and must not date each other. A scan's cores need not be.
     is_radius = not isinstance(sample, Core) or re.fullmatch(
         f"{re.escape(_stem(sample))}_[A-Z]+", sample.name
     )
     tree = (records.tree or (_stem(sample) if isinstance(sample, Core) else sample.name)) if is_radius else ""
+    labels = {label: getattr(bare, label) for label in ("name", "mm_per_px", "image_path", "image_size")}
     return amended(
-        line,
+        replace(line, **labels),
         pixels=pixels,
         keys=source_of(bare).keys,
         labelme_readable=source_of(bare).labelme_readable,
         records=Records(records.site, tree, records.species),
+    )
+
+
+def _proposed(sample: Sample, stroke: Stroke, pixels: Pixels) -> Core:
+    if isinstance(sample, Core):
+        return core_on(pixels, stroke, track_of(sample).half_width, last_year=sample.last_year)
+    if is_bare(sample):
+        return core_on(pixels, stroke, last_year=sample.last_year)
+    start, end = (math.dist(point, sample.pith) for point in stroke.points[[0, -1]])
+    # A line from the pith outward means the same radius.
+    stroke = stroke.reversed() if sample.rings and start < end / 2 else stroke
+    half_width = max(ON_A_DISC * Lane(stroke.points, 0).length, LEAST_HALF_WIDTH)
+    return core_across(sample, stroke, half_width) or core_on(
+        pixels, stroke, half_width, last_year=sample.last_year
     )
 
 

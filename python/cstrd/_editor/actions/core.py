@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.errors import ParameterError
 from ..._base.types import Point
 from ..._rings.cores.clicks import with_boundary
-from ..._rings.cores.paths import rerouted, turned
+from ..._rings.cores.paths import core_on, rerouted, stroke_of, turned
 from ..._sample.core import Core, retraced, track_of
 from ..._sample.sample import amended, photo_of, ring_at, source_of
 from ..._sample.track import Boundary, Gap, Pith
@@ -106,15 +106,21 @@ def _set_pith(core: Core, request: Request) -> Core:
 
 
 def _turn(core: Core, request: Request) -> Core:
-    source = source_of(core)
     # The sapwood lies at the bark.
-    records = replace(source.records, sapwood_point=None)
-    if request.keeps_rings(core):
-        return amended(turned(core, None), records=records, verdict=None)
-    labels = ("name", "mm_per_px", "last_year", "image_path", "image_size")
-    found = replace(turned(core, photo_of(core)), **{name: getattr(core, name) for name in labels})
-    kept = ("ring_file", "keys", "other_shapes", "labelme_readable", "pixels", "ticks")
-    return amended(found, records=records, **{name: getattr(source, name) for name in kept})
+    records = replace(source_of(core).records, sapwood_point=None)
+    other_way = amended(turned(core), records=records, verdict=None)
+    return other_way if request.keeps_rings(core) else _proposed_again(other_way)
+
+
+def _proposed_again(core: Core) -> Core:
+    """Keep the path, the scale, the year, the records, and whatever else the file held."""
+    track, source = track_of(core), source_of(core)
+    labels = {
+        name: getattr(core, name) for name in ("name", "mm_per_px", "last_year", "image_path", "image_size")
+    }
+    kept = ("ring_file", "keys", "other_shapes", "labelme_readable", "pixels", "ticks", "records")
+    found = core_on(photo_of(core), stroke_of(track), track.half_width, **labels)
+    return amended(found, **{name: getattr(source, name) for name in kept})
 
 
 ACTIONS: dict[str, Callable[[Core, Request], Core]] = {
@@ -130,4 +136,5 @@ ACTIONS: dict[str, Callable[[Core, Request], Core]] = {
     "pith": _set_pith,
     "path": lambda core, request: rerouted(core, photo_of(core), request.stroke(photo_of(core))),
     "turn": _turn,
+    "propose": lambda core, request: core if request.keeps_rings(core) else _proposed_again(core),
 }

@@ -7,7 +7,7 @@ import { CoreFrame, DiscFrame } from "./frames.js";
 import { ask, Refusal } from "./server.js";
 import { announce, state } from "./state.js";
 
-const SLOW = ["pith", "outline", "line", "path", "turn", "ruler"];
+const SLOW = ["pith", "outline", "line", "path", "turn", "propose", "ruler"];
 
 /** @param {Sample} sample */
 function show(sample) {

@@ -59,21 +59,23 @@ function crossed(from, to) {
   return Array.from({ length: beyond - first }, (_, i) => first + i);
 }
 
+/** @param {Hit} start @returns {Drag} */
+function sweepFrom(start) {
+  return {
+    show: (hit) => markCurves("doomed", crossed(start, hit).map((number) => state.frame.curve(number))),
+    drop(hit) {
+      const numbers = crossed(start, hit);
+      return numbers.length && edit("delete", { ring: numbers[0], last: numbers.at(-1) });
+    },
+  };
+}
+
 /** What a drag from here would do, if not move the picture. @param {Hit} start @returns {?Drag} */
 function dragFrom(start) {
   const { frame, tool, latewood } = state;
-  if (tool === "delete" && start.shift) {
-    return {
-      show: (hit) => markCurves("doomed", crossed(start, hit).map((number) => frame.curve(number))),
-      drop(hit) {
-        const numbers = crossed(start, hit);
-        return numbers.length && edit("delete", { ring: numbers[0], last: numbers.at(-1) });
-      },
-    };
-  }
   const curves = tool === "latewood" ? latewood : tool === "add" || tool === "move" ? frame.curves : [];
   const index = grabbed(start, curves), line = index === null ? null : curves[index];
-  if (!line) return null;
+  if (!line) return start.shift && (tool === "add" || tool === "delete") ? sweepFrom(start) : null;
   return {
     show: ({ place }) => showDragged(line, place),
     drop(hit) {
@@ -113,7 +115,7 @@ function hover(pane, event) {
   const acts = tool === "delete" || tool === "absent" || (tool === "move" && picked === null);
   const isOnSample = state.sample.kind !== "core" || Math.abs(hit.place[0] - frame.middle) <= frame.middle;
   if (!held) markCurves("active", [frame.curve(!isOnSample ? null : acts ? nearestBoundary(hit) : onLine)]);
-  pane.box.classList.toggle("grabs", tool !== "delete" && Boolean(dragFrom(hit)));
+  pane.box.classList.toggle("grabs", Boolean(dragFrom({ ...hit, shift: false })));
   for (const other of panes) {
     other.mark("pointer", other === pane || !isOnSample ? [] : other.fromPlaces([[hit.place]]));
   }

@@ -96,7 +96,7 @@ const JUMPS = "Shift-click jumps sideways along a boundary.";
 export const TOOLS = {
   add: {
     hint:
-      "Click on a boundary that has no line. Drag a line to move it; right-click deletes it. Hold Shift not to snap.",
+      "Click to add a boundary, with Shift not to snap. Drag a line to move it. Right-click deletes one, and Shift-drag all that it crosses.",
     click(hit) {
       const index = hit.shift ? null : grabbed(hit, undefined, GRAB / 2);
       return index === null ? edit("add", aim(hit)) : pick(index + state.frame.first);

@@ -65,8 +65,8 @@ function fitPhoto() {
 function startAtTheBark() {
   const { viewer } = flat, { frame } = state;
   const wanted = RING_ON_SCREEN / (Math.min(usualWidth(), 3 * usualWidth(0, Infinity, 0.1)) || Infinity);
-  // The wood's whole breadth stays in view.
-  const most = viewer.screen.height / (2 * (state.sample.half_width ?? 1));
+  // The wood's whole breadth stays in view, unless the rings would then be crowded.
+  const most = Math.max(viewer.screen.height / (2 * (state.sample.half_width ?? 1)), wanted / 2);
   viewer.moveTo(viewer.centre, Math.min(wanted, most) * viewer.width / viewer.screen.width);
   const end = frame.curves.at(-1)?.at(frame.middle) ?? Infinity;
   viewer.moveTo([end - 0.35 * viewer.width, frame.middle]);

@@ -24,6 +24,8 @@ NEIGHBOURS = 2
 ASIDE, LEAST_ASIDE = 2.0, 40.0
 # The strip goes on for this many half widths beyond them, so that a slanted boundary is whole.
 MARGIN = 1.5
+# The half width that a boundary needs, as a share of the way between its ends.
+SPANNED = MIDDLE / (COURSE[-1] - COURSE[0])
 # A click snaps to what shows in this many rows to each side of it.
 SNAP_ROWS = 20
 
@@ -77,6 +79,10 @@ class _Near:
         half, (station,) = max(track.half_width, LEAST_HALF_WIDTH), track.stations_of([point])
         if math.dist(track.lane.middle(station), point) > max(ASIDE * half, LEAST_ASIDE):
             raise ParameterError("the point is off the core, too far beside its path")
+        if track.boundaries:
+            # Near the pith the boundaries are short arcs, and so is the new one.
+            course = track.courses[int(np.abs(track.stations - station).argmin())]
+            half = max(min(half, SPANNED * math.dist(course[0], course[-1])), LEAST_HALF_WIDTH)
         stations = np.delete(track.stations, [] if without is None else [without])[::-1]
         index = int(np.searchsorted(stations, station))
         around = [station, *stations[max(index - NEIGHBOURS, 0) : index + NEIGHBOURS]]

@@ -97,14 +97,9 @@ def rerouted(core: Core, pixels: Pixels, stroke: Stroke) -> Core:
     )
 
 
-def turned(core: Core, pixels: Pixels | None) -> Core:
-    """Take the other end for the bark's. With the photo, the boundaries are proposed anew."""
-    track = track_of(core)
-    stroke = stroke_of(track).reversed()
-    # Latewood lies on the bark's side of its mark, so no mark holds.
-    if pixels is None:
-        return retraced(core, path=stroke.points, latewood=(), ends_at_bark=None, pith=None)
-    return core_on(pixels, stroke, track.half_width)
+def turned(core: Core) -> Core:
+    """Take the other end for the bark's. Latewood lies on the bark's side of its mark, so no mark holds."""
+    return retraced(core, path=track_of(core).path[::-1], latewood=(), ends_at_bark=None, pith=None)
 
 
 def _with_boundaries_at_jumps(core: Core, pixels: Pixels, stroke: Stroke) -> Core:
