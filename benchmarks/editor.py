@@ -21,13 +21,13 @@ from playwright.sync_api import sync_playwright
 from real_cores import CORES, real_scans
 from real_discs import DISCS
 
-# The boundaries on the one stretch of chainsaw.tif where they can be told, model-labelled on enlarged crops.
+# The boundaries on a stretch of chainsaw.tif where they can be told, model-labelled on enlarged crops.
 CHAINSAW_PITH, CHAINSAW_DEGREES = (907, 758), 32
 CHAINSAW_RADII = (
     *(236, 252, 267, 281, 295, 306, 318, 332, 346, 362, 378, 395, 416, 428, 440),
     *(453, 467, 481, 493, 505, 518, 532, 548, 565, 583, 599, 611, 622, 635, 648),
 )
-# A line is right within this share of the narrower ring beside its label, and the labels' own error in pixels.
+# A line is right within this share of the narrower ring beside its label, plus the label's error in pixels.
 TOLERANCE, LABEL_ERROR = 1 / 3, 1.5
 # The person zooms until the tolerance is this many pixels of the screen, and aims to within this many.
 ON_SCREEN, AIM = 16, 3
@@ -39,7 +39,8 @@ DEPTHS = """argument.map((point) => {
     return [side, depth, state.frame.curves.map((curve) => curve.at(side))];
 })"""
 ZOOM_TO = """(() => {
-    const pane = { photo, flat }[argument.pane], { viewer } = pane, [[centre]] = pane.fromPhoto([[argument.point]]);
+    const pane = { photo, flat }[argument.pane], { viewer } = pane;
+    const [[centre]] = pane.fromPhoto([[argument.point]]);
     viewer.moveTo(centre, argument.times * viewer.zoom * viewer.width / viewer.screen.width);
 })()"""
 
@@ -66,7 +67,7 @@ def bring_into_view(person: Person, point: Floats, times: float) -> str:
 
 @dataclass(frozen=True)
 class Mistake:
-    """Lines that are false, one after another, or a label without a line; both at once if a line is astray."""
+    """False lines, one after another, or a label without a line; both at once if a line is astray."""
 
     false: list[Floats]
     missed: Floats | None
@@ -153,7 +154,7 @@ def try_key(person: Person, labels: Floats, key: str) -> bool:
 
 def correct(person: Person, labels: Floats) -> None:
     rng, tried = np.random.default_rng(0), set[bytes]()
-    while try_key(person, labels, "["):
+    while try_key(person, labels, "<"):
         pass
     for _ in range(MOST_ROUNDS):
         if not (mistakes := mistakes_in(person, labels)):
@@ -178,7 +179,7 @@ def finish(name: str, image: Path, labels: Floats, way: str) -> None:
             draw_line(person, labels)
         before = person.actions
         if way == "line":
-            try_key(person, labels, "]")
+            try_key(person, labels, ">")
         correct(person, labels)
         corrections = person.actions - before
         # No picture here states its scale, and any will do for counting.
@@ -198,7 +199,7 @@ def finish(name: str, image: Path, labels: Floats, way: str) -> None:
 
 
 def actions() -> None:
-    """Clicks, drags and keys from the proposals to an exported series that is right wherever there are labels"""
+    """Clicks, drags and keys from the proposals to an exported series that agrees with the labels"""
     discs = {one.path.name: (one.path, one.radius) for one in labelled_discs()}
     heading = np.exp(-1j * np.radians(CHAINSAW_DEGREES))
     discs["chainsaw.tif"] = (
@@ -216,11 +217,17 @@ def actions() -> None:
 STOPWATCH = """() => {
     window.times = [];
     let started = 0;
-    for (const name of ["pointerup", "contextmenu"]) addEventListener(name, (event) => started = event.timeStamp, true);
+    const start = (event) => started = event.timeStamp;
+    for (const name of ["pointerup", "contextmenu"]) addEventListener(name, start, true);
     const status = document.querySelector("#status");
-    const stop = () => requestAnimationFrame(() => requestAnimationFrame(() => times.push(performance.now() - started)));
-    new MutationObserver(() => status.textContent === "Saved." && stop()).observe(status, { childList: true });
+    const stop = () => requestAnimationFrame(() => times.push(performance.now() - started));
+    new MutationObserver(() => status.textContent === "Saved." && requestAnimationFrame(stop))
+        .observe(status, { childList: true });
 }"""
+ON_BOUNDARIES = """argument.map((number) => {
+    const { frame } = state;
+    return frame.toPhoto([frame.middle, frame.curve(number).at(frame.middle)]);
+})"""
 
 
 def delay() -> None:
@@ -230,8 +237,7 @@ def delay() -> None:
             person.page.evaluate(STOPWATCH)
             count, times = person.look("state.sample.rings"), dict[str, list[float]]()
             for number in np.linspace(3, count - 3, 12).astype(int).tolist():
-                script = "argument.map((n) => state.frame.toPhoto([state.frame.middle, state.frame.curve(n).at(state.frame.middle)]))"
-                on, beyond = np.array(person.look(script, [number, number + 1]))
+                on, beyond = np.array(person.look(ON_BOUNDARIES, [number, number + 1]))
                 pane = bring_into_view(person, on, min(80 / np.hypot(*(beyond - on)), 8))
                 for action in ("delete", "add", "move"):
                     # Nobody clicks before the picture is there.

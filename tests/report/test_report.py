@@ -185,3 +185,22 @@ def test_the_command_reports_without_a_lost_photo_and_says_so(tmp_path, capsys):
     assert "2018 to 2020" in page and "2.00 mm" in page and "photo was not available" in page
     assert str(tmp_path) not in page
     assert main([*words, str(tmp_path / "a.json")]) == 2
+
+
+@pytest.mark.parametrize("media", ["screen", "print"])
+@pytest.mark.parametrize("width", [690, 1150, 1366])
+def test_the_table_with_latewood_fits_or_scrolls(browser, disc, tmp_path, width, media):
+    disc.mm_per_px = 3.0
+    cstrd.report(disc, tmp_path / "a.html", latewood=True)
+    page = browser.new_page(viewport={"width": width, "height": 768})
+    page.emulate_media(media=media)
+    page.goto((tmp_path / "a.html").as_uri())
+    last = page.locator("th").last
+    if media == "screen":
+        last.scroll_into_view_if_needed()
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    box, frame = last.bounding_box(), page.locator(".scrolls").bounding_box()
+    assert box["x"] + box["width"] <= frame["x"] + frame["width"] + 1
+    # A scroll bar at the foot of a long table goes unseen, so on a laptop all of it shows.
+    assert width < 1366 or page.locator(".scrolls").evaluate("box => box.scrollWidth <= box.clientWidth")
+    page.close()

@@ -8,9 +8,13 @@ from collections.abc import Container
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from .._base.files import exists
 from .._base.types import Pixels
+from .._geometry.box import Box
 from .._geometry.lane import Lane
+from .._geometry.polygons import distance_outside
 from .._rings.cores.lines import LEAST_HALF_WIDTH
 from .._rings.cores.paths import Stroke, core_on
 from .._rings.cores.radius import core_across
@@ -65,7 +69,11 @@ def _proposed(sample: Sample, stroke: Stroke, pixels: Pixels) -> Core:
     start, end = (math.dist(point, sample.pith) for point in stroke.points[[0, -1]])
     # A line from the pith outward means the same radius.
     stroke = stroke.reversed() if sample.rings and start < end / 2 else stroke
-    half_width = max(ON_A_DISC * Lane(stroke.points, 0).length, LEAST_HALF_WIDTH)
+    lane, outline = Lane(stroke.points, 0), source_of(sample).outline
+    edge = Box.of(pixels).corners if outline is None else outline
+    # A piece may be narrow, and so may a core that was taken for a disc.
+    room = np.median([-distance_outside(edge, (x, y)) for x, y in lane.middle(np.linspace(0, lane.length, 9))])
+    half_width = max(min(ON_A_DISC * lane.length, 0.8 * float(room)), LEAST_HALF_WIDTH)
     return core_across(sample, stroke, half_width) or core_on(
         pixels, stroke, half_width, last_year=sample.last_year
     )

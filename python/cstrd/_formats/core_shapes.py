@@ -1,6 +1,7 @@
 """What each shape in a core's ring file is: a boundary, a gap, latewood, or none of them."""
 
 import difflib
+import functools
 import math
 from dataclasses import replace
 from typing import Any
@@ -25,6 +26,8 @@ MAX_SIDE_PAIRS = 2_000_000
 _LENGTHWISE = 0.17
 
 
+# An edit leaves all boundaries but one as they were, and each edit is saved.
+@functools.lru_cache(maxsize=4096)
 def line_of(boundary: Boundary) -> Floats:
     course = as_course(boundary.course)
     return np.round([boundary.point], 3) if course is None else course

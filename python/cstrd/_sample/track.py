@@ -164,6 +164,8 @@ class Track:
     @cached_property
     def courses(self) -> list[Floats]:
         """Each boundary's course, or else a stroke square to the way across the rings near it."""
+        if all(boundary.course is not None for boundary in self.boundaries):
+            return [np.asarray(boundary.course) for boundary in self.boundaries]
         ways = [np.diff(self.lane.middle(wood), axis=1).sum(axis=(0, 1)) for wood in self.wood]
         courses = []
         for number, boundary in enumerate(self.boundaries):

@@ -43,9 +43,10 @@ export class Frame {
   /** An edit leaves all boundaries but one as they were, and so their curves. @param {?Frame} before */
   trace(before) {
     this.curves = this.sample.boundaries.map((boundary) => {
-      const key = `${boundary.radii ?? boundary.course} ${boundary.arcs}`;
+      let key = `${boundary.radii ?? boundary.course} ${boundary.arcs}`;
       // A year of no growth repeats a boundary.
-      const curve = (!this.known.has(key) && before?.known.get(key)) || this.curveOf(boundary);
+      while (this.known.has(key)) key += "+";
+      const curve = before?.known.get(key) ?? this.curveOf(boundary);
       this.known.set(key, curve);
       return curve;
     });

@@ -36,6 +36,14 @@ function drawList() {
   find("#progress").textContent = `${listed.filter((entry) => entry.checked).length}/${listed.length} ✓`;
 }
 
+function noteOnFailure() {
+  const { kind, rings, removed, failure, fault } = state.sample;
+  if (removed) return "This one was removed. Undo or Redo brings it back.";
+  if (kind === "core" || rings) return "";
+  const way = " If you can see rings, draw a line across them, or click on the pith with Pith (P).";
+  return fault ? failure ?? fault : `${failure ?? "No rings were found."}${way}`;
+}
+
 function drawHeading() {
   const { sample } = state, { rings, first_year, last_year, mm_per_px } = sample;
   document.title = `${sample.name} - cstrd`;
@@ -46,13 +54,7 @@ function drawHeading() {
     mm_per_px ? `${mm_per_px.toPrecision(4)} mm/px` : "no scale",
     ...sample.to_pith ? [`${sample.to_pith} to the pith`] : [],
   ].join(" · ");
-  const way = sample.fault
-    ? ""
-    : " If you can see the rings, draw a line across them, or click on the pith with Pith.";
-  const removed = sample.removed && "This one was removed. Undo or Redo brings it back.";
-  find("#failure").textContent = sample.kind !== "bare"
-    ? ""
-    : removed || `${sample.failure ?? sample.fault ?? ""}${way}`;
+  find("#failure").textContent = noteOnFailure();
   for (const part of document.querySelectorAll("[data-for]")) {
     part.toggleAttribute("hidden", !part.getAttribute("data-for")?.split(" ").includes(sample.kind));
   }

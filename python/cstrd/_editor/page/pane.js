@@ -28,6 +28,8 @@ export class Pane extends EventTarget {
   tiles = null;
   /** @type {WeakMap<Curve, string>} */
   traced = new WeakMap();
+  /** @type {Map<Curve, SVGPathElement[]>} The casing and the line of each boundary. */
+  drawn = new Map();
   /** Whether a press starts something other than a pan. @type {(event: PointerEvent) => boolean} */
   claims = () => false;
 
@@ -111,12 +113,23 @@ export class Pane extends EventTarget {
     return path;
   }
 
+  /** The lines that an edit left alone stay in place, so that only the one that changed is painted. */
   drawBoundaries() {
-    const paths = state.frame.curves.map((curve) => this.pathOfCurve(curve));
-    this.casings.replaceChildren(...paths.map((d) => svgElement("path", { d })));
-    this.rings.replaceChildren(
-      ...paths.map((d, i) => svgElement("path", { d, class: state.sample.boundaries[i].rating })),
-    );
+    const { curves } = state.frame, wanted = new Set(curves);
+    for (const [curve, paths] of this.drawn) {
+      if (wanted.has(curve)) continue;
+      paths.forEach((path) => path.remove());
+      this.drawn.delete(curve);
+    }
+    curves.forEach((curve, i) => {
+      const paths = this.drawn.get(curve) ??
+        [this.casings, this.rings].map((group) =>
+          group.insertBefore(svgElement("path", { d: this.pathOfCurve(curve) }), group.children[i] ?? null)
+        );
+      const { rating } = state.sample.boundaries[i];
+      if (!paths[1].matches(`.${rating}`)) paths[1].setAttribute("class", rating);
+      this.drawn.set(curve, paths);
+    });
   }
 
   /**

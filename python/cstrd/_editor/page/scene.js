@@ -9,7 +9,7 @@ import { announce, on, state } from "./state.js";
 import { usualWidth } from "./views.js";
 
 // Boundaries closer than this on the screen get thin lines.
-const CROWDED = 7;
+const CROWDED = 11;
 const RATINGS = { "sure": "sure", "likely": "likely", "check": "check", "not-rated": "by hand" };
 
 /** @returns {Place[][]} The outline of each sector or crack that widths leave out. */

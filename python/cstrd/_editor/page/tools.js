@@ -207,7 +207,9 @@ export function choose(name) {
 }
 
 export function showHint() {
-  const { hint } = TOOLS[state.tool];
+  const { hint } = state.sample.kind === "bare" && state.sample.fault
+    ? { hint: "Nothing can be measured here. Mend or replace the file, and start cstrd edit again." }
+    : TOOLS[state.tool];
   find("#hint").textContent = state.slide
     ? "Choose a reference, then a year, or drag the grey curve along until its narrow years meet the blue curve's."
     : typeof hint === "string"
@@ -217,5 +219,8 @@ export function showHint() {
 
 export function setUpTools() {
   on(["shown", "tool", "picked", "slide"], showHint);
-  on(["opened"], () => choose(TOOLS[state.tool].finish ? "add" : state.tool));
+  on(["opened"], () => {
+    const isEmpty = !isCore() && !state.sample.rings;
+    choose(isEmpty ? "line" : TOOLS[state.tool].finish ? "add" : state.tool);
+  });
 }

@@ -9,7 +9,7 @@ import { on, state } from "./state.js";
 
 // A doubt is shown with about this many rings across the pane.
 const RINGS_IN_VIEW = 14;
-// A core opens with its usual ring at least this wide on the screen, and its narrow rings a third of that.
+// A core opens with its usual ring at least this wide on the screen, and its narrow rings half of that.
 const RING_ON_SCREEN = 30;
 const TOOLS_OF_THE_PHOTO = ["line", "scale", "outline"];
 
@@ -37,7 +37,6 @@ function layOut() {
 function showPictures() {
   const { number, photo: first, size, fault, flat_key, flat: layout } = state.sample;
   layOut();
-  for (const pane of panes) pane.traced = new WeakMap();
   if (photoShown !== `${first} ${size} ${fault}`) {
     photo.showPicture(size, fault ? null : (tile) => `samples/${number}/photo/${tile}`);
   }
@@ -64,7 +63,7 @@ function fitPhoto() {
 
 function startAtTheBark() {
   const { viewer } = flat, { frame } = state;
-  const wanted = RING_ON_SCREEN / (Math.min(usualWidth(), 3 * usualWidth(0, Infinity, 0.1)) || Infinity);
+  const wanted = RING_ON_SCREEN / (Math.min(usualWidth(), 2 * usualWidth(0, Infinity, 0.25)) || Infinity);
   // The wood's whole breadth stays in view, unless the rings would then be crowded.
   const most = Math.max(viewer.screen.height / (2 * (state.sample.half_width ?? 1)), wanted / 2);
   viewer.moveTo(viewer.centre, Math.min(wanted, most) * viewer.width / viewer.screen.width);

@@ -157,10 +157,9 @@ def _onto(boundary: Boundary, old: Track, lane: Lane) -> Boundary | None:
 
 
 def _is_beside(lane: Lane, point: Point, beyond: bool = False) -> bool:
+    """Whether a point is on the lane's wood; with `beyond`, also where that would run on."""
     station = lane.nearest(np.array(point))
-    return (
-        math.dist(lane.middle(station if beyond else station.clip(0, lane.length)), point) <= lane.half_width
-    )
+    return bool(beyond or 0 <= station <= lane.length) and math.dist(lane.middle(station), point) <= lane.half_width
 
 
 def _length(line: Floats) -> float:
