@@ -72,7 +72,9 @@ def _proposed(sample: Sample, stroke: Stroke, pixels: Pixels) -> Core:
     lane, outline = Lane(stroke.points, 0), source_of(sample).outline
     edge = Box.of(pixels).corners if outline is None else outline
     # A piece may be narrow, and so may a core that was taken for a disc.
-    room = np.median([-distance_outside(edge, (x, y)) for x, y in lane.middle(np.linspace(0, lane.length, 9))])
+    room = np.median(
+        [-distance_outside(edge, (x, y)) for x, y in lane.middle(np.linspace(0, lane.length, 9))]
+    )
     half_width = max(min(ON_A_DISC * lane.length, 0.8 * float(room)), LEAST_HALF_WIDTH)
     return core_across(sample, stroke, half_width) or core_on(
         pixels, stroke, half_width, last_year=sample.last_year

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._base.errors import ParameterError
 from ..._base.types import Point
+from ..._rings.cores import NEAR_START
 from ..._rings.cores.clicks import with_boundary
 from ..._rings.cores.paths import core_on, rerouted, stroke_of, turned
 from ..._sample.core import Core, retraced, track_of
@@ -119,7 +120,8 @@ def _proposed_again(core: Core) -> Core:
         name: getattr(core, name) for name in ("name", "mm_per_px", "last_year", "image_path", "image_size")
     }
     kept = ("ring_file", "keys", "other_shapes", "labelme_readable", "pixels", "ticks", "records")
-    found = core_on(photo_of(core), stroke_of(track), track.half_width, **labels)
+    has_room = bool(track.boundaries and track.stations[-1] > NEAR_START * track.half_width)
+    found = core_on(photo_of(core), stroke_of(track), track.half_width, has_room, **labels)
     return amended(found, **{name: getattr(source, name) for name in kept})
 
 

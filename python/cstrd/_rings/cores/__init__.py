@@ -54,10 +54,13 @@ def cores_in(pixels: Pixels, bark: Side | None, known: list[Doubt], **attributes
     return cores
 
 
-def core_along(pixels: Pixels, path: ArrayLike | Course, known: list[Doubt], **attributes: Any) -> Core:
-    """Measure along a line that starts at the bark."""
+def core_along(
+    pixels: Pixels, path: ArrayLike | Course, known: list[Doubt], end_to_end: bool = False, **attributes: Any
+) -> Core:
+    """Measure along a line that starts at the bark. If it runs `end_to_end`, nothing lies before it."""
     course = path if isinstance(path, Course) else course_along(pixels, path)
-    ready = prepared(CoreStrip.along(pixels, lengthened(course, pixels), course.half_width), False)
+    line = course.line if end_to_end else lengthened(course, pixels)
+    ready = prepared(CoreStrip.along(pixels, line, course.half_width), False)
     limit = float(ready.strip.columns_on_path(course.line[0])) + NEAR_START * ready.strip.half_width
     return _measured(course, ready, traced(ready.strip, True, limit), known, attributes)
 

@@ -51,11 +51,17 @@ def stroke_of(track: Track) -> Stroke:
     return Stroke(track.path, np.flatnonzero(within.any(axis=0)).tolist())
 
 
-def core_on(pixels: Pixels, stroke: Stroke, half_width: float | None = None, **attributes: Any) -> Core:
+def core_on(
+    pixels: Pixels,
+    stroke: Stroke,
+    half_width: float | None = None,
+    end_to_end: bool = False,
+    **attributes: Any,
+) -> Core:
     """Propose the boundaries along a stroke that starts at the bark."""
     half_width = half_width or course_along(pixels, max(stroke.runs, key=_length)).half_width
     first, *others = parts = [
-        core_along(pixels, Course(run, half_width), [], **attributes) for run in stroke.runs
+        core_along(pixels, Course(run, half_width), [], end_to_end, **attributes) for run in stroke.runs
     ]
     if not stroke.jumps:
         return first
@@ -159,7 +165,10 @@ def _onto(boundary: Boundary, old: Track, lane: Lane) -> Boundary | None:
 def _is_beside(lane: Lane, point: Point, beyond: bool = False) -> bool:
     """Whether a point is on the lane's wood; with `beyond`, also where that would run on."""
     station = lane.nearest(np.array(point))
-    return bool(beyond or 0 <= station <= lane.length) and math.dist(lane.middle(station), point) <= lane.half_width
+    return (
+        bool(beyond or 0 <= station <= lane.length)
+        and math.dist(lane.middle(station), point) <= lane.half_width
+    )
 
 
 def _length(line: Floats) -> float:

@@ -16,10 +16,9 @@ from ..._sample.disc import Disc, Ring, wood_along
 from ..._sample.doubts import Doubt
 from ..._sample.sample import amended, doubts_of, photo_confidence, source_of, years_of
 from ..._sample.track import Boundary, Pith, Track
+from . import NEAR_START
 from .paths import Stroke
 
-# A line that starts this many half widths short of a ring was meant to cross it.
-NEAR_START = 0.3
 # Near the pith a boundary is kept over no more radians to each side, or it would curl round.
 WIDEST_ARC = 0.7
 COURSE_POINTS = 19
