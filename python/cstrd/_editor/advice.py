@@ -13,6 +13,7 @@ _REPLACEMENTS: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"Measure along radii that avoid it \(--angle\)": "Use Leave out (X) there, or New line (T) elsewhere",
     rf"draw its line in cstrd edit{_IN_PYTHON}": "draw its path with New line (T)",
     rf"group them with --trees{_IN_PYTHON}": "record their tree under Details (I)",
+    r"beyond the disc's outline$": r"\g<0>; if that is wrong, correct it with Outline (Q)",
     # The page goes there itself.
     r",? near x=-?\d+, y=-?\d+": "",
     r"Look, and (\w)": lambda found: found[1].upper(),

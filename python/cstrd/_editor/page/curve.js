@@ -75,7 +75,7 @@ function draw() {
 export function highlightInCurve(ring) {
   const [from, to] = ring && edges[ring] !== undefined ? edges.slice(ring - 1, ring + 1) : [0, -2];
   band.setAttribute("x", String(from - 1));
-  band.setAttribute("width", String(to - from + 2));
+  band.setAttribute("width", String(Math.max(to - from + 2, 0)));
   band.dataset.ring = String(ring ?? "");
 }
 

@@ -10,6 +10,8 @@ import { announce, on, state } from "./state.js";
 import { choose } from "./tools.js";
 
 const MOST_BYTES = 20e6;
+// Laboratories do not call a match secure below this t.
+const SECURE_T = 3.5;
 
 /** @type {?number} The year that the curve was last slid to, which the answers may lag behind. */
 let wanted = null;
@@ -54,6 +56,12 @@ const figures = ({ r, t, overlap }) =>
     ? `only ${overlap} years in common`
     : `r = ${r.toFixed(2)}, t = ${t?.toFixed(1) ?? "–"} over ${overlap} years`;
 
+/** @param {Fit} fit @param {Fit} [best] */
+function judgement({ year, t }, best) {
+  if (best && best.year !== year) return `${best.year} fits better.`;
+  return t !== null && t >= SECURE_T ? "No year fits better." : "That is too weak to give a year by itself.";
+}
+
 function draw() {
   const { slide } = state;
   document.body.classList.toggle("dating", Boolean(slide));
@@ -73,7 +81,7 @@ function draw() {
     )
   ));
   find("#fit").textContent = at
-    ? `Ending in ${at.year}: ${figures(at)}. ${at.year === positions[0]?.year ? "No year fits better." : ""}`
+    ? `Ending in ${at.year}: ${figures(at)}. ${judgement(at, positions[0])}`
     : "There is nothing to compare with. Choose a sample that has a last year, or a file of dated series.";
   button("accept-year").replaceChildren(`Accept ${at?.year ?? ""}`, element("kbd", {}, "Enter"));
   for (const id of ["accept-year", "earlier", "later"]) button(id).disabled = !at;

@@ -7,6 +7,7 @@ import { edit } from "./editing.js";
 import { panes } from "./pane.js";
 import { ask, inTurn } from "./server.js";
 import { on, pick, state } from "./state.js";
+import { TOOLS } from "./tools.js";
 import { lookAt, showWhole } from "./views.js";
 
 const OFFERS = { add: "Enter adds the dashed line.", delete: "Enter deletes the yellow line." };
@@ -64,4 +65,10 @@ export async function dismissDoubt() {
 
 export function setUpDoubts() {
   on(["shown"], drawList);
+  // Enter is about to mean something else.
+  on(["tool", "slide"], () => {
+    if (shown < 0 || !(state.slide || TOOLS[state.tool].finish)) return;
+    drawList();
+    say("");
+  });
 }

@@ -16,13 +16,18 @@ export const draft = {
   jumps: [],
 };
 
-/** @param {Point} point */
-export function extendDraft([x, y], isJump = false) {
+/** @param {Point} clicked */
+export function extendDraft(clicked, isJump = false) {
   if (draft.points.length >= MOST_POINTS) {
     throw new Error(`Finish with Enter: ${MOST_POINTS} points are the most.`);
   }
+  const { size } = state.sample;
+  // A sample may run off the picture, and a click beside that means its edge.
+  const [x, y] = clicked.map((value, axis) =>
+    Number(Math.min(Math.max(value, 0), size[axis] - 1).toFixed(1))
+  );
   /** @type {Point} */
-  const point = [Number(x.toFixed(1)), Number(y.toFixed(1))];
+  const point = [x, y];
   if (String(point) === String(draft.points.at(-1))) return;
   if (isJump && draft.points.length > 1) draft.jumps.push(draft.points.length);
   draft.points.push(point);

@@ -77,6 +77,12 @@ export class Frame {
     return [this.curve(ring - 1)?.at(side) ?? 0, this.curve(ring)?.at(side) ?? 0];
   }
 
+  /** On a piece, a ring has wood only along its arcs. @param {number} ring @param {number} side */
+  hasWood(ring, side) {
+    const covers = (/** @type {Place[]} */ arc) => arc[0]?.[0] <= side && side <= arc[arc.length - 1][0];
+    return this.sample.kind === "core" || Boolean(this.curve(ring)?.arcs.some(covers));
+  }
+
   /** @param {number} ring @returns {Place} */
   centreOf(ring, side = this.middle) {
     const [inner, outer] = this.span(ring, side);

@@ -120,7 +120,8 @@ function hover(pane, event) {
     other.mark("pointer", other === pane || !isOnSample ? [] : other.fromPlaces([[hit.place]]));
   }
   if (draft.points.length) drawDraft(hit.point, hit.shift && tool !== "outline");
-  showReadout(isOnSample ? onLine ?? frame.ringAt(hit.place) : null, event);
+  const ring = onLine ?? frame.ringAt(hit.place);
+  showReadout(isOnSample && frame.hasWood(ring, hit.place[0]) ? ring : null, event);
 }
 
 function leave() {

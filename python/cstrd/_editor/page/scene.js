@@ -35,11 +35,11 @@ function leftOut() {
 function drawPath() {
   const { path = [], jumps = [], beside, flat: layout, kind } = state.sample, { middle } = state.frame;
   const starts = [0, ...jumps];
-  photo.mark("path", starts.map((start, i) => path.slice(start, starts[i + 1])), photo.lines);
+  for (const pane of panes) {
+    pane.mark("path", pane.fromPhoto(starts.map((start, i) => path.slice(start, starts[i + 1]))), pane.lines);
+  }
   photo.mark("jumps", jumps.map((at) => path.slice(at - 1, at + 1)), photo.lines);
   photo.mark("other-paths", beside.map((other) => other.path ?? []), photo.lines);
-  const ends = path.length ? [path[0], path[path.length - 1]] : [];
-  flat.mark("path", [ends.map((end) => [state.frame.placeOf(end)[1], middle])], flat.lines);
   const seams = kind === "core" ? layout.runs.slice(1).map((run) => run[0][0] - 0.5) : [];
   flat.mark("jumps", seams.map((x) => [[x, 0], [x, 2 * middle]]), flat.lines);
 }

@@ -7,11 +7,11 @@ import { flat, panes } from "./pane.js";
 import { state } from "./state.js";
 
 // The room that a year needs on the screen, across and down, and how far it stands from its dots.
-const ROOM = [36, 14], ASIDE = 24, DOTS_APART = 6;
+const ROOM = [36, 14], ASIDE = 28, DOTS_APART = 6;
 
 /** On a disc the years follow the view, so that they show at any zoom. @param {Pane} pane */
 function sideFor(pane) {
-  const follows = state.sample.kind === "disc" && (pane === flat || pane.viewer.zoom > 2.5);
+  const follows = state.sample.kind === "disc" && pane.viewer.zoom > (pane === flat ? 1 : 2.5);
   return follows ? pane.projection.placeOf(pane.viewer.centre)[0] : state.frame.middle;
 }
 
@@ -26,7 +26,7 @@ function writeYears(pane) {
       spot: pane.onScreen(place),
       dots: [10, 50, 100].filter((n) => year % n === 0).length,
     };
-  }).filter(({ spot: [x, y] }) => x > 0 && x < width && y > 0 && y < height);
+  }).filter(({ spot: [x, y] }, i) => frame.hasWood(i + 1, side) && x > 0 && x < width && y > 0 && y < height);
   const parts = [], taken = /** @type {number[][]} */ ([]);
   const hasRoomForAll = rings.every(({ spot }, i) => !i || clears(spot, rings[i - 1].spot));
   // The roundest years get their room first.
