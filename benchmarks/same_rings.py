@@ -3,7 +3,7 @@
 python benchmarks/same_rings.py COMMAND...
 
 The command is the other interpreter, perhaps behind an emulator. Both read the same files: drawn discs and
-cores, and a real photo with a ruler if ../shared is there. It fails if a count differs or a boundary has moved.
+cores, and a real photo with a ruler if ../shared is there. It fails if a count differs or a ring has moved.
 """
 
 import json
