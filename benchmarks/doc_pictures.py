@@ -57,7 +57,7 @@ def editor() -> None:
 
     scan = draw_scan(2, [CorePlan(rings=70, length_mm=130, slant=10, bark_left=False)] * 2, dpi=1200)
     with photographed("editor_core.jpg", {"plot2": scan.pixels}, "--cores", "--dpi", "1200") as person:
-        person.push("#samples li:has-text('plot2_1')")
+        person.push("#samples li:has-text('plot2_2')")
         person.press("y")
         person.answer("2024")
         person.page.mouse.move(700, 500)

@@ -1,4 +1,4 @@
-"""Whatever is clicked, in whatever order: an edit is refused in words or saved whole, and all can be undone."""
+"""Whatever is clicked, an edit is refused in words or saved whole, and all of it can be undone."""
 
 import json
 
