@@ -138,24 +138,8 @@ def mend(person: Person, mistake: Mistake, rng: np.random.Generator, is_retry: b
         person.click(aimed, pane, shift=is_retry)
 
 
-def try_key(person: Person, labels: Floats, key: str) -> bool:
-    """Press a key that changes many lines at once, and undo that unless it saves work."""
-    before = len(mistakes_in(person, labels))
-    if before < 6:
-        return False
-    person.press(key)
-    if person.page.is_visible("#question"):
-        person.push("text=Detect again")
-    if len(mistakes_in(person, labels)) < before:
-        return True
-    person.press("u")
-    return False
-
-
 def correct(person: Person, labels: Floats) -> None:
     rng, tried = np.random.default_rng(0), set[bytes]()
-    while try_key(person, labels, "<"):
-        pass
     for _ in range(MOST_ROUNDS):
         if not (mistakes := mistakes_in(person, labels)):
             return
@@ -178,8 +162,6 @@ def finish(name: str, image: Path, labels: Floats, way: str) -> None:
         if way == "line":
             draw_line(person, labels)
         before = person.actions
-        if way == "line":
-            try_key(person, labels, ">")
         correct(person, labels)
         corrections = person.actions - before
         # No picture here states its scale, and any will do for counting.

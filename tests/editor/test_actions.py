@@ -136,10 +136,12 @@ def test_a_cores_end_its_absent_year_and_a_sweep(tmp_path, core):
     assert len(desk.do("delete", ring=0, last=2).widths()) == 10
 
 
-def test_fewer_drops_the_least_sure_and_nothing_placed_by_hand(tmp_path, disc):
-    desk = Desk(tmp_path, disc)
-    desk.do("move", ring=1, point=[333, 300], reach=0)
-    assert desk.do("fewer").widths(180).cumsum() / 0.1 == approx([30, *BOUNDS[3:]], abs=0.01)
+@pytest.mark.parametrize(("confidence", "count"), [(0.9, 6), (np.nan, 6), (0.2, 7)])
+def test_a_line_takes_a_discs_rings_unless_the_detection_is_unsure(tmp_path, disc, confidence, count):
+    del disc.rings[4]
+    desk = Desk(tmp_path, amended(disc, confidence=confidence))
+    assert len(desk.do("line", points=[[570, 300], [340, 300]]).widths()) == count
+    assert len(desk.do("propose", keep=False).widths()) == 7
 
 
 def test_latewood_is_marked_all_round_or_mended_along_a_stretch(tmp_path, disc):

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from .._base.files import exists
+from .._base.parameters import DOUBTFUL
 from .._base.types import Pixels
 from .._geometry.box import Box
 from .._geometry.lane import Lane
@@ -20,7 +21,7 @@ from .._rings.cores.paths import Stroke, core_on
 from .._rings.cores.radius import core_across
 from .._sample.core import Core, track_of
 from .._sample.records import Records
-from .._sample.sample import amended, photo_of, source_of
+from .._sample.sample import amended, photo_confidence, photo_of, source_of
 from .document import Document, Sample, bare_picture, is_bare
 
 # On a disc there is wood to spare, so a line looks this share of its length to each side.
@@ -76,9 +77,9 @@ def _proposed(sample: Sample, stroke: Stroke, pixels: Pixels) -> Core:
         [-distance_outside(edge, (x, y)) for x, y in lane.middle(np.linspace(0, lane.length, 9))]
     )
     half_width = max(min(ON_A_DISC * lane.length, 0.8 * float(room)), LEAST_HALF_WIDTH)
-    return core_across(sample, stroke, half_width) or core_on(
-        pixels, stroke, half_width, last_year=sample.last_year
-    )
+    # An unsure detection is why the line is drawn, and the wood beside it then gives better proposals.
+    across = None if photo_confidence(sample) < DOUBTFUL else core_across(sample, stroke, half_width)
+    return across or core_on(pixels, stroke, half_width, last_year=sample.last_year)
 
 
 def _stem(sample: Sample) -> str:

@@ -1,20 +1,15 @@
 """The edits that are the same on a disc and on a core."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from ..._base.errors import InputError, ParameterError
 from ..._locate.ruler import with_ruler
-from ..._sample.core import Core, retraced, track_of
 from ..._sample.records import check_records
 from ..._sample.sample import amended, ring_at, rings_of, source_of
 from ..._sample.scale import check_year, given_scale, scale_between
 from ..document import Sample
 from .request import Request
-
-# The share of the proposals that one step deletes.
-FEWER = 0.15
 
 
 def _scale(sample: Sample, request: Request) -> Sample:
@@ -50,20 +45,6 @@ def _sapwood(sample: Sample, request: Request) -> Sample:
     )
 
 
-def _fewer(sample: Sample, _: Request) -> Sample:
-    """Delete the least sure of the proposals. The last boundary is the wood's end, and stays."""
-    marks = track_of(sample).boundaries if isinstance(sample, Core) else sample.rings
-    rated = sorted(
-        (one for one in marks[:-1] if not math.isnan(one.confidence)), key=lambda one: one.confidence
-    )
-    if not rated:
-        raise ParameterError("every line here was placed by hand")
-    weakest = set(rated[: math.ceil(FEWER * len(rated))])
-    if isinstance(sample, Core):
-        return retraced(sample, boundaries=[one for one in marks if one not in weakest])
-    return replace(sample, rings=[ring for ring in sample.rings if ring not in weakest])
-
-
 ACTIONS: dict[str, Callable[[Sample, Request], Sample]] = {
     "scale": _scale,
     "ruler": _read_ruler,
@@ -71,5 +52,4 @@ ACTIONS: dict[str, Callable[[Sample, Request], Sample]] = {
     "check": lambda sample, request: amended(sample, checked=request.body.get("checked") is True),
     "records": _records,
     "sapwood": _sapwood,
-    "fewer": _fewer,
 }

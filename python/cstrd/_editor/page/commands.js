@@ -38,7 +38,6 @@ const COMMANDS = {
   "details": editRecords,
   "turn": () => editOrDetect("turn", {}),
   "propose": () => editOrDetect("propose", {}),
-  "fewer": () => edit("fewer"),
   "remove": () => edit("remove"),
   "finish": finishDraft,
   "doubt": () => goToDoubt(),

@@ -1,6 +1,6 @@
 """A line across a disc, with the disc's rings for its boundaries.
 
-They were traced all the way round, so they rest on far more wood than a line has beside it.
+They were traced all the way round, and may have been corrected since.
 """
 
 import math
