@@ -215,7 +215,6 @@ def test_lines_are_series_of_the_discs_tree_and_can_be_undone_and_removed(tmp_pa
     desk = Desk(tmp_path, disc)
     first = desk.do("line", points=[[570, 300], [310, 300]])
     # This one is drawn outward.
-    desk.state = opened(desk.editor, "disc")
     second = desk.do("line", points=[[300, 310], [300, 570]])
     assert (first.name, second.name, second.last_year) == ("disc_A", "disc_B", 2020)
     assert second.widths() == approx(np.diff(BOUNDS), abs=0.01)

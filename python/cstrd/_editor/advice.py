@@ -8,6 +8,7 @@ _REPLACEMENTS: dict[str, str | Callable[[re.Match[str]], str]] = {
     rf"Set it from two points .* --mm-per-px{_IN_PYTHON}": "Set it with Scale (S)",
     rf"--pith X Y{_IN_PYTHON}": "Pith (P)",
     rf"--mask FILE{_IN_PYTHON}": "Outline (Q)",
+    rf"with --cores{_IN_PYTHON}": "along a New line (T)",
     r"from --mask-model": "from the model",
     rf"give it with --bark [a-z, ]+bottom{_IN_PYTHON}": "use Turn round (B)",
     r"Measure along radii that avoid it \(--angle\)": "Use Leave out (X) there, or New line (T) elsewhere",

@@ -20,8 +20,9 @@ from .._rings.cores.lines import LEAST_HALF_WIDTH
 from .._rings.cores.paths import Stroke, core_on
 from .._rings.cores.radius import core_across
 from .._sample.core import Core, track_of
+from .._sample.disc import Disc
 from .._sample.records import Records
-from .._sample.sample import amended, photo_confidence, photo_of, source_of
+from .._sample.sample import amended, is_checked, photo_confidence, photo_of, source_of
 from .document import Document, Sample, bare_picture, is_bare
 
 # On a disc there is wood to spare, so a line looks this share of its length to each side.
@@ -39,14 +40,18 @@ def path_for_line(beside: Document, taken: Container[Path]) -> Path:
     return next(path for path in paths if path not in taken and not exists(path))
 
 
-def line_on(sample: Sample, stroke: Stroke, name: str) -> Core:
-    """Measure along a stroke on a sample's picture. The line takes its scale, year, site and species."""
+def line_on(sample: Sample, stroke: Stroke, name: str, disc: Disc | None) -> Core:
+    """Measure along a stroke on a sample's picture. The line takes its scale, year, site and species.
+
+    `disc` is the one on that picture, if there is one: the sample may be an earlier line across it.
+    """
     bare, pixels, records = (
         bare_picture(sample.image_path, name, sample),
         photo_of(sample),
         source_of(sample).records,
     )
-    line = _proposed(sample, stroke, pixels)
+    line = _proposed(disc or sample, stroke, pixels)
+    line.last_year = sample.last_year if line.last_year is None else line.last_year
     # The radii of a disc are of one tree, and must not date each other. A scan's cores need not be.
     is_radius = not isinstance(sample, Core) or re.fullmatch(
         f"{re.escape(_stem(sample))}_[A-Z]+", sample.name
@@ -78,7 +83,8 @@ def _proposed(sample: Sample, stroke: Stroke, pixels: Pixels) -> Core:
     )
     half_width = max(min(ON_A_DISC * lane.length, 0.8 * float(room)), LEAST_HALF_WIDTH)
     # An unsure detection is why the line is drawn, and the wood beside it then gives better proposals.
-    across = None if photo_confidence(sample) < DOUBTFUL else core_across(sample, stroke, half_width)
+    is_unsure = photo_confidence(sample) < DOUBTFUL and not is_checked(sample)
+    across = None if is_unsure else core_across(sample, stroke, half_width)
     return across or core_on(pixels, stroke, half_width, last_year=sample.last_year)
 
 

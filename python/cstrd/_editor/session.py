@@ -9,6 +9,7 @@ from .._base.errors import Error, InputError, ParameterError
 from .._dating.crossdating import Item
 from .._drawing.rings import PENS
 from .._sample.core import Core, track_of
+from .._sample.disc import Disc
 from .._sample.sample import amended, is_checked, photo_of, without_doubt
 from .._sample.scale import check_year
 from . import view
@@ -126,7 +127,9 @@ class Editor:
     def _new_line(self, beside: Document, request: Request) -> Body:
         sample = self._with_photo(beside)
         path = path_for_line(beside, {one.path for one in self.documents})
-        line = line_on(sample, request.stroke(photo_of(sample)), path.stem)
+        on_photo = (one.sample for one in (beside, *self._beside(beside).values()))
+        disc = next((one for one in on_photo if isinstance(one, Disc) and one.rings), None)
+        line = line_on(sample, request.stroke(photo_of(sample)), path.stem, disc)
         document = beside.another(path, bare_picture(sample.image_path, path.stem, sample))
         document.change(line)
         self.documents.append(document)
