@@ -60,7 +60,7 @@ lint: build .venv/.tools
 	$(BIN)/ruff format --check
 	$(BIN)/deno lint
 	$(BIN)/deno fmt --check
-	$(BIN)/deno check
+	$(BIN)/deno check python
 	cargo fmt --check
 	cargo clippy --locked --all-features --all-targets -- -D warnings
 	$(BIN)/mypy

@@ -17,6 +17,8 @@ JOINING = 1.0
 BLEND = 6
 # Courses this many pixels apart are one. A ring that is right over this share is not wrong all round.
 AGREE, PARTLY_RIGHT = 1.5, 0.2
+# The degrees of the old ring, on each side, that tell how far from the boundary's middle it was drawn.
+FLANK = 20
 
 
 def share_to_replace(ray: int, apart: Floats, better: Floats) -> Floats:
@@ -42,6 +44,16 @@ def share_to_replace(ray: int, apart: Floats, better: Floats) -> Floats:
     offsets = (np.arange(rays) - ray + rays // 2) % rays - rays // 2
     within = (np.minimum(ends[0] - offsets, ends[1] + offsets) / (2 * blend) + 0.5).clip(0, 1)
     return np.asarray(within * within * (3 - 2 * within))
+
+
+def in_line_with(before: Floats, radii: Floats, shares: Floats, pin: tuple[int, float]) -> Floats:
+    """Shift the new stretch as the old ring lies on its boundary nearby, and half-way to the click."""
+    rays, (ray, radius) = len(radii), pin
+    degrees = ((np.arange(rays) - ray + rays // 2) % rays - rays // 2) * 360 / rays
+    ends, apart = (degrees[shares > 0].min(), degrees[shares > 0].max()), (before - radii).clip(-AGREE, AGREE)
+    flanks = (apart[(shares == 0) & (np.abs(degrees - end) < FLANK)] for end in ends)
+    radii = radii + np.interp(degrees, ends, [flank.sum() / max(len(flank), 1) for flank in flanks])
+    return np.asarray(radii + 0.5 * (radius - radii[ray]) * np.exp(-((degrees / (2 * BLEND)) ** 2)))
 
 
 def spliced(old: Ring, pith: Point, radii: Floats, unseen: Bools, shares: Floats) -> tuple[Floats, Bools]:

@@ -20,7 +20,7 @@ from .._sample.disc import Disc, Ring, pinned_ring, pins_of, polygons_of, rays_o
 from .._sample.sample import photo_of, source_of
 from .cores.clicks import with_boundary, with_likeliest_boundary
 from .refinement import RAYS, Sample
-from .stretch import share_to_replace, spliced
+from .stretch import in_line_with, share_to_replace, spliced
 
 # The rings on each side that tell how a boundary looks there.
 NEIGHBOURS = 4
@@ -228,6 +228,9 @@ class _Search:
         if not shares.all():
             # Held by what stays, the new stretch cannot start on another boundary.
             radii, shows = self._through([*self.placed, *(pin for pin in held if not shares[pin[0]])])
+            radii = in_line_with(before, radii, shares, self.placed[-1]).clip(
+                *self.curves[self.gap : self.gap + 2]
+            )
         radii, shows, shares = map(self._on_discs_rays, (radii, shows, shares))
         return self._ring(*spliced(old, self.disc.pith, radii, shows < SEEN, shares), old)
 
