@@ -68,7 +68,7 @@ lint: build .venv/.tools
 
 # Every figure in docs/results.md. Needs the real discs in ../shared, and an idle machine.
 figures: build .venv/.tools
-	for name in scoreboard years pieces clicks editor dating accuracy locate cores widths rulers latewood speed batch; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in scoreboard years pieces clicks editor dating accuracy locate cores core_rings widths rulers latewood speed batch; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 # Every fitted number, from this repository and ../shared. It takes about 50 minutes on two cores.
 fit: build .venv/.tools

@@ -15,6 +15,7 @@ from cstrd._evaluation.metrics import Score, matching_of, pooled
 from cstrd._image import read_image
 from cstrd._sample.sample import amended
 from cstrd._synthetic.backgrounds import BACKGROUNDS
+from known_discs import unseen
 from parts import run_parts
 from placement import Placement
 from real_discs import DISCS, real_discs
@@ -77,7 +78,7 @@ def expert() -> None:
     """C11C and C14C from photo/, with no options"""
     for method in METHODS:
         pairs = [
-            (cstrd.detect(real.path, method=method), cstrd.load(real.truth, pith=real.pith))
+            (unseen(real.name, real.path, method=method), cstrd.load(real.truth, pith=real.pith))
             for real in real_discs("photo/")
             if real.truth is not None
         ]
@@ -95,7 +96,7 @@ def counts() -> None:
             for real in real_discs("white/F", "white/L"):
                 pixels = read_image(real.path).pixels
                 pith = placement.point(real.pith, pixels)
-                disc = cstrd.detect(placement.picture(pixels), pith=pith, method=method)
+                disc = unseen(real.name, placement.picture(pixels), pith=pith, method=method)
                 errors.append(len(disc.rings) - (real.rings or 0))
             exact = f"{errors.count(0)} of {len(errors)} exact"
             print(f"  {method}, {placement.name}: mean {np.abs(errors).mean():.2f}, {exact}, {errors}")

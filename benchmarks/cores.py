@@ -3,15 +3,16 @@
 import subprocess
 import sys
 import tempfile
-import time
+import timeit
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
+import cstrd
 import cv2
 import numpy as np
 from cstrd._base.types import Floats, Pixels
 from cstrd._image import read_image
-from cstrd._image.straightened import straighten
 from cstrd._locate.cores import Course, find_cores, looks_like_cores
 from cstrd._synthetic.cores import CorePlan, draw_scan, random_scan
 from parts import run_parts
@@ -73,13 +74,8 @@ def discs() -> None:
     print(f"{len(wrong)} of {len(found)}: {wrong}; taken for a scan of cores: {hinted}")
 
 
-def _seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+def _seconds(work: Callable[[Any], object], image: Path | Pixels) -> float:
+    return min(timeit.repeat(lambda: work(image), number=1, repeat=3))
 
 
 def _long_core() -> Pixels:
@@ -90,34 +86,33 @@ def _long_core() -> Pixels:
 
 
 def speed() -> None:
-    """Finding and straightening a 30 cm core at 2400 dpi, in processor time over that of decoding it."""
+    """A 30 cm core at 2400 dpi, from file to widths, against decoding it and against a tenth of it."""
     pixels = _long_core()
-    (course,) = find_cores(pixels)
-    finding = _seconds(lambda: find_cores(pixels))
-    whole = _seconds(lambda: straighten(pixels, course.line, course.half_width))
-    print(f"{pixels.shape[1]} x {pixels.shape[0]} px: find {finding:.2f} s, straighten {whole:.2f} s")
     with tempfile.TemporaryDirectory() as folder:
         for suffix in ("jpg", "png", "tif"):
             path = Path(folder, f"core.{suffix}")
             cv2.imwrite(str(path), pixels)
-            decoding = _seconds(lambda path=path: read_image(path))  # type: ignore[misc]
-            print(f"{suffix}: decode {decoding:.2f} s, ratio {(finding + whole) / decoding:.2f}")
+            decoding, whole = _seconds(read_image, path), _seconds(_widths, path)
+            print(f"{suffix}: {whole:.2f} s, {whole / decoding:.1f} times the decoding")
+    tenth = np.ascontiguousarray(pixels[:, pixels.shape[1] // 2 :][:, : pixels.shape[1] // 10])
+    print(f"ten times the length: {_seconds(_widths, pixels) / _seconds(_widths, tenth):.1f} times the time")
+
+
+def _widths(image: Path | Pixels) -> list[Floats]:
+    return [core.widths() for core in cstrd.detect_cores(image)]
 
 
 _MEASURED = """
 import sys
-from cstrd._image import read_image
-from cstrd._image.straightened import straighten
-from cstrd._locate.cores import find_cores
-pixels = read_image(sys.argv[1]).pixels
-lengths = [straighten(pixels, c.line, c.half_width).pixels.shape[1] for c in find_cores(pixels)]
+import cstrd
+cores = cstrd.detect_cores(sys.argv[1])
 peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM")).split()[1]
-print(f"{pixels.shape[1]} x {pixels.shape[0]} px, {len(lengths)} cores, {int(peak) * 1024 / 1e9:.2f} GB")
+print(f"{cores[0].image_size} px, {len(cores)} cores, {int(peak) * 1024 / 1e9:.2f} GB")
 """
 
 
 def memory() -> None:
-    """Peak memory of reading 300 megapixels, and finding and straightening its ten cores. Linux only."""
+    """Peak memory of reading 300 megapixels, and measuring its ten cores. Linux only."""
     pixels = np.tile(_long_core(), (10, 1, 1))
     formats = {"plain.tif": [cv2.IMWRITE_TIFF_COMPRESSION, 1], "scan.jpg": [], "lzw.tif": [], "scan.png": []}
     with tempfile.TemporaryDirectory() as folder:

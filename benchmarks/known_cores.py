@@ -1,18 +1,22 @@
 """Cores whose boundaries are known: real and labelled, drawn, or a line across a disc whose rings are."""
 
+import functools
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 import cstrd
+import cv2
 import numpy as np
 from cstrd._base.types import Floats, Pixels
 from cstrd._geometry.lane import Lane
 from cstrd._geometry.rays import points_on_rays
+from cstrd._image import read_image
 from cstrd._sample.core import track_of
 from cstrd._synthetic.cores import DrawnCore, draw_scan, random_plan
 from cstrd._synthetic.cores.plan import Wood
-from known_discs import CACHE, Known, tool
+from known_discs import CACHE, Known, roughened, tool
+from labels import labelled_discs
 
 
 @dataclass(frozen=True)
@@ -28,9 +32,29 @@ class KnownCore:
 
     def detect(self) -> cstrd.Core:
         """Of the cores in the picture, return the one that is known."""
-        middle = self.points[len(self.points) // 2]
+        return self._own(cstrd.detect_cores(self.pixels, path=self.path))
+
+    def detect_alone(self) -> cstrd.Core | None:
+        """The same, if it is the last that was measured, so that the stages on record are its own."""
         cores = cstrd.detect_cores(self.pixels, path=self.path)
+        return cores[-1] if self._own(cores) is cores[-1] else None
+
+    def _own(self, cores: list[cstrd.Core]) -> cstrd.Core:
+        middle = self.points[len(self.points) // 2]
         return min(cores, key=lambda core: abs(track_of(core).lane.from_picture(middle)[1]))
+
+    def resized(self, factor: float) -> "KnownCore":
+        if factor == 1:
+            return self
+        way = cv2.INTER_AREA if factor < 1 else cv2.INTER_CUBIC
+        pixels = np.asarray(cv2.resize(self.pixels, None, fx=factor, fy=factor, interpolation=way), np.uint8)
+        last = np.subtract(pixels.shape[1::-1], 1)
+        path = None if self.path is None else ((self.path + 0.5) * factor - 0.5).clip(0, last)
+        return KnownCore(pixels, (self.points + 0.5) * factor - 0.5, path, self.whole)
+
+    def roughened(self, seed: int) -> "KnownCore":
+        """A core is scanned more finely than a disc, so its fibres and vessels are larger."""
+        return replace(self, pixels=roughened(self.pixels, seed, coarsest=3))
 
     def stations(self, core: cstrd.Core) -> tuple[Floats, Floats]:
         """Return where the core's boundaries, and the true ones, cross the true line. Both run outward."""
@@ -79,3 +103,16 @@ def line_across(known: Known, degrees: int) -> KnownCore:
     shows = np.diff(radii[:-1]) > 1.5
     inside = np.clip(points[[-1, 0]], 0, np.subtract(known.pixels.shape[1::-1], 1))
     return KnownCore(known.pixels, points[1:-1][shows], inside)
+
+
+@functools.cache
+def labelled_radii() -> dict[str, KnownCore]:
+    """Return the lines along which the boundaries of the other species' discs are labelled."""
+    lines = {}
+    for label in labelled_discs():
+        if label.radius is not None and len(label.radius) > 3:
+            pixels, points = read_image(label.path).pixels, label.radius
+            ends = [points[-1] + 0.1 * (points[-1] - points[-2]), (points[0] + label.pith) / 2]
+            path = np.clip(ends, 0, np.subtract(pixels.shape[1::-1], 1))
+            lines[label.name] = KnownCore(pixels, points, path, whole=False)
+    return lines

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import importlib
 import json
+import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -26,7 +27,7 @@ from placement import Placement
 from real_discs import SHARED, real_discs
 
 CACHE = Path(__file__).parent / "out" / "discs"
-# For each disc, in eighths of a pixel: the pith, and then the steps from each radius of its rings to the next.
+# For each disc, in eighths of a pixel: the pith, then the steps from each radius of its rings to the next.
 # They are cstrd's own rings, checked on overlays by a model. Some discs have only the edge of the wood.
 MODEL_LABELS = Path(__file__).with_name("model_labels.npz")
 # For some groups of trees, the weights that `make fit` gives without them.
@@ -71,20 +72,24 @@ class Known:
         return Known(placement.picture(sharp), radii, placement.point(self.pith, self.pixels))
 
     def roughened(self, seed: int) -> "Known":
-        """Return the disc as if less well sanded and photographed: blurred, and speckled with torn fibres."""
-        rng = np.random.default_rng(seed)
-        fibre = rng.uniform(0.6, 1.8)
-        noise = rng.standard_normal(self.pixels.shape[:2], np.float32)
-        speckle = cv2.GaussianBlur(noise, (0, 0), fibre, sigmaY=fibre * rng.choice([1, 2, 5]))
-        factor = np.exp(speckle * (0.03 * 6 ** rng.random() / speckle.std()))[..., None]
-        pixels = np.atleast_3d(cv2.GaussianBlur(self.pixels, (0, 0), rng.uniform(0.3, 1.0)))
-        rough = np.where(pixels.min(axis=2, keepdims=True) > 245, pixels, (pixels * factor).clip(0, 245))
-        return Known(rough.astype(np.uint8).reshape(self.pixels.shape), self.radii, self.pith)
+        return Known(roughened(self.pixels, seed), self.radii, self.pith)
 
 
-def _cached(make: Callable[..., Known]) -> Callable[..., Known]:
+def roughened(pixels: Pixels, seed: int, coarsest: float = 1.8) -> Pixels:
+    """Return wood as if less well sanded and photographed: blurred, and speckled with torn fibres."""
+    rng = np.random.default_rng(seed)
+    fibre = rng.uniform(0.6, coarsest)
+    noise = rng.standard_normal(pixels.shape[:2], np.float32)
+    speckle = cv2.GaussianBlur(noise, (0, 0), fibre, sigmaY=fibre * rng.choice([1, 2, 5]))
+    factor = np.exp(speckle * (0.03 * 6 ** rng.random() / speckle.std()))[..., None]
+    blurred = np.atleast_3d(cv2.GaussianBlur(pixels, (0, 0), rng.uniform(0.3, 1.0)))
+    rough = np.where(blurred.min(axis=2, keepdims=True) > 245, blurred, (blurred * factor).clip(0, 245))
+    return np.asarray(rough, np.uint8).reshape(pixels.shape)
+
+
+def cached(make: Callable[..., Known]) -> Callable[..., Known]:
     @functools.wraps(make)
-    def cached(*arguments: Any) -> Known:
+    def kept(*arguments: Any) -> Known:
         path = CACHE / ("-".join(map(str, (make.__name__, *arguments))).replace("/", "-") + ".npz")
         if not path.exists():
             CACHE.mkdir(parents=True, exist_ok=True)
@@ -92,13 +97,13 @@ def _cached(make: Callable[..., Known]) -> Callable[..., Known]:
         with np.load(path) as stored:
             return Known(stored["pixels"], stored["radii"], tuple(stored["pith"].tolist()))
 
-    return cached
+    return kept
 
 
 def tree_of(source: str) -> str:
-    """The discs white/L03a to white/L03e are all of tree L03."""
+    """The discs white/L03a to white/L03e are all of tree L03, and the cores P105_a to P105_d of P105."""
     name = Path(source).stem
-    return name[:3] if name[0] in "FL" else name
+    return re.sub(r"^([FL]\d\d|P105|AFO1046|mtree).*", r"\1", name)
 
 
 @contextlib.contextmanager
@@ -114,13 +119,19 @@ def left_out(source: str) -> Iterator[None]:
         fitted().update(shipped)
 
 
+def unseen(source: str, image: Pixels | Path, **options: Any) -> cstrd.Disc:
+    """Detect a disc with weights that have never seen its tree."""
+    with left_out(source):
+        return cstrd.detect(image, **options)
+
+
 def tool(name: str) -> Any:
     sys.path.append(str(SHARED / "tools"))
     sys.dont_write_bytecode = True
     return importlib.import_module(name)
 
 
-@_cached
+@cached
 def traced(source: str) -> Known:
     """Return a real disc with the expert's rings or, if it has none, with model-labelled ones."""
     if source in EXPERT_DISCS:
@@ -141,12 +152,12 @@ def regrow(source: str, widths: Floats) -> Known:
     return Known(*tool("regrow").regrow(known.pixels, lines, known.pith, widths))
 
 
-@_cached
+@cached
 def regrown(source: str, kind: str, seed: int) -> Known:
     return regrow(source, tool("regrow").history(kind, np.random.default_rng(seed)))
 
 
-@_cached
+@cached
 def synthetic(seed: int) -> Known:
     """Return a disc of any age and difficulty, which often has hard years and now and then another trait."""
     rng = np.random.default_rng(seed)
@@ -166,19 +177,19 @@ def draw_species(seed: int, size: int | None = None) -> tuple[Pixels, cstrd.Disc
     traits = [WOODS[seed % 3], *(trait for trait, share in FEATURES.items() if rng.random() < share)]
     traits += [trait for trait in HARD_YEARS if rng.random() < 0.1]
     rings = round((4 if "microscope" in traits else 7) * 6 ** rng.random())
-    background = "white" if "microscope" in traits else BACKGROUNDS[seed % len(BACKGROUNDS)]
+    background: Any = "white" if "microscope" in traits else BACKGROUNDS[seed % len(BACKGROUNDS)]
     return cstrd.synthetic_disc(
         seed, rings=rings, size=size, difficulty=rng.uniform(0, 0.8), background=background, traits=traits
     )
 
 
-@_cached
+@cached
 def species(seed: int) -> Known:
     pixels, truth = draw_species(seed)
     return Known(pixels, radii_of(truth, truth.pith), truth.pith)
 
 
-@_cached
+@cached
 def bare_and_grey(seed: int) -> Known:
     """Return a disc without bark on a table, in grey: only its rings say where it ends."""
     pixels, truth = cstrd.synthetic_disc(

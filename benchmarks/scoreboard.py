@@ -15,7 +15,7 @@ from cstrd._base.types import Floats, Pixels
 from cstrd._drawing import overlay
 from cstrd._geometry.rays import radii_at
 from cstrd._image import read_image
-from known_discs import on_all_cores, tool
+from known_discs import on_all_cores, tool, unseen
 from labels import Labelled, labelled_discs
 from real_discs import dated_as_measured
 
@@ -44,7 +44,7 @@ class Marks:
 
 def crossings(disc: cstrd.Disc, label: Labelled, point: Floats) -> Floats:
     """Return where the rings cross the ray from the labelled pith through a point."""
-    x, y = point - label.pith
+    x, y = point - np.asarray(label.pith)
     angle = np.array([math.atan2(y, x)])
     return np.array([radii_at(ring.points, label.pith or disc.pith, angle)[0] for ring in disc.rings])
 
@@ -52,7 +52,7 @@ def crossings(disc: cstrd.Disc, label: Labelled, point: Floats) -> Floats:
 def edge_error(disc: cstrd.Disc, label: Labelled) -> float | None:
     if label.edge is None:
         return None
-    true = np.hypot(*(label.edge - label.pith).T)
+    true = np.hypot(*(label.edge - np.asarray(label.pith)).T)
     found = np.array([crossings(disc, label, point).max(initial=0) for point in label.edge])
     return float(np.median(found / true - 1))
 
@@ -60,19 +60,19 @@ def edge_error(disc: cstrd.Disc, label: Labelled) -> float | None:
 def hits_along(disc: cstrd.Disc, label: Labelled) -> Floats | None:
     if label.radius is None:
         return None
-    true = np.hypot(*(label.radius - label.pith).T)
+    true = np.hypot(*(label.radius - np.asarray(label.pith)).T)
     return np.array(tool("score").along(crossings(disc, label, label.radius[-1]), true, label.to_the_end))
 
 
 def is_dated_right(disc: cstrd.Disc, label: Labelled) -> bool | None:
     if label.truth:
-        return cstrd.evaluate(disc, cstrd.load(label.truth, pith=label.pith)).dated_right
+        return cstrd.evaluate(disc, cstrd.load(label.truth, pith=label.pith or disc.pith)).dated_right
     return dated_as_measured(disc, *label.measured) if label.measured else None
 
 
 def mark(label: Labelled) -> Marks:
     pixels = read_image(label.path).pixels
-    disc = cstrd.detect(pixels)
+    disc = unseen(label.name, pixels)
     picture = overlay(disc, pixels)
     cv2.imwrite(str(OUT / f"{label.name.replace('/', '-')}.jpg"), picture[..., ::-1])
     tile = cv2.resize(picture, (TILE, TILE), interpolation=cv2.INTER_AREA)

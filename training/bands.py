@@ -1,6 +1,6 @@
 """Bands along the outline with a known cambium, put together from the wood of one disc and any bark.
 
-Few real discs have a known edge, and bark varies more than wood does. So each band takes its wood from a real or
+Few real discs have a known edge, and bark varies more than wood does. So each band has the wood of a real or
 a drawn disc, and either keeps that disc's bark or gets layers of random colour, texture and thickness.
 Colours are logarithms, and lengths are shares of the wood's radius.
 """

@@ -2,8 +2,8 @@
 
 python training/cambium.py [for_discs] [for_cores]
 
-They see drawn discs and cores, and the real ones in `REAL_DISCS`. They never see the pines C11C, C14C and L09, or any of the
-twelve discs whose edge is scored, or a real core.
+They see drawn discs and cores, and the real ones in `REAL_DISCS`.
+They never see the pines C11C, C14C and L09, any of the twelve discs whose edge is scored, or a real core.
 """
 
 import functools
@@ -128,7 +128,8 @@ def train(rng: Random, make: Callable[[], list[Tensor]], steps: int, size: int) 
         schedule.step()
         if step % 500 == 0:
             print(f"  step {step}: loss {loss.item():.2f}", flush=True)
-    return network.eval()
+    network.eval()
+    return network
 
 
 def export(network: UNet, rows: int, path: Path) -> None:

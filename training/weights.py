@@ -1,18 +1,21 @@
 """Fit the weights by which curves are judged and risks are rated, and write python/cstrd/_rings/weights.json.
 
-python training/weights.py
+python training/weights.py [disc] [core]
 
 Which curves are met depends on the weights, so it starts from a plain rule, and detects and fits by turns.
 """
 
 import json
+import sys
 from pathlib import Path
 from typing import Any
 
+import core_lessons
+import disc_lessons
 import torch
 from cstrd._rings import risks
 from known_discs import WEIGHTS_WITHOUT, on_all_cores
-from lessons import Lesson, Recipe, recipes, study
+from lesson import Lesson
 from torch.nn.functional import binary_cross_entropy_with_logits, logsigmoid
 
 Weights = dict[str, Any]
@@ -20,18 +23,34 @@ Weights = dict[str, Any]
 WEIGHTS = Path(risks.__file__).with_name("weights.json")
 # A curve is a boundary if, where it is clearest, it is about half as marked as its neighbours.
 PLAIN_RULE: Weights = {"units": [{"clearest": 2, "steadiness": 2, "bias": -2.2, "weight": 6}], "offset": 0}
-HIDDEN, DECAY = 20, 6e-5
+HIDDEN, DECAY = 20, 4e-4
 # These cues may only speak for a boundary, or only against one. Without that the fit learns the quirks of
 # these discs, and does much worse on others.
-FOR = """rise band best_half step_all_round steadiness step_steadiness clearest step_at_best fall_at_best
-next_fall_at_best swelling step fall next_fall likeness narrower_side span_at_best span"""
+FOR = """band best_half steadiness step_steadiness clearest next_fall_at_best swelling step fall likeness
+narrower_side span prominence"""
 AGAINST = "wander narrow_before narrow_after neighbours_steadiness"
 # A false ring is easier to delete than a missing one is to find.
 LENIENCY = 0.3
 # Each round studies one in so many of the discs.
 ROUNDS = 3, 2, 1
 # The benchmarks score each of these trees with weights that were fitted without it.
-FOLDS = ("C11C", "L03", "F02"), ("C14C", "L07", "L09")
+FOLDS = (
+    ("C11C", "L03", "F02", "P105", "harvard_oak_42", "red_ground", "hardwood", "shrub", "pale_cookie"),
+    (
+        "C14C",
+        "L07",
+        "L09",
+        "mtree",
+        "AFO1046",
+        "pnigra_tilt",
+        "harvard_birch_50",
+        "douglas_C08d",
+        "gent_split",
+        "gleditsia_split",
+    ),
+)
+# A core shows so little of each ring that it has weights of its own.
+SCHOOLS: dict[str, Any] = {"disc": disc_lessons, "core": core_lessons}
 
 
 def fit_network(lessons: list[Lesson]) -> Weights:
@@ -39,9 +58,9 @@ def fit_network(lessons: list[Lesson]) -> Weights:
     rows = [(*curve, lesson.weight) for lesson in lessons for curve in lesson.curves]
     names = sorted(rows[0][0])
     cues = torch.tensor([[row[0][name] for name in names] for row in rows])
-    right, counts = (torch.tensor([float(row[i]) for row in rows]) for i in (1, 2))
+    right, counts = torch.tensor([row[1:] for row in rows], dtype=torch.float32).T
     signs = torch.tensor([(name in FOR.split()) - (name in AGAINST.split()) for name in names])[:, None]
-    centre, spread = cues.mean(0), cues.std(0)
+    centre, spread = cues.mean(0), cues.std(0).clip(min=0.05)
     inputs, drawn = (cues - centre) / spread, torch.repeat_interleave(counts.long())
     torch.manual_seed(0)
     start = 0.2 * torch.randn(len(names), HIDDEN), torch.randn(HIDDEN), torch.ones(HIDDEN) / 2, torch.zeros(1)
@@ -73,21 +92,15 @@ def rounded(names: list[str], values: list[float]) -> dict[str, float]:
 
 
 def fit_risks(lessons: list[Lesson]) -> Weights:
-    """A core shows so little of each ring that its risks are fitted apart."""
-    groups = {kind: [one for one in lessons if one.kind == kind] for kind in ("disc", "core")}
-    return {kind: fit_together(group) for kind, group in groups.items() if group}
-
-
-def fit_together(lessons: list[Lesson]) -> Weights:
     """Fit each risk to the places where it came true, and all together to which discs were dated right."""
-    tables = {}
+    lessons, tables = [lesson for lesson in lessons if lesson.dated_right is not None], {}
     for risk in lessons[0].places:
         rows = [(*place, disc) for disc, lesson in enumerate(lessons) for place in lesson.places[risk]]
         names = sorted(rows[0][0])
         signs = torch.tensor([[*(row[0][name] for name in names), 1.0] for row in rows])
         answers, discs = (torch.tensor([row[i] for row in rows]) for i in (1, 2))
         tables[risk] = names, signs, answers, discs, torch.zeros(len(names) + 1, requires_grad=True)
-    right = torch.tensor([float(lesson.dated_right) for lesson in lessons])
+    right = torch.tensor([float(bool(lesson.dated_right)) for lesson in lessons])
     otherwise = torch.tensor([lesson.otherwise_right for lesson in lessons]).clip(1e-3, 0.999).log()
     counts = torch.tensor([min(lesson.weight, 2.0) for lesson in lessons])
     optimiser = torch.optim.LBFGS(
@@ -99,7 +112,7 @@ def fit_together(lessons: list[Lesson]) -> Weights:
         for risk, (_, signs, answers, discs, weights) in tables.items():
             log_odds, known = signs @ weights - 4, ~answers.isnan()
             # Mistakes come in clusters, so the places only guide what the whole discs settle.
-            share = 1 if risk == "age" else 0.1
+            share = 1 if risk == "age" else 0.3 if risk == "unreliable" else 0.05
             total = total + share * binary_cross_entropy_with_logits(
                 log_odds[known], answers[known], reduction="sum"
             )
@@ -118,40 +131,53 @@ def fit_together(lessons: list[Lesson]) -> Weights:
     }
 
 
-def study_with(case: tuple[Recipe, Weights]) -> Lesson | None:
-    risks.fitted().update(case[1])
-    return study(case[0])
+def study_with(case: tuple[str, Any, Weights]) -> Lesson | None:
+    kind, recipe, weights = case
+    risks.fitted()[kind] = weights
+    lesson: Lesson | None = SCHOOLS[kind].study(recipe)
+    return lesson
 
 
-def studied(weights: Weights, every: int = 1) -> list[Lesson]:
-    lessons = [one for one in on_all_cores(study_with, [(one, weights) for one in recipes()[::every]]) if one]
-    print(f"  {sum(one.dated_right for one in lessons)} of {len(lessons)} dated right", flush=True)
+def studied(kind: str, weights: Weights, every: int = 1) -> list[Lesson]:
+    cases = [(kind, recipe, weights) for recipe in SCHOOLS[kind].recipes()[::every]]
+    lessons = [one for one in on_all_cores(study_with, cases) if one]
+    dated = [one.dated_right for one in lessons if one.dated_right is not None]
+    print(f"  {sum(dated)} of {len(dated)} {kind}s dated right", flush=True)
     return lessons
+
+
+def fit(kind: str) -> list[Weights]:
+    """Return the weights from all the lessons, and then without each of the folds."""
+    # Until the risks are fitted, none is seen.
+    weights = PLAIN_RULE | {risk: {"bias": -9} for risk in risks.RISKS}
+    latest: list[Lesson] = []
+    for every in ROUNDS:
+        # The curves that the round before got wrong still teach something.
+        earlier, latest = latest, studied(kind, weights, every)
+        weights |= fit_network(earlier + latest)
+    # The risks rest on how close the verdicts are, so they are fitted last.
+    final = studied(kind, weights)
+    without = [fit_network(but(trees, earlier + latest)) | fit_risks(but(trees, final)) for trees in FOLDS]
+    return [weights | fit_risks(final), *without]
+
+
+def but(trees: tuple[str, ...], lessons: list[Lesson]) -> list[Lesson]:
+    return [lesson for lesson in lessons if lesson.tree not in trees]
 
 
 def store(weights: Weights, path: Path) -> None:
     path.write_text(json.dumps(weights).replace("}, ", "},\n").replace("], ", "],\n") + "\n")
 
 
-def main() -> None:
-    # Until the risks are fitted, none is seen.
-    weights = PLAIN_RULE | {kind: {risk: {"bias": -9} for risk in risks.RISKS} for kind in ("disc", "core")}
-    lessons: list[Lesson] = []
-    for every in ROUNDS:
-        latest = studied(weights, every)
-        # The curves that the round before got wrong still teach something.
-        weights, lessons = weights | fit_network(lessons + latest), latest
-    # The risks rest on how close the verdicts are, so they are fitted last.
-    latest = studied(weights)
-    store(weights | fit_risks(latest), WEIGHTS)
-    store({" ".join(trees): without(trees, lessons, latest) for trees in FOLDS}, WEIGHTS_WITHOUT)
-
-
-def without(trees: tuple[str, ...], for_curves: list[Lesson], for_risks: list[Lesson]) -> Weights:
-    curves, places = ([one for one in all if one.tree not in trees] for all in (for_curves, for_risks))
-    return fit_network(curves) | fit_risks(places)
+def main(kinds: list[str]) -> None:
+    for kind in kinds:
+        shipped, *without = fit(kind)
+        store(json.loads(WEIGHTS.read_bytes()) | {kind: shipped}, WEIGHTS)
+        folds = json.loads(WEIGHTS_WITHOUT.read_bytes()) if WEIGHTS_WITHOUT.exists() else {}
+        named = zip(map(" ".join, FOLDS), without, strict=True)
+        store({trees: folds.get(trees, {}) | {kind: weights} for trees, weights in named}, WEIGHTS_WITHOUT)
 
 
 if __name__ == "__main__":
     torch.set_num_threads(1)
-    main()
+    main(sys.argv[1:] or list(SCHOOLS))

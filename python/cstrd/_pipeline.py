@@ -11,6 +11,7 @@ from ._base.types import PathLike, Point
 from ._geometry.box import Box
 from ._geometry.rays import completed, kept_apart, points_on_rays
 from ._image import ImageSource, Photo, read_image
+from ._locate.cores import looks_like_cores
 from ._locate.ruler import Ruler, read_ruler, scaled_by
 from ._locate.search import locate
 from ._rings.cores import Side, check_bark, core_along, cores_in
@@ -25,6 +26,10 @@ from ._sample.disc import Disc, Ring
 from ._sample.doubts import Doubt
 from ._sample.sample import amended
 from ._sample.scale import check_year, given_scale, reads_ruler, scale_for
+from ._sample.wording import Kind
+
+# A band across a piece of a disc looks like a core too, so cores are suggested only up to this confidence.
+HOPELESS = 0.1
 
 
 def detect(
@@ -93,8 +98,12 @@ def detect(
 
     on_wood = location.wood.holds(found.radii)
     radii = kept_apart(completed(found.radii, on_wood))
-    doubts = doubts_about_piece(radii, on_wood, location.pith_on_wood, labels["mm_per_px"])
-    confidence, doubts = review(found, scale_doubts + location.doubts + doubts, whole=location.wood.is_whole)
+    known = scale_doubts + location.doubts
+    known += doubts_about_piece(radii, on_wood, location.pith_on_wood, labels["mm_per_px"])
+    confidence, doubts = review(found, known, whole=location.wood.is_whole)
+    is_disc = pith is not None or confidence > HOPELESS or (location.wood.is_whole and location.ringed)
+    if not is_disc and looks_like_cores(photo.pixels):
+        confidence, doubts = review(found, [Doubt(Kind.LOOKS_LIKE_CORES, weight=1), *known], whole=False)
     points = points_on_rays(radii, location.pith)
     disc = Disc(
         pith=location.pith,
@@ -134,7 +143,7 @@ def detect_cores(
     Args:
         image: A path, a PIL image, or a (height, width, 3) RGB or (height, width) grey array.
         path: x, y points of a line across the rings, bark end first, on a picture of any wood.
-        bark: "left", "right", "top" or "bottom": where the youngest rings lie. Found for each core by default.
+        bark: "left", "right", "top" or "bottom": where the youngest rings lie. Found for each by default.
         mm_per_px: The scale, or "ruler" to read it off one in the scan. Without it, lengths are in pixels.
         dpi: The scale in dots per inch, or "file" to trust what the file states.
         last_year: The year in which the outermost ring grew.

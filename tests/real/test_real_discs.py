@@ -8,10 +8,13 @@ import cstrd
 import numpy as np
 import pieces
 import pytest
+import scoreboard
 import widths
+from core_rings import f_score
 from cstrd._evaluation.metrics import pooled
 from cstrd._image import read_image
 from known_discs import EXPERT_DISCS, regrown, traced
+from labels import labelled_discs
 from made_discs import assert_closed_and_ordered
 from real_discs import DISCS, dated_as_measured, measured_radii, real_discs
 
@@ -117,3 +120,14 @@ def test_a_quarter_that_the_frame_cuts_has_every_ring_up_to_its_edge():
 def test_the_oaks_outlines_and_piths():
     for name, (overlap, error, confidence) in pieces.oak_scores().items():
         assert overlap >= 0.95 and error <= 0.03 and confidence < 0.5, name
+
+
+def test_other_species_end_at_the_woods_edge_and_have_their_rings():
+    edges, hits = [], {"conifer": [], "hardwood": []}
+    for label in (label for label in labelled_discs() if label.edge is not None):
+        disc = cstrd.detect(label.path)
+        edges.append(abs(scoreboard.edge_error(disc, label)) <= 0.01)
+        hits[label.wood] += [scoreboard.hits_along(disc, label)] * (label.radius is not None)
+    assert len(edges) == 12 and sum(edges) >= 10
+    assert f_score(hits["conifer"]) >= 0.98
+    assert f_score(hits["hardwood"]) >= 0.7

@@ -148,6 +148,8 @@ def _check_room(photo: Photo) -> None:
     if min(width, height) < max(_SMALLEST_SIDE, max(width, height) / _LONGEST_ASPECT):
         raise InputError(
             f"{photo.path or 'the image'} is {width}x{height} px, too small or narrow for a disc"
+            + "; measure cores with --cores (detect_cores in Python)"
+            * (max(width, height) > 4 * min(width, height))
         )
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.types import Bools, Floats, Pixels, Point, Singles
 from .._geometry.box import Box
@@ -18,7 +19,7 @@ from .._geometry.rays import points_on_rays, ray_angles
 from .._image.window import Window
 
 NETWORK = Path(__file__).with_name("cambium.onnx")
-# The same network, fitted to the ends of cores: they may lie on a mount, and the picture may end before the wood.
+# The same network for the ends of cores, which may lie on a mount or run out of the picture.
 CORE_NETWORK = NETWORK.with_name("cambium_of_cores.onnx")
 ROWS, COLUMNS = 256, 128
 # Each row averages this many lines, and their differences are its texture.
@@ -43,7 +44,7 @@ _NETWORK_IN_USE = threading.Lock()
 
 
 def band_radii(outline: Floats, radius: float) -> Floats:
-    """Return the (rows, columns) radii of the band along an outline that has one for each of `LINES` a row."""
+    """Return the (rows, columns) radii of the band along an outline with a radius for each line."""
     lines, sigma = len(outline), _SMOOTH_DEGREES / 360 * ROWS * LINES
     smooth = cv2.GaussianBlur(np.tile(outline, 3)[None], (0, 1), sigma)[0, lines : 2 * lines]
     return np.asarray(smooth[:, None] + radius * OFFSETS)
@@ -98,8 +99,8 @@ def cambium_map(pixels: Pixels, pith: Point, outline: Floats, bark: Bools) -> tu
     return radii.reshape(ROWS, LINES, COLUMNS).mean(axis=1).astype(np.float32), _normalised(scores)
 
 
-def end_of_core(pixels: Pixels, half_width: float) -> tuple[Floats, Floats, float]:
-    """Return where the wood may end towards the right of a core's strip, and the log likelihood of each place.
+def end_of_core(pixels: Pixels, half_width: float) -> tuple[Floats, Singles, float]:
+    """Return where the wood may end on the right of a core's strip, and each place's log likelihood.
 
     The last column is likeliest if the wood runs on. Also return how many half widths of bark there are.
     """
@@ -128,7 +129,7 @@ def _normalised(scores: Singles) -> Singles:
     return np.asarray(scores - np.log(np.exp(scores).sum(axis=-1, keepdims=True)), np.float32)
 
 
-def _mirrored(bark: Bools) -> Floats:
+def _mirrored(bark: Bools) -> NDArray[np.intp]:
     """For each line, one that ends in bark: itself, or its mirror image beyond the nearest that does."""
     lines, known = np.arange(len(bark)), np.flatnonzero(bark)
     if len(known) in (0, len(bark)):
@@ -136,7 +137,7 @@ def _mirrored(bark: Bools) -> Floats:
     around = np.r_[known[-1] - len(bark), known, known[0] + len(bark)]
     nearest = around[np.rint(np.interp(lines, around, np.arange(len(around)))).astype(int)]
     mirror = (2 * nearest - lines) % len(bark)
-    return np.where(bark[mirror], mirror, nearest % len(bark))
+    return np.asarray(np.where(bark[mirror], mirror, nearest % len(bark)))
 
 
 @functools.cache

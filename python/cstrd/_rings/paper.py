@@ -23,7 +23,7 @@ from .stages import record
 MISDATED = 0.9
 # Two years look like one ring that is about twice as wide as those on either side.
 WIDE_GAP = 1.9
-# Beside the default method, the stages are pictured on a copy in which the narrower rings are this many pixels
+# Beside the default method, the stages are pictured on a copy where the narrower rings are this many pixels
 # wide, with a blur that is this share of their width, and this much room around the disc.
 RING_PIXELS, SIGMA_PER_RING, MARGIN = 10.0, 0.15, 8
 

@@ -28,7 +28,7 @@ class Sample:
 
     grey: Pixels
     layout: Point | float
-    """The pith from which the transects fan out, or the distance between parallel ones, which are its rows."""
+    """The pith from which the transects fan out, or the distance between parallel ones: its rows."""
     wood: list[list[float]]
 
     @classmethod
@@ -63,6 +63,7 @@ def refined_by_weights(
     sample: Sample, cambium: tuple[list[float], Singles, Singles], rays: int, circled: bool
 ) -> tuple[_core.Refined, _core.Maps]:
     """`cambium` has the outline's radii, and the radii and log likelihoods of the band along it."""
-    refined, maps = _core.refine(sample, cambium, rays, circled, (fitted()["units"], fitted()["offset"]))
+    weights = fitted()["disc" if isinstance(sample.layout, tuple) else "core"]
+    refined, maps = _core.refine(sample, cambium, rays, circled, (weights["units"], weights["offset"]))
     record("refined", lambda: refined)
     return refined, maps

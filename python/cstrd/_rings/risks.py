@@ -2,6 +2,7 @@
 
 import functools
 import json
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -28,7 +29,7 @@ _LARGE_PART, _JOINED = 0.25, 0.15
 _DOUBLED, _SWINGS = 0.4, 1.5
 # A crack is named from this share of its ring's width.
 _CRACKED = 0.05
-_TELLING_CUES = "best_half", "fall", "wander", "neighbours_steadiness", "near_pith", "last", "arc_share"
+_TELLING_CUES = "best_half", "fall", "wander", "near_pith", "last", "arc_share"
 
 
 class Curves(NamedTuple):
@@ -46,7 +47,7 @@ def fitted() -> dict[str, Any]:
 
 def chance(weights: Mapping[str, float], signs: Mapping[str, float]) -> float:
     log_odds = sum(weight * signs.get(name, 1.0) for name, weight in weights.items())
-    return float(1 / (1 + np.exp(-log_odds)))
+    return 1 / (1 + math.exp(-max(log_odds, -100)))
 
 
 def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
@@ -59,8 +60,8 @@ def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
     widths = np.diff(radii.mean(axis=1), prepend=0).clip(0.5)
     steadiness = np.array([ring.cues["steadiness"] for ring in rings] or [0])
     wood = {
-        "steadiness": float(steadiness.mean()),
-        "least_steadiness": float(np.quantile(steadiness, 0.15)),
+        "noise": _noise(float(steadiness.mean())),
+        "worst_noise": _noise(float(np.quantile(steadiness, 0.15))),
         "narrowness": float(np.log(np.quantile(widths, 0.15) / 8).clip(max=0)),
         "rings": float(np.log(len(widths))),
     }
@@ -98,10 +99,16 @@ def _place(curve: _core.Judged, side: int, beside: float) -> Signs:
         "margin_beside": min(max(beside, -2), 8),
         "apart": cues["apart"],
         "narrowest": min(cues["narrow_before"], cues["narrow_after"]),
+        "noise": _noise(cues["neighbours_steadiness"]),
         "wide": max(cues["span"], 0),
         "narrow": min(cues["span"], 0),
         **{name: cues[name] for name in _TELLING_CUES},
     }
+
+
+def _noise(steadiness: float) -> float:
+    """Clean wood differs from fair wood only in the last hundredths of its steadiness."""
+    return math.log(1.005 - steadiness)
 
 
 def doubts_about(refined: _core.Refined, maps: _core.Maps, curves: Curves) -> list[Doubt]:

@@ -104,8 +104,12 @@ class Kind(Enum):
     STRAIGHT = (
         Subject.NO_RINGS,
         "No rings were found: the lines barely curve, as on an increment core or the face of a plank. "
-        "Only a cross-section, or a piece of one that spans some 30 degrees, can be measured. "
-        f"If this is one, give its pith with --pith X Y and its outline {_GIVE_MASK}",
+        "Measure cores with --cores (detect_cores in Python). If this is a piece of a disc that spans "
+        f"some 30 degrees, give its pith with --pith X Y and its outline {_GIVE_MASK}",
+    )
+    LOOKS_LIKE_CORES = (
+        Subject.NO_RINGS,
+        "This may be a scan of increment cores. If so, measure it with --cores (detect_cores in Python).",
     )
     MODEL_FAILED = (
         Subject.DISC,

@@ -9,7 +9,3 @@ pub mod lanczos;
 pub mod pool;
 pub mod simd;
 pub mod spans;
-
-pub fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}

@@ -1,13 +1,20 @@
 //! What tells a year's boundary from a density band, a stain or noise: each curve, sector by sector, held
 //! against the rings on either side.
 
+use std::sync::Arc;
+
 use super::gap::RESOLVED;
 use super::transects::Strip;
 use crate::numeric::filters::{mean, quantile, share, smooth_curve};
 
 pub const SECTORS: usize = 36;
-/// A curve shows as a boundary only with this share of a ring's width of wood on both sides.
+/// A curve is compared with this many on each side, and with the strongest of this many.
+pub const NEIGHBOURS: usize = 3;
+pub const RIVALS: usize = 8;
+/// A curve shows as a boundary only with this share of a ring's width of wood on both sides. The edge of a
+/// piece may run along a ring and mimic one; a core's ends are known better.
 const CLEAR_OF_CUT: f32 = 0.25;
+const CLEAR_OF_END: f32 = 0.04;
 pub type Sectors = [f32; SECTORS];
 /// The slope across a curve is taken at this many places, within a third of a ring on either side.
 const PROFILE: usize = 7;
@@ -31,20 +38,15 @@ macro_rules! cues {
 cues! {
     /// The share of the way on which it is clear of its neighbours.
     apart,
-    /// A boundary is as marked as its neighbours.
-    rise,
-    /// The same, as far as the wood darkens towards it and again after it.
+    /// A boundary is as marked as its neighbours, and the wood darkens towards it and again after it.
     band,
-    /// That over its best half, and its step in its worst quarter. A density band fades in and out.
+    /// That over its best half. A density band fades in and out.
     best_half,
-    step_all_round,
     /// The mean rise, and the mean step, against their root mean squares: 1 for a line, 0 for noise.
     steadiness,
     step_steadiness,
     /// A starved year shows only where the tree grew best, but there it is a true boundary.
     clearest,
-    step_at_best,
-    fall_at_best,
     next_fall_at_best,
     paleness_at_best,
     /// How much wider its two years are there than elsewhere.
@@ -53,7 +55,6 @@ cues! {
     step,
     /// Each year darkens into latewood as dark as the others'. Heartwood and stain only make a step.
     fall,
-    next_fall,
     paleness,
     /// A thin dark line just before it, which may be all the latewood of a first year.
     line,
@@ -61,7 +62,6 @@ cues! {
     likeness,
     /// A false ring splits one ordinary year, late in its season, and a missed one leaves a gap of two.
     narrower_side,
-    span_at_best,
     span,
     lateness,
     /// A boundary keeps the shape of its neighbours.
@@ -79,8 +79,9 @@ cues! {
     last,
     /// On a short arc, a band has had no room to fade, and a year none to show at its best.
     arc_share,
-    /// A core shows less of a ring still, and its rings are of any width.
-    parallel,
+    /// Vessels and bands may outnumber the boundaries, and then its neighbours are no standard. This is its
+    /// rise against that of the strongest curve nearby, on the side where that is weaker.
+    prominence,
 }
 
 /// The wood on both sides of a curve, in log brightness, where it is clear of its neighbours.
@@ -104,7 +105,8 @@ pub struct Look {
     /// The mean slope at each of a few places across it.
     profile: [f32; PROFILE],
     /// The rise on each ray.
-    pub rises: Vec<f32>,
+    pub rises: Arc<[f32]>,
+    mean_rise: f32,
 }
 
 impl Look {
@@ -113,9 +115,10 @@ impl Look {
         let (mut apart, mut widths, mut sums) = (zeros, [zeros; 2], [zeros; 5]);
         let (mut rises, mut steps, mut on_wood) = (vec![0.0; rays], vec![0.0; rays], zeros);
         let (mut profile, cell) = ([0.0; PROFILE], (0.08 * ring_width).max(1.0));
+        let margin = ring_width * if strip.is_fan() { CLEAR_OF_CUT } else { CLEAR_OF_END };
         for (ray, &at) in radii.iter().enumerate() {
             let (sector, before, after) = (ray * SECTORS / rays, at - inner[ray], outer[ray] - at);
-            if !strip.has_wood(ray, at, CLEAR_OF_CUT * ring_width) {
+            if !strip.has_wood(ray, at, margin) {
                 continue;
             }
             on_wood[sector] += 1.0;
@@ -157,6 +160,7 @@ impl Look {
             |sums: Sectors| std::array::from_fn(|s| if present[s] { sums[s] / on_wood[s] } else { 0.0 });
         let (apart, widths) = (per_ray(apart), widths.map(|sums| levelled(per_ray(sums), &present)));
         Self {
+            mean_rise: mean_where(&apart, &rise),
             present,
             apart,
             widths,
@@ -166,7 +170,7 @@ impl Look {
             falls: [fall, next_fall],
             steadiness,
             profile,
-            rises,
+            rises: rises.into(),
         }
     }
 
@@ -190,13 +194,17 @@ impl Look {
 
     /// The mean of some values over the sectors in which the curve stands apart.
     fn mean_of(&self, values: &Sectors) -> f32 {
-        values.iter().zip(&self.apart).map(|(v, apart)| v * apart).sum::<f32>()
-            / (self.apart.iter().sum::<f32>() + 0.1)
+        mean_where(&self.apart, values)
     }
 
     pub fn mean_rise(&self) -> f32 {
-        self.mean_of(&self.rise)
+        self.mean_rise
     }
+}
+
+fn mean_where(apart: &Sectors, values: &Sectors) -> f32 {
+    mean(&std::array::from_fn::<_, SECTORS, _>(|s| values[s] * apart[s]))
+        / (mean(apart) + 0.1 / SECTORS as f32)
 }
 
 /// Gives the sectors that are not `present` the mean of those that are.
@@ -216,13 +224,21 @@ pub struct Standard {
     profile: [f32; PROFILE],
     /// Their rise against that of the whole disc.
     strength: f32,
+    strongest: f32,
 }
 
 impl Standard {
     /// `inside` and `outside` run away from the curve; `overall` is the usual rise on the whole disc.
     pub fn new(inside: &[&Look], outside: &[&Look], overall: f32) -> Self {
+        let strongest = [inside, outside]
+            .into_iter()
+            .filter_map(|side| side.iter().take(RIVALS).map(|look| look.mean_rise()).reduce(f32::max))
+            .reduce(f32::min)
+            .map_or(overall, |rise| rise.max(0.1 * overall));
+        let [inside, outside] = [inside, outside].map(|side| &side[..side.len().min(NEIGHBOURS)]);
         let all = || inside.iter().chain(outside);
-        let present = std::array::from_fn(|s| all().any(|look| look.present[s]));
+        let mut present = [false; SECTORS];
+        all().for_each(|look| (0..SECTORS).for_each(|s| present[s] |= look.present[s]));
         // Clear curves set the standard, since the others may yet be dropped.
         let weight = |look: &Look| look.steadiness[0].max(0.05).powi(2);
         let total = |value: fn(&Look) -> &Sectors| -> Sectors {
@@ -249,16 +265,20 @@ impl Standard {
         let widths =
             || inside.iter().map(|look| &look.widths[0]).chain(outside.iter().map(|look| &look.widths[1]));
         let typical = quantile(widths().map(|widths| mean(widths)), 0.5).max(RESOLVED);
-        let pattern: Sectors =
-            std::array::from_fn(|s| widths().map(|widths| widths[s]).sum::<f32>() + 0.3 * typical);
+        let mut pattern = [0.3 * typical; SECTORS];
+        widths().for_each(|widths| (0..SECTORS).for_each(|s| pattern[s] += widths[s]));
+        let level = mean(&pattern);
         Self {
             strength: mean(&rise) / overall,
+            strongest,
             rise: floored(rise, 0.3 * overall),
-            width: pattern.map(|width| width * typical / mean(&pattern)),
+            width: pattern.map(|width| width * typical / level),
             step: floored(pooled(|look| &look.step), 0.15 * overall),
             dark: pooled(|look| &look.dark),
             steadiness: quantile(all().map(|look| look.steadiness[0]), 0.6),
-            profile: std::array::from_fn(|i| all().map(|look| weight(look) * look.profile[i]).sum()),
+            profile: all().fold([0.0; PROFILE], |sums, look| {
+                std::array::from_fn(|i| sums[i] + weight(look) * look.profile[i])
+            }),
         }
     }
 
@@ -286,22 +306,27 @@ impl Standard {
 
 /// The mean over the best run of so many sectors, and its first sector.
 fn best_arc(values: &Sectors, length: usize) -> (f32, usize) {
-    let arc = |first: usize| {
-        ((0..length).map(|i| values[(first + i) % SECTORS]).sum::<f32>() / length as f32, first)
-    };
-    (0..SECTORS).map(arc).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
+    let mut sum: f32 = values[..length].iter().sum();
+    let mut best = (sum, 0);
+    for first in 1..SECTORS {
+        sum += values[(first + length - 1) % SECTORS] - values[first - 1];
+        if sum >= best.0 {
+            best = (sum, first);
+        }
+    }
+    (best.0 / length as f32, best.1)
 }
 
 /// Returns the cues, and the share of a turn at which the curve is clearest. `depth` is its share of the
-/// radius, `first` says that no curve is inside it, `last` that the cambium comes next, and `parallel` that the rays are.
-pub fn cues(look: &Look, usual: &Standard, depth: f32, [first, last, parallel]: [bool; 3]) -> (Cues, f32) {
+/// radius, `first` says that no curve is inside it, and `last` that the cambium comes next.
+pub fn cues(look: &Look, usual: &Standard, depth: f32, [first, last]: [bool; 2]) -> (Cues, f32) {
     const ARC: usize = 6;
     // An arc is judged as the whole ring that it would be, if the rest were like it.
     let stand_ins = look.stand_ins();
     let all_round = |values: Sectors| stand_ins.map(|s| values[s]);
     let [apart, dark, rise, step] = [look.apart, look.dark, look.rise, look.step].map(all_round);
     let [widths, falls] = [look.widths, look.falls].map(|pair| pair.map(all_round));
-    let look = &Look { apart, dark, rise, step, widths, falls, rises: Vec::new(), ..*look };
+    let look = &Look { apart, dark, rise, step, widths, falls, rises: look.rises.clone(), ..*look };
     let [rise, width, step, dark] = [usual.rise, usual.width, usual.step, usual.dark].map(all_round);
     let usual = &Standard { rise, width, step, dark, ..*usual };
 
@@ -330,26 +355,20 @@ pub fn cues(look: &Look, usual: &Standard, depth: f32, [first, last, parallel]: 
     let darkening = -look.profile[..PROFILE / 2].iter().sum::<f32>();
     let cues = Cues {
         apart: mean(&look.apart),
-        rise: look.mean_of(&rise),
         band: look.mean_of(&band),
         best_half: best_arc(&counted(&band), SECTORS / 2).0,
-        step_all_round: quantile((0..SECTORS).filter(|&s| look.apart[s] > 0.5).map(|s| step[s]), 0.25),
         steadiness: look.steadiness[0],
         step_steadiness: look.steadiness[1],
         clearest,
-        step_at_best: on_arc(&step),
-        fall_at_best: on_arc(&fall),
         next_fall_at_best: on_arc(&next_fall),
         paleness_at_best: on_arc(&paleness),
         swelling: ratio(on_arc(&both) / quantile(both, 0.3)),
         step: look.mean_of(&step),
         fall: look.mean_of(&fall),
-        next_fall: look.mean_of(&next_fall),
         paleness: look.mean_of(&paleness),
         line: (darkening / mean(&usual.rise)).clamp(-1.0, 1.5),
         likeness: product(&look.profile, &usual.profile) / (sizes + 1e-20).sqrt(),
         narrower_side: ratio(before.min(after) / on_arc(&usual.width)),
-        span_at_best: ratio(on_arc(&both)),
         span: ratio(mean(&both)),
         lateness: before / (before + after),
         wander: 10.0 * look.mean_of(&wander),
@@ -361,7 +380,7 @@ pub fn cues(look: &Look, usual: &Standard, depth: f32, [first, last, parallel]: 
         near_pith: (-depth / 0.1).exp(),
         first: f32::from(first),
         last: f32::from(last),
-        parallel: f32::from(parallel),
+        prominence: ratio(look.mean_of(&look.rise) / usual.strongest),
         arc_share: share(look.present.into_iter()).max(0.03).ln(),
     };
     (cues, stand_ins[(start + ARC / 2) % SECTORS] as f32 / SECTORS as f32)
@@ -378,9 +397,11 @@ mod tests {
         let look = |radii: [f32; 3]| Look::new(&strip, radii.map(circle).each_ref().map(Vec::as_slice), 20.0);
         let usual = Standard::new(&[&look([40.0, 60.0, 80.0])], &[&look([80.0, 100.0, 120.0])], 0.3);
         let [boundary, band] = [[60.0, 80.0, 100.0], [60.0, 70.0, 80.0]]
-            .map(|radii| cues(&look(radii), &usual, 0.5, [false; 3]).0);
+            .map(|radii| cues(&look(radii), &usual, 0.5, [false; 2]).0);
         assert!(
-            (boundary.clearest - 1.0).abs() < 0.1 && boundary.steadiness > 0.95 && boundary.next_fall > 0.5
+            (boundary.clearest - 1.0).abs() < 0.1
+                && boundary.steadiness > 0.95
+                && boundary.next_fall_at_best > 0.5
         );
         assert!(band.clearest < 0.0 && band.steadiness < 0.0);
     }
@@ -395,7 +416,7 @@ mod tests {
                 20.0,
             )
         };
-        let (cues, clearest) = cues(&look(4), &Standard::new(&[&look(2)], &[&look(6)], 0.3), 0.5, [false; 3]);
+        let (cues, clearest) = cues(&look(4), &Standard::new(&[&look(2)], &[&look(6)], 0.3), 0.5, [false; 2]);
         assert!(
             (0.3..0.5).contains(&cues.apart)
                 && cues.clearest > 0.8

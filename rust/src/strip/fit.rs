@@ -37,7 +37,9 @@ pub fn place(strip: &Strip, [inner, radii, outer]: [&[f32]; 3], width: f32, edge
         #[inline(always)]
         || {
             for (ray, row) in rises.data.as_chunks_mut().0.iter_mut().enumerate() {
-                *row = rises_on(strip.ray(ray), radii[ray], step);
+                if !strip.is_empty(ray) {
+                    *row = rises_on(strip.ray(ray), radii[ray], step);
+                }
             }
         },
     );

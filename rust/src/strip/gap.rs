@@ -54,7 +54,7 @@ impl<'a> Gap<'a> {
         Level::best().run(
             #[inline(always)]
             || {
-                for ray in 0..rays {
+                for ray in (0..rays).filter(|&ray| !strip.is_empty(ray)) {
                     let cell = (outer[ray] - inner[ray]).max(RESOLVED) / cells as f32;
                     line.iter_mut().enumerate().for_each(|(i, at)| *at = inner[ray] + cell * i as i32 as f32);
                     strip.ray(ray).integrals(&mut line);

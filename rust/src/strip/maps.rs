@@ -8,7 +8,7 @@ use super::spacing::Spacing;
 use super::transects::Strip;
 use crate::numeric::filters::{lerp, mean};
 
-/// A line is held against the wood within this share of a ring's width, and a rise is measured over as much.
+/// A rise is measured over this share of a ring's width, and a line is held against the wood within this.
 const SIDE: f32 = 0.2;
 const LINE_SIDE: f32 = 0.1;
 /// Noise and the abrupt start of dense latewood can skew a conifer's slopes down to this.
@@ -37,16 +37,6 @@ impl Maps {
     pub fn of_sheet(sheet: &Sheet, spacing: &Spacing) -> Self {
         let lines = lines(sheet.strip, spacing, &sheet.limit);
         let (step, line) = (sheet.sawtooth(), sheet.clone().of(&lines).sawtooth());
-        let sig = crate::numeric::knob("SIG", 0.0);
-        if sig == 9.0 {
-            eprint!("[{step:.2} {line:.2}] ");
-        }
-        if sig == 1.0 || sig == -1.0 {
-            return Self::of_lines(&lines, sig > 0.0);
-        }
-        if sig == 2.0 {
-            return Self::of_lines(&lines, line > 0.0);
-        }
         let lined = line.abs() > LINED.max(MORE_MARKED * step.abs());
         if lined { Self::of_lines(&lines, line > 0.0) } else { Self::of_steps(sheet.strip, step >= REVERSED) }
     }
@@ -75,9 +65,8 @@ impl Maps {
 /// The slope of brightness, which rises through a dark line. `last` is the last ring.
 fn lines(brightness: &Strip, spacing: &Spacing, last: &[f32]) -> Strip {
     const RUN: usize = 32;
-    let sides: Vec<f32> = (0..=RUN)
-        .map(|i| (crate::numeric::knob("SIDE", LINE_SIDE) * spacing.at(i as f32 / RUN as f32)).max(1.5))
-        .collect();
+    let sides: Vec<f32> =
+        (0..=RUN).map(|i| (LINE_SIDE * spacing.at(i as f32 / RUN as f32)).max(1.5)).collect();
     brightness.mapped(|ray, values| {
         let sums = brightness.ray(ray);
         for (first, values) in (0..).step_by(RUN).zip(values.chunks_mut(RUN)) {

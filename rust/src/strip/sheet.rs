@@ -140,6 +140,9 @@ impl<'a> Sheet<'a> {
             || (vec![0.0; n + 2], vec![0.0; n], vec![0.0; n], vec![0.0; n], Blur::new(across)),
             #[inline(always)]
             |ray, row, (cells, from, to, lengths, blur)| {
+                if self.strip.is_empty(ray) {
+                    return;
+                }
                 let (radii, line) = (self.radii.row(ray), self.strip.ray(ray));
                 let (inner, centre, outer) = (&radii[..n], &radii[1..][..n], &radii[2..][..n]);
                 let (from, to, lengths) = (&mut from[..n], &mut to[..n], &mut lengths[..n]);
@@ -278,6 +281,7 @@ impl<'a> Sheet<'a> {
 mod tests {
     use super::super::made::*;
     use super::*;
+    use crate::numeric::filters::lerp;
 
     #[test]
     fn evidence_peaks_on_a_boundary_and_the_sawtooth_tells_a_negative() {

@@ -15,6 +15,11 @@ const APART: f32 = 0.015;
 const FINEST: f32 = 1.15;
 /// A probe of three bands answers most to rings of about this many bands.
 const BANDS_PER_RING: f32 = 3.0;
+/// Finer bands get this power of their fineness as a head start: too much smoothing loses rings, and too little
+/// only adds noise.
+const HEAD_START: f32 = 0.7;
+/// Young trees grow fast, so the first rings are at least this share of the widest. Finer bands lie within them.
+const YOUNG: f32 = 0.6;
 
 /// The typical ring width in pixels, by depth.
 pub struct Spacing(Vec<f32>);
@@ -29,11 +34,11 @@ impl Spacing {
         let agreements: Vec<Vec<f32>> =
             bands.par_iter().map(|&band| agreement(strip, shape, limit, band)).collect();
         let width_at = |depth: usize| {
-            // Finer bands get a head start, as too much smoothing loses rings and too little only adds noise.
             let scores = || {
-                bands.iter().zip(&agreements).map(|(band, by_depth)| {
-                    by_depth[depth].max(1e-9) / band.powf(crate::numeric::knob("SPOW", 0.7))
-                })
+                bands
+                    .iter()
+                    .zip(&agreements)
+                    .map(|(band, by_depth)| by_depth[depth].max(1e-9) / band.powf(HEAD_START))
             };
             let best = scores().fold(0.0, f32::max);
             let weights = || scores().map(|score| (score / best).powi(6));
@@ -42,12 +47,11 @@ impl Spacing {
             BANDS_PER_RING * log_band.exp()
         };
         let mut widths: Vec<f32> = (0..DEPTHS).map(width_at).collect();
-        // Young trees grow fast. Fine bands near the pith are density changes within wide rings.
         let mut widest_outside = 0f32;
         for (depth, width) in widths.iter_mut().enumerate().rev() {
             widest_outside = widest_outside.max(*width);
             *width = width.max(
-                crate::numeric::knob("YOUNG", 0.6)
+                YOUNG
                     * widest_outside
                     * lerp(&[1.0, 0.8, 0.0], strip.depth(depth as f32 / DEPTHS as f32) / 0.3),
             );
@@ -96,10 +100,9 @@ fn agreement(strip: &Strip, shape: &[f32], limit: &[f32], band: f32) -> Vec<f32>
     let (rays, radius) = (strip.rays(), mean(shape));
     let (mut sums, mut counts) = (vec![0.0; DEPTHS], vec![1e-3; DEPTHS]);
     let positions = (radius / band).clamp(DEPTHS as f32, 3.0 * DEPTHS as f32) as usize;
-    let share = crate::numeric::knob("APART", APART);
     let apart = |position: usize| {
         let apart =
-            share * radius * rays as f32 / strip.girth(radius * (position as f32 + 0.5) / positions as f32);
+            APART * radius * rays as f32 / strip.girth(radius * (position as f32 + 0.5) / positions as f32);
         (apart as usize).clamp(2, rays / 30)
     };
     // Each run of positions has the same second ray.

@@ -104,6 +104,9 @@ impl Strip {
             || (),
             #[inline(always)]
             |ray, row, ()| {
+                if matches!(layout, Layout::Parallel { .. }) && ray >= grey.0.height {
+                    return;
+                }
                 let (values, beyond) = row[1..].split_at_mut(reach[ray] as usize + 2);
                 for (index, part) in values.chunks_mut(stretch).enumerate() {
                     let (mut lines, from) = (1, (index * stretch) as f32);
@@ -134,8 +137,10 @@ impl Strip {
             || (),
             #[inline(always)]
             |ray, row, ()| {
-                fill(ray, &mut row[1..]);
-                accumulate(row);
+                if !self.is_empty(ray) {
+                    fill(ray, &mut row[1..]);
+                    accumulate(row);
+                }
             },
         );
         Self { layout: self.layout, sums, wood: self.wood.clone() }
@@ -171,7 +176,9 @@ impl Strip {
             let [near, far] = wood[ray * wood.len() / rays];
             self.wood[ray] =
                 [if near > 0.0 { near } else { UNCUT[0] }, if far > near.max(0.0) { far } else { UNCUT[0] }];
-            if self.wood[ray] != UNCUT {
+            if self.is_empty(ray) {
+                self.sums.row_mut(ray).fill(0.0);
+            } else if self.wood[ray] != UNCUT {
                 let first = (near as usize).min(last);
                 let end = (far as usize).clamp(first, last);
                 let old = self.sums.row(ray).to_vec();
@@ -200,13 +207,19 @@ impl Strip {
         radius - margin >= self.wood[ray][0] && radius + margin < self.wood[ray][1]
     }
 
+    /// Most rays of a core's strip meet no wood, and need no work.
+    #[inline(always)]
+    pub fn is_empty(&self, ray: usize) -> bool {
+        self.wood[ray][1] <= 0.0
+    }
+
     pub fn ends_in_bark(&self, ray: usize) -> bool {
         self.wood[ray][1] == UNCUT[1]
     }
 
     /// So many rays, evenly spaced among those that meet any wood.
     pub fn spread_over_wood(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
-        let rays: Vec<usize> = (0..self.rays()).filter(|&ray| self.wood[ray][1] > 0.0).collect();
+        let rays: Vec<usize> = (0..self.rays()).filter(|&ray| !self.is_empty(ray)).collect();
         (0..count).filter_map(move |i| rays.get(i * rays.len() / count).copied())
     }
 

@@ -14,7 +14,7 @@ from ..._geometry.paths import open_path
 COLUMNS_PER_WIDTH, ROWS = 96, 20
 # Contrast is measured in bands of about these numbers of columns.
 SCALES = 1, 2, 4, 8
-# The slants that are tried, and then by how many half widths the middle of a boundary bulges or its end leans.
+# The slants that are tried, and by how many half widths a boundary's middle bulges or its end leans.
 SLANTS = np.tan(np.radians(np.arange(-69, 70, 3)))
 BULGES = np.linspace(-0.5, 0.5, 21)
 LEANS = np.linspace(-0.16, 0.16, 17)
@@ -38,7 +38,7 @@ def shifts_of_rows(logs: Singles, half_width: float) -> Singles:
     for power, values in ((1, SLANTS), (2, BULGES), (1, LEANS)):
         level = levelled(small, _shifts(terms, aside) * np.float32(half))
         terms[power - 1] += _best(level, half * aside**power, values, POOLED * 2 * half / STRETCH)
-    terms = cv2.resize(terms, (logs.shape[1], 2), interpolation=cv2.INTER_LINEAR)
+    terms = np.asarray(cv2.resize(terms, (logs.shape[1], 2), interpolation=cv2.INTER_LINEAR), np.float64)
     return _shifts(terms, np.linspace(-1, 1, len(logs))) * np.float32(half_width)
 
 

@@ -1,4 +1,4 @@
-"""The default method along a core, or along any line: the transects lie side by side instead of fanning out."""
+"""The default method along a core or any line, where the transects lie side by side."""
 
 from typing import Any, Literal
 
@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..._base.checks import brief
 from ..._base.errors import ParameterError
-from ..._base.types import Floats, Pixels
+from ..._base.types import Pixels
 from ..._geometry.widths import way_to_pith
 from ..._locate.cores import Course, find_cores
 from ..._sample.core import Core, core_from, track_of
@@ -25,6 +25,8 @@ from .strip import MIDDLE, CoreStrip
 END_ON = 0.25
 # A boundary this many half widths before the start of a line is the one that was meant.
 NEAR_START = 0.3
+# A boundary is judged by its neighbours, so fewer than this many prove nothing.
+FEWEST = 3
 # The chance that a year was lost in a break, which is a gap of this many half widths or more.
 LOST_IN_BREAK, BREAK = 0.08, 0.2
 
@@ -74,7 +76,7 @@ def _measured(
     courses = list(strip.to_photo(columns[:, COURSE], COURSE))
     points = strip.to_photo(columns[:, MIDDLE])
     forward = strip.places[MIDDLE, -1, 0] > strip.places[MIDDLE, 0, 0]
-    pith = centre_of(courses)
+    pith = centre_of(courses) if ready.pith is None else ready.pith
     core = core_from(
         course.line[::-1] if forward else course.line,
         course.half_width,
@@ -89,7 +91,9 @@ def _measured(
         else way_to_pith(np.linalg.norm(points - pith, axis=1)[:, None])[1],
         **attributes,
     )
-    confidence, doubts = review(result.found, [*known, *ready.doubts, *_breaks(core)], whole=False)
+    too_few = [Doubt(Kind.UNRELIABLE if len(points) > 1 else Kind.NO_RINGS_ALONG, weight=1)]
+    known = [*known, *ready.doubts, *_breaks(core), *too_few * (len(points) < FEWEST)]
+    confidence, doubts = review(result.found, known, whole=False)
     return amended(core, doubts=doubts, confidence=confidence)
 
 

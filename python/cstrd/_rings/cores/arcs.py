@@ -8,7 +8,7 @@ from ..._base.types import Floats
 
 # The centre is fitted to this many arcs. Those further out are flatter, and need not share it.
 ARCS = 3
-# An arc shows its centre if that is within this many of its own lengths. Further off, it bulges less than it waves.
+# An arc shows a centre within this many of its lengths. Further off, it bulges less than it waves.
 FARTHEST = 8.0
 
 

@@ -65,7 +65,7 @@ def _abruptness(profile: Singles, half_width: float) -> float:
 
 
 def _polarity(strip: CoreStrip, profile: Singles) -> float:
-    """1 if latewood is dark. Only a grey picture can be an X-ray, and latewood is the lesser part of a year."""
+    """1 if latewood is dark. Only a grey picture can be an X-ray, and latewood is the year's lesser part."""
     if strip.pixels.ndim == 3 and np.ptp(strip.pixels[MIDDLE], axis=1).mean() > 4:
         return 1
     detail = _blurred(profile, 1.5) - _blurred(profile, max(strip.half_width, 15))

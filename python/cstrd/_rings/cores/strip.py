@@ -12,12 +12,12 @@ from ..._image.tiles import resampled
 from ..._locate.cores.slant import columns_of, shifts_of_rows
 from ..preprocessing import to_grey
 
-# The transects fill this many of a disc's rays, about as many as a core would on a disc. The middle one is the path.
+# The transects fill this many of a disc's rays, about as a core would on a disc. The middle one is the path.
 ROWS = 61
 MIDDLE = ROWS // 2
 # At this many columns to a half width, about 1200 dpi, the narrowest ring of two cells still has a few.
 FINEST = 130
-# Beside the pith the transects draw together, to this share of the room that the rings leave, or of the width.
+# Beside the pith the transects draw together, to this share of the rings' room, or of the width.
 ROOM, NARROWEST = 0.7, 0.15
 
 
@@ -46,7 +46,7 @@ class CoreStrip:
 
     @cached_property
     def logs(self) -> Singles:
-        return np.log(to_grey(np.ascontiguousarray(self.pixels)) + np.float32(8))
+        return np.asarray(np.log(to_grey(np.ascontiguousarray(self.pixels)) + np.float32(8)))
 
     def __getitem__(self, columns: slice) -> "CoreStrip":
         return replace(self, pixels=self.pixels[:, columns], places=self.places[:, columns])

@@ -12,15 +12,13 @@ pub use wedging::close_wedges;
 
 use rayon::prelude::*;
 
-use super::cues::{Cues, Look, Standard, cues};
+use super::cues::{Cues, Look, NEIGHBOURS, RIVALS, Standard, cues};
 use super::fit::{Edge, place};
 use super::gap::{Gap, RESOLVED};
 use super::spacing::Spacing;
 use super::transects::Strip;
 use crate::numeric::filters::{mean, quantile};
 
-/// A curve is compared with this many on each side.
-const NEIGHBOURS: usize = 3;
 /// The pith's own tissue fills this share of the radius. A curve in it, too small to be
 /// resolved, or off the wood has these odds.
 const PITH_TISSUE: f32 = 0.012;
@@ -174,8 +172,8 @@ impl<'a> Court<'a> {
 
     fn standard(&self, from: usize, to: usize) -> Standard {
         let inside: Vec<&Look> =
-            self.rings[..from].iter().rev().take(NEIGHBOURS).map(|ring| &ring.look).collect();
-        let outside: Vec<&Look> = self.rings[to..].iter().take(NEIGHBOURS).map(|ring| &ring.look).collect();
+            self.rings[..from].iter().rev().take(RIVALS).map(|ring| &ring.look).collect();
+        let outside: Vec<&Look> = self.rings[to..].iter().take(RIVALS).map(|ring| &ring.look).collect();
         Standard::new(&inside, &outside, self.overall)
     }
 
@@ -201,7 +199,7 @@ impl<'a> Court<'a> {
 
     fn judged(&self, curve: Judged, usual: &Standard, [first, last]: [bool; 2]) -> Judged {
         let depth = self.strip.depth(self.depth(&curve.radii));
-        let (cues, clearest) = cues(&curve.look, usual, depth, [first, last, !self.strip.is_fan()]);
+        let (cues, clearest) = cues(&curve.look, usual, depth, [first, last]);
         let log_odds = if curve.look.is_on_wood() && depth > PITH_TISSUE && mean(&curve.radii) > RESOLVED {
             self.weights.log_odds(&cues)
         } else {

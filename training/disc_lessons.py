@@ -12,23 +12,28 @@ from cstrd._base.types import Floats
 from cstrd._evaluation.metrics import radii_of
 from cstrd._geometry.rays import points_on_rays, ray_angles
 from cstrd._geometry.wood import holds_points
+from cstrd._image import read_image
 from cstrd._rings import risks
 from cstrd._rings.stages import watching
 from cstrd._sample.disc import stretches_of
-from cstrd._sample.sample import doubts_of
-from cstrd._sample.wording import Kind
 from known_discs import (
     EXPERT_DISCS,
     KINDS,
     Known,
     bare_and_grey,
+    cached,
+    regrow,
     regrown,
     species,
     synthetic,
+    tool,
     traced,
     tree_of,
 )
+from labels import labelled_discs
+from lesson import Lesson, curves_along, otherwise_right, places_of, trials
 from pieces import CROPS, GROUNDS, SHAPES, cut_from
+from placement import Placement
 
 ANGLES = ray_angles(360)
 ASTRAY = 0.05
@@ -46,7 +51,6 @@ CLEAR_DISCS = (
 )
 # Short arcs teach little each, so they come more often.
 CUTS = (*list(SHAPES)[1:], *CROPS, *(("wedge 30", "wedge 60", "wedge, no tip", "slab", "slab beside") * 2))
-FITTED_KINDS = Kind.FALSE_RING, Kind.MISSING_RING, Kind.LAST_RING, Kind.UNRELIABLE
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ class Recipe:
     @property
     def weight(self) -> int:
         """There are more drawn discs, but real wood is what counts, and most of all as it grew."""
-        return 4 if self.make is traced else 2 if self.make is regrown and self.cut is None else 1
+        return 4 if self.make is traced else 2 if self.make in (regrown, starved) and self.cut is None else 1
 
     def known(self) -> Known:
         known = self.make(*self.arguments)
@@ -76,7 +80,24 @@ class Recipe:
         return cut_from(known, CUTS[self.cut % len(CUTS)], 47 * self.cut, GROUNDS[self.cut // 3 % 4])[0]
 
 
-def recipes() -> list[Recipe]:
+@dataclass(frozen=True)
+class Radius:
+    """A real disc of another species, on which the boundaries are labelled along one radius."""
+
+    source: str
+    turn: tuple[int, float]
+
+
+@cached
+def starved(source: str, seed: int) -> Known:
+    """Return a real disc whose last year is 2 to 6 pixels wide, as on a tree felled in spring."""
+    rng = np.random.default_rng(seed)
+    widths = tool("regrow").history("plain", rng)[: rng.integers(10, 25)] * rng.uniform(0.6, 1)
+    widths[-1] = 2 * 3 ** rng.random() * np.exp(0.3 * np.cos(ANGLES + seed))
+    return regrow(source, widths)
+
+
+def recipes() -> list[Recipe | Radius]:
     """The seeds differ from all that are reported on."""
     grown = [(source, kind, seed) for seed in range(5, 10) for kind in KINDS for source in EXPERT_DISCS]
     grown += [
@@ -84,6 +105,7 @@ def recipes() -> list[Recipe]:
         for i, source in enumerate(CLEAR_DISCS)
         for j, kind in enumerate(KINDS)
     ]
+    real = (*EXPERT_DISCS, *CLEAR_DISCS)
     plain = [one for one in grown if one[1] in ("plain", "suppressed", "drought")]
     return [
         *(Recipe(synthetic, (seed,), rough=seed if seed % 4 == 0 else None) for seed in range(1000, 1130)),
@@ -105,26 +127,40 @@ def recipes() -> list[Recipe]:
             Recipe(regrown, one, rough=i if i % 3 == 0 and one[0] in CLEAR_DISCS else None)
             for i, one in enumerate(grown)
         ),
+        *(Recipe(starved, (real[seed % len(real)], seed)) for seed in range(200, 240)),
         *(Recipe(regrown, plain[7 * cut % len(plain)], cut=cut) for cut in range(140)),
         *(Recipe(species, (7200 + cut,), cut=cut) for cut in range(40)),
+        *(
+            Radius(label.name, turn)
+            for label in labelled_discs()
+            if label.radius is not None
+            for turn in ((0, 1), (37, 0.8), (110, 1.25), (200, 0.65), (290, 1.1))
+        ),
     ]
 
 
-@dataclass(frozen=True)
-class Lesson:
-    tree: str
-    weight: int
-    curves: list[tuple[dict[str, float], bool]]
-    """The cues of each curve that was weighed, and whether it is a boundary."""
-    places: dict[str, list[tuple[risks.Signs, float]]]
-    """For each risk, the signs at each place and whether it came true there."""
-    otherwise_right: float
-    """The chance that none of the doubts with a fixed weight comes true."""
-    dated_right: bool
-    kind: str = "disc"
+def study_radius(recipe: Radius) -> Lesson | None:
+    (label,) = (label for label in labelled_discs() if label.name == recipe.source)
+    pixels, placement = read_image(label.path).pixels, Placement("", *recipe.turn)
+    with watching(keep_results=("refined",)) as stages:
+        disc = cstrd.detect(placement.picture(pixels))
+    points = np.array([placement.point(point, pixels) for point in np.asarray(label.radius)]) - disc.pith
+    angles, true = np.arctan2(*points.T[::-1]), np.hypot(*points.T)
+    if not disc.rings or np.any(np.diff(true) <= 0):
+        return None
+    refined = stages.results["refined"]
+    curves = curves_along(
+        refined,
+        lambda curve: np.interp(angles, ray_angles(len(curve)), curve, period=2 * np.pi),
+        true,
+        refined.rings(360)[0][-1].tolist(),
+    )
+    return Lesson(tree_of(recipe.source), 2, curves, {}, 1, None)
 
 
-def study(recipe: Recipe) -> Lesson | None:
+def study(recipe: Recipe | Radius) -> Lesson | None:
+    if isinstance(recipe, Radius):
+        return study_radius(recipe)
     known = recipe.known()
     with watching(keep_results=("refined",)) as stages:
         disc = cstrd.detect(known.pixels)
@@ -139,7 +175,6 @@ def study(recipe: Recipe) -> Lesson | None:
     )
     apart = (np.abs(found[:, None] - known.radii) * (seen[:, None] + 1e-6)).sum(axis=2)
     years, last = apart.argmin(axis=1), len(known.radii) - 1
-    steps = np.diff(years, prepend=-1)
     beyond = float(np.median((found[-1] - known.radii[-1])[seen[-1] | ~seen[-1].any()]))
     has_bark = np.isinf(stretches_of(disc)).any()
     ends_wrong = years[-1] != last or beyond > max(2, 0.015 * known.radii[-1].mean())
@@ -147,32 +182,13 @@ def study(recipe: Recipe) -> Lesson | None:
     trusted = recipe.source == "drawn" or (recipe.make is traced and recipe.source in SMALL_PINES)
     innermost = known.radii[int(recipe.make is traced and recipe.source in EXPERT_DISCS)].mean()
     first = risks.FIRST_THAT_MATTERS - 1
-    answers = {
-        # Of two curves on one boundary, each is half to blame.
-        "false_ring": (steps == 0) / 2 + (np.r_[steps[1:], 1] == 0) / 2,
-        "missing_ring": steps > 1,
-        "last_ring": [ends_wrong] * bool(has_bark),
-        "unreliable": [math.nan],
-        "age": [years[min(first, len(years) - 1)] != min(first, len(years) - 1) if trusted else math.nan],
-    }
-    places = {
-        risk: list(zip(signs, map(float, answers[risk]), strict=False))[
-            first * (risk in ("false_ring", "missing_ring")) :
-        ]
-        for risk, signs in risks.signs_of(refined, radii_of(disc, disc.pith)).items()
-    }
+    wrong_age = years[min(first, len(years) - 1)] != min(first, len(years) - 1) if trusted else math.nan
+    places = places_of(refined, radii_of(disc, disc.pith), years, [ends_wrong] * bool(has_bark), wrong_age)
     right = years - np.arange(len(years)) == last + 1 - len(years)
     in_view = known.dated_right(disc) if recipe.cut is None else bool(right[years >= first].all())
     curves = [one for one in examples(known, disc, refined) if trusted or one[2] > 0.8 * innermost]
-    fixed = [doubt.weight for doubt in doubts_of(disc) if doubt.kind not in FITTED_KINDS]
-    return Lesson(
-        tree_of(recipe.source),
-        recipe.weight,
-        [one[:2] for one in curves],
-        places,
-        math.prod(1 - one for one in fixed),
-        in_view,
-    )
+    curves_met = [one[:2] for one in curves]
+    return Lesson(tree_of(recipe.source), recipe.weight, curves_met, places, otherwise_right(disc), in_view)
 
 
 def examples(
@@ -201,12 +217,7 @@ def examples(
 
     stretches = stretches_of(disc)
     true, widths = known.radii, np.gradient(known.radii.mean(axis=1))
-    rings, gaps = refined.accepted(), refined.gaps()
-    bounds = [[0.0] * 360, *(ring.radii for ring in rings), refined.rings(360)[0][-1].tolist()]
-    trials = [(ring, [bounds[i], bounds[i + 2]]) for i, ring in enumerate(rings)]
-    trials += [(gap, bounds[i : i + 2]) for i, gap in enumerate(gaps)]
-    trials += refined.changes()
     return [
         (curve.cues, is_boundary(curve.radii, *between), float(np.mean(curve.radii)))
-        for curve, between in trials
+        for curve, between in trials(refined, refined.rings(360)[0][-1].tolist())
     ]
