@@ -52,7 +52,10 @@ def real() -> None:
 
 def judge_drawn(seed: int) -> tuple[Floats, bool, Verdict]:
     known = drawn_core(seed)
-    core = known.detect()
+    try:
+        core = known.detect()
+    except cstrd.InputError:
+        return np.array([0, 0, len(known.points)]), False, (False, 0, 1)
     verdict = known.dated_right(core), core.confidence, len(core.warnings)
     return known.hits(core), known.grows_outward(core), verdict
 

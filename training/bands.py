@@ -44,6 +44,20 @@ class Unrolled:
         beyond = (radii_at(outline, known.pith, angles) / rings[-1]).clip(1, REACH)
         return cls(np.asarray(unrolled, np.uint8), rings / rings[-1], beyond)
 
+    @classmethod
+    def plain(cls, seed: int) -> "Unrolled":
+        """A peeled disc with no texture at all, so that only its rings tell that the last year is wood."""
+        rng = np.random.default_rng(seed)
+        widths = np.exp(rng.normal(0, between(rng, 0.02, 0.4), round(between(rng, 6, 40))))
+        widths[-1] *= rng.choice([1, 1, rng.uniform(0.15, 0.6)])
+        rings = np.cumsum(widths) / widths.sum()
+        year = np.interp(np.arange(REACH * RADIUS) / RADIUS, [0, *rings], range(len(rings) + 1))[:, None]
+        colour = np.exp(tint(rng, 0, 0.1) * rng.integers(2)) * rng.uniform(170, 215)
+        wood = colour * (1 - rng.uniform(0.2, 0.6) * (year % 1) ** rng.uniform(2, 6))
+        ray = np.where(year < len(rings), wood, 255).clip(0, 255).astype(np.uint8)
+        lines = ROWS * LINES
+        return cls(np.tile(ray, (lines, 1, 1)), np.tile(rings[:, None], lines), np.ones(lines))
+
     def read(self, lines: Floats, depths: Floats) -> Singles:
         rows = np.repeat(lines.astype(np.float32)[:, None], COLUMNS, axis=1)
         columns = (depths * RADIUS).astype(np.float32)
@@ -97,7 +111,7 @@ def weathered(rng: Random, wood: Singles, depth: Floats) -> Singles:
         rim = (depth - 1 + between(rng, 0.015, 0.09) * (1 + 0.4 * wave(rng, 70))[:, None]) / between(
             rng, 0.003, 0.03
         )
-        wood = laid(wood, wood + tint(rng, rng.normal(0, 0.2), 0.05), rim)
+        wood = laid(wood, wood + tint(rng, rng.normal(-0.05, 0.22), between(rng, 0.03, 0.14)), rim)
     if rng.random() < 0.35:
         stain = noise(rng, between(rng, 2, 60), between(rng, 25, 128)) - rng.uniform(0, 1.2)
         wood = laid(wood, wood + tint(rng, -between(rng, 0.1, 0.6), 0.12), stain)
@@ -110,7 +124,7 @@ def bark_layers(rng: Random) -> tuple[Floats, Floats]:
     uneven = between(rng, 0.02, 0.25) * wave(rng, 90) + between(rng, 0.01, 0.15) * wave(rng, 12)
     ragged = between(rng, 0.05, 0.7) * (wave(rng, between(rng, 5, 25)) + 0.3 * wave(rng, 3))
     kept = (8 * (wave(rng, 70) + (rng.uniform(-0.5, 1.2) if rng.random() < 0.25 else 9))).clip(0, 1)
-    kept *= rng.random() < 0.88
+    kept *= rng.random() < 0.82
     return (
         kept * (rng.random() < 0.75) * inner * np.exp(uneven * min(1, 0.1 / inner)),
         kept * (rng.random() < 0.8) * between(rng, 0.005, 0.1) * (1 + ragged).clip(0),
@@ -173,7 +187,7 @@ def photographed(rng: Random, logs: Singles) -> Pixels:
         levels[:] = levels.mean(axis=2, keepdims=True)
     if rng.random() < 0.1:
         levels = levels * between(rng, 0.25, 1) + rng.uniform(0, 90)
-    return np.asarray((255 - levels if rng.random() < 0.04 else levels).clip(0, 255), np.uint8)
+    return np.asarray((255 - levels if rng.random() < 0.07 else levels).clip(0, 255), np.uint8)
 
 
 @dataclass(frozen=True)

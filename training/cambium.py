@@ -34,7 +34,9 @@ REAL_DISCS = (
     *(f"hard/{name}" for name in ("knots", "dark_heart", "dense", "oak_285", "oak_286S2", "oak_292")),
 )
 DRAWN_SEEDS = range(7000, 7150)
-REAL_SHARE = 0.5
+PLAIN_SEEDS = range(60)
+# The shares of real, drawn and plain wood.
+SHARES = 0.47, 0.44, 0.09
 CORE_SEEDS = range(7000, 7400)
 USES = 4
 
@@ -113,7 +115,7 @@ def batches(rng: Random, make: Callable[[], list[Tensor]], steps: int, size: int
 
 def train(rng: Random, make: Callable[[], list[Tensor]], steps: int, size: int) -> UNet:
     torch.manual_seed(0)
-    network = UNet().to(memory_format=torch.channels_last)
+    network: UNet = UNet().to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.02)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, total_steps=steps, pct_start=0.1)
     for step, batch in enumerate(batches(rng, make, steps, size)):
@@ -145,8 +147,14 @@ def discs(sources: Sequence[str | int]) -> list[Unrolled]:
     return [kept(f"unrolled-{source}", functools.partial(unrolled, source)) for source in sources]
 
 
+@functools.cache
+def plain_discs() -> list[Unrolled]:
+    return [Unrolled.plain(seed) for seed in PLAIN_SEEDS]
+
+
 def any_disc(rng: Random) -> Unrolled:
-    group = discs(REAL_DISCS if rng.random() < REAL_SHARE else DRAWN_SEEDS)
+    kind = rng.choice(3, p=SHARES)
+    group = plain_discs() if kind == 2 else discs(DRAWN_SEEDS if kind else REAL_DISCS)
     return group[rng.integers(len(group))]
 
 

@@ -103,7 +103,7 @@ def detect(
     confidence, doubts = review(found, known, whole=location.wood.is_whole)
     is_disc = pith is not None or confidence > HOPELESS or (location.wood.is_whole and location.ringed)
     if not is_disc and looks_like_cores(photo.pixels):
-        confidence, doubts = review(found, [Doubt(Kind.LOOKS_LIKE_CORES, weight=1), *known], whole=False)
+        confidence, doubts = review(found, [*known, Doubt(Kind.LOOKS_LIKE_CORES, weight=0.99)], whole=False)
     points = points_on_rays(radii, location.pith)
     disc = Disc(
         pith=location.pith,

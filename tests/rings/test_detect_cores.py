@@ -104,7 +104,9 @@ def test_the_bark_end_can_be_given():
 
 
 def test_rings_that_look_the_same_both_ways_leave_the_bark_end_unsure():
-    pixels = striped(uneven(30, 30, 60), lambda share: (170 + 40 * np.cos(2 * np.pi * share)) * (1.1, 0.9, 0.7))
+    pixels = striped(
+        uneven(30, 30, 60), lambda share: (170 + 40 * np.cos(2 * np.pi * share)) * (1.1, 0.9, 0.7)
+    )
     (core,) = cstrd.detect_cores(pixels)
     assert Kind.UNSURE_BARK_END in kinds(core) and core.confidence < 0.9
 
@@ -159,6 +161,6 @@ def test_bad_options_are_named(options, cause):
 
 def test_a_scan_of_cores_that_is_taken_for_a_disc_names_the_flag():
     disc = cstrd.detect(draw_scan(8, [CorePlan(), CorePlan()], dpi=200, labels=True).pixels)
-    assert disc.confidence == 0 and "--cores" in disc.warnings[0]
+    assert disc.confidence == 0 and any("--cores" in warning for warning in disc.warnings)
     with pytest.raises(cstrd.InputError, match="--cores"):
         cstrd.detect(np.zeros((20, 1500), np.uint8))

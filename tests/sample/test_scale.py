@@ -11,7 +11,7 @@ def photo(path, dpi, *, camera=False):
     exif = Image.Exif()
     if camera:
         exif[ExifTags.Base.ExifOffset] = {ExifTags.Base.FocalLength: 35.0}
-    Image.fromarray(drawn_circles([30, 60, 90], (240, 200), (130, 95))).save(
+    Image.fromarray(drawn_circles(range(15, 91, 15), (240, 200), (130, 95))).save(
         path, dpi=dpi, exif=exif.tobytes()
     )
     return path

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from .._base.types import Bools, Floats, Point
-from .._geometry.polygons import contains
+from .._geometry.polygons import area, contains
 from .._image.window import Window
 from .cuts import is_sawn
 from .flat import SECOND_DISC, Scene
@@ -25,6 +25,8 @@ _GROUND_WITHIN, _RINGS_BEYOND = 0.005, 0.15
 _CORE = 0.8
 # What stands on a flat ground is all wood unless this share of it is plainly a ground of its own.
 _GROUND_IN_PATCH = 0.1
+# A curve that holds this share of the frame is the frame.
+_ALL = 0.99
 
 
 class Found(NamedTuple):
@@ -133,8 +135,11 @@ def _piece(scene: Scene, grain: Grain, rings: Grain, disc: Found, pith: Point | 
     region, traced = Region.learn(grain, scene.frame, pith, grained), disc.outline.polygon
     if scene.patch and region.ground[grain.inside(scene.patch.polygon, 1)].mean() < _GROUND_IN_PATCH:
         return scene.patch
+    # The trace gives up on a bark edge that shows only in the corners.
+    hides_ground = area(traced) > _ALL * area(scene.frame) and region.ground.mean() >= _GROUND_WITHIN
     if (
         disc.pith.sure
+        and not hides_ground
         and not _misses_rings(region, traced)
         and not _holds(region.ground, grain, traced, pith)
     ):

@@ -124,7 +124,7 @@ function within(middle, start, length, shown) {
   return Math.min(Math.max(middle, centre - slack), centre + slack);
 }
 
-/** @param {HTMLElement} bar @param {number} pixelsAcross @param {number} mmPerPx 0 or NaN if there is no scale. */
+/** @param {HTMLElement} bar @param {number} pixelsAcross @param {number} mmPerPx Not above 0 if there is no scale. */
 export function drawScaleBar(bar, pixelsAcross, mmPerPx) {
   const across = pixelsAcross * (mmPerPx || 1);
   const power = 10 ** Math.floor(Math.log10(across / 5));

@@ -21,10 +21,10 @@ RISKS = "false_ring", "missing_ring", "last_ring", "unreliable", "age"
 # The first two rings shift no other's year, and experts differ on them.
 FIRST_THAT_MATTERS = 3
 # A doubt about the tree's age is said from this chance on.
-_AGE_IN_DOUBT = 0.4
+_AGE_IN_DOUBT = 0.5
 # Two parts of a year on opposite sides may be two wedging years. When each spans this share of the way round,
 # the disc is not sure, though it is more often right than not.
-_LARGE_PART, _JOINED = 0.25, 0.15
+_LARGE_PART, _JOINED = 0.25, 0.35
 # The chance of that, for a ring that is wider still by this many of the tree's usual swings.
 _DOUBLED, _SWINGS = 0.4, 1.5
 # A crack is named from this share of its ring's width.
@@ -80,7 +80,7 @@ def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
         "false_margin": min((one["margin"] for one in false[first]), default=8),
         "missing_margin": min((one["margin"] for one in missing[first]), default=8),
         "first_width": float(np.log(widths[0] / widths[:4].mean())),
-        "steadiness": float(steadiness[first].mean()),
+        "noise": _noise(float(steadiness[first].mean())),
     }
     return {
         "false_ring": false,

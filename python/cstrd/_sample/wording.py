@@ -108,7 +108,7 @@ class Kind(Enum):
         f"some 30 degrees, give its pith with --pith X Y and its outline {_GIVE_MASK}",
     )
     LOOKS_LIKE_CORES = (
-        Subject.NO_RINGS,
+        Subject.DISC,
         "This may be a scan of increment cores. If so, measure it with --cores (detect_cores in Python).",
     )
     MODEL_FAILED = (

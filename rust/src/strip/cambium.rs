@@ -11,7 +11,11 @@ const STEPS: usize = 240;
 /// No one transect may weigh more than this, since a crack or a label can mislead the map there.
 const LEAST_LOG_LIKELIHOOD: f32 = -9.0;
 /// Bark is furrowed, so the cambium's distance from the outline may change quickly.
-const STIFFNESS: Stiffness = Stiffness { max_step: 10, cost: 0.12 };
+const STIFFNESS: Stiffness = Stiffness { max_step: 10, cost: 1.2 };
+/// The log prior, from one side of the band to the other, that draws a path to the outermost edge.
+const OUTWARD: f32 = 25.0;
+/// The log prior of that edge, on each transect.
+const NO_INNER_BARK: f32 = 1.0;
 /// The likelihood within this many steps is the cambium's own.
 const OWN: isize = 3;
 /// No ring is narrower on one side than this share of its widest, however a piece was broken.
@@ -55,23 +59,31 @@ impl CambiumMap {
         lerp(self.log_likelihood.row(row), position_of(self.radii.row(row), radius))
     }
 
-    /// The smooth path through the band along which the wood is likeliest to end.
+    /// The likeliest smooth path through the band, given a log prior for each step of each row.
+    fn path(&self, prior: impl Fn(usize, usize) -> f32) -> Vec<usize> {
+        let gain = Grid::from_fn(STEPS, self.radii.height, |step, row| {
+            let likelihood = self.at(row, self.radius(step, row)).max(LEAST_LOG_LIKELIHOOD);
+            f32::from(self.ends_in_bark(row)) * (likelihood + prior(step, row))
+        });
+        best_closed_path(gain.view(), STIFFNESS)
+    }
+
+    fn radius(&self, step: usize, row: usize) -> f32 {
+        self.radii.row(row)[0] + step as f32 * self.step()
+    }
+
+    /// Wood with faint rings passes for pale inner bark in places. So the outermost edge that the map allows is
+    /// found first, and the cambium leaves it only where the map is sure of bark within it.
     pub fn cambium(&self) -> Cambium {
         let rays = self.outline.len();
         if !(0..self.radii.height).any(|row| self.ends_in_bark(row)) {
             return Cambium { radii: self.outline.clone(), clarity: vec![0.0; rays] };
         }
-        let radius = |step: usize, row: usize| self.radii.row(row)[0] + step as f32 * self.step();
-        let gain = Grid::from_fn(STEPS, self.radii.height, |step, row| {
-            if self.ends_in_bark(row) {
-                self.at(row, radius(step, row)).max(LEAST_LOG_LIKELIHOOD)
-            } else {
-                0.0
-            }
-        });
-        let path = best_closed_path(gain.view(), STIFFNESS);
+        let outermost = self.path(|step, _| OUTWARD * step as f32 / STEPS as f32);
+        let path =
+            self.path(|step, row| NO_INNER_BARK * f32::from(step.abs_diff(outermost[row]) <= OWN as usize));
         let settled = |row: usize| {
-            let (radius, radii) = (radius(path[row], row), self.radii.row(row));
+            let (radius, radii) = (self.radius(path[row], row), self.radii.row(row));
             let column = position_of(radii, radius).round() as isize;
             let own = (column - OWN..=column + OWN).filter_map(|column| usize::try_from(column).ok());
             let chances = own.filter_map(|i| Some((self.log_likelihood.row(row).get(i)?.exp(), radii[i])));

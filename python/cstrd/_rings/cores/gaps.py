@@ -64,7 +64,9 @@ def closed(strip: CoreStrip) -> tuple[CoreStrip, Floats]:
 
 def _is_ringed(strip: CoreStrip, is_unlike: Bools, window: int) -> Bools:
     """For each column, whether the window about it holds wood with rings."""
-    profile = cv2.GaussianBlur(strip.logs[MIDDLE - 6 : MIDDLE + 7].mean(axis=0)[None], (0, 1), 1 + window / 50)
+    profile = cv2.GaussianBlur(
+        strip.logs[MIDDLE - 6 : MIDDLE + 7].mean(axis=0)[None], (0, 1), 1 + window / 50
+    )
     unlike, swing = cv2.blur(np.array([is_unlike, np.abs(np.gradient(profile[0]))]), (window, 1))
     return np.asarray((unlike < MOST_UNLIKE) & (swing > LEAST_SWING * np.median(swing)))
 
