@@ -16,7 +16,7 @@ STEPS, LEAST_RANGE = 14, (0.3, 0.2)
 UNLIKE = 5.0
 # A gap crosses this share of the rows, and is at most this many half widths long.
 ACROSS, LONGEST = 0.8, 4.0
-# There are rings on both sides, which tells it from bark on a mount. Within this many half widths, at most this
+# There are rings on both sides, unlike bark on a mount. Within this many half widths, at most this
 # share is unlike wood, and the brightness swings by at least this share of the usual.
 BESIDE, MOST_UNLIKE, LEAST_SWING = 2.0, 0.25, 0.25
 # The blur at its sides, in columns.
