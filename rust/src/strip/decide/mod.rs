@@ -19,8 +19,8 @@ use super::spacing::Spacing;
 use super::transects::Strip;
 use crate::numeric::filters::{mean, quantile};
 
-/// The pith's own tissue fills this share of the radius. A curve in it, too small to be
-/// resolved, or off the wood has these odds.
+/// The pith's own tissue fills this share of the radius. A curve in it, too small to hold
+/// both a pith and a year, or off the wood has these odds.
 const PITH_TISSUE: f32 = 0.012;
 const NO_RING: f32 = -20.0;
 /// A curve whose band is nowhere this share of its neighbours' has no latewood of its own.
@@ -200,11 +200,12 @@ impl<'a> Court<'a> {
     fn judged(&self, curve: Judged, usual: &Standard, [first, last]: [bool; 2]) -> Judged {
         let depth = self.strip.depth(self.depth(&curve.radii));
         let (cues, clearest) = cues(&curve.look, usual, depth, [first, last]);
-        let log_odds = if curve.look.is_on_wood() && depth > PITH_TISSUE && mean(&curve.radii) > RESOLVED {
-            self.weights.log_odds(&cues)
-        } else {
-            NO_RING
-        };
+        let log_odds =
+            if curve.look.is_on_wood() && depth > PITH_TISSUE && mean(&curve.radii) > 2.0 * RESOLVED {
+                self.weights.log_odds(&cues)
+            } else {
+                NO_RING
+            };
         Judged { cues, clearest, log_odds, ..curve }
     }
 
