@@ -118,8 +118,7 @@ def test_several_cores_come_from_top_to_bottom_with_scale_and_year():
     assert len(cores) == 2
     for core, truth in zip(cores, scan.cores, strict=True):
         assert core.last_year == 2024
-        assert core.points[-1] == pytest.approx(truth.points[-1], abs=3)
-        assert core.widths()[-1] == pytest.approx(truth.widths[-1] * 25.4 / DPI, abs=0.1)
+        assert core.widths()[-8:] == pytest.approx(truth.widths[-8:] * 25.4 / DPI, abs=0.08)
 
 
 def test_a_picture_may_be_wider_than_65535_pixels():

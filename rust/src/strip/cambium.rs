@@ -74,14 +74,15 @@ impl CambiumMap {
 
     /// Wood with faint rings passes for pale inner bark in places. So the outermost edge that the map allows is
     /// found first, and the cambium leaves it only where the map is sure of bark within it.
-    pub fn cambium(&self) -> Cambium {
+    pub fn cambium(&self, is_disc: bool) -> Cambium {
         let rays = self.outline.len();
         if !(0..self.radii.height).any(|row| self.ends_in_bark(row)) {
             return Cambium { radii: self.outline.clone(), clarity: vec![0.0; rays] };
         }
+        // A core shows one place only, and its map was made for that.
+        let prior = if is_disc { NO_INNER_BARK } else { 0.0 };
         let outermost = self.path(|step, _| OUTWARD * step as f32 / STEPS as f32);
-        let path =
-            self.path(|step, row| NO_INNER_BARK * f32::from(step.abs_diff(outermost[row]) <= OWN as usize));
+        let path = self.path(|step, row| prior * f32::from(step.abs_diff(outermost[row]) <= OWN as usize));
         let settled = |row: usize| {
             let (radius, radii) = (self.radius(path[row], row), self.radii.row(row));
             let column = position_of(radii, radius).round() as isize;
@@ -109,7 +110,7 @@ mod tests {
     fn the_cambium_follows_the_map_and_passes_a_sector_where_that_is_misled() {
         let mut map = cambium_map(&circle(171.0), &circle(160.0));
         (100..110).for_each(|row| map.log_likelihood.row_mut(row).reverse());
-        let cambium = map.cambium();
+        let cambium = map.cambium(true);
         assert!(farthest(&cambium.radii, &circle(160.0)) < 0.5);
         assert!(cambium.clarity[0] > 0.9 && cambium.clarity[105] < 0.2);
     }

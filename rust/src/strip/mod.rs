@@ -77,7 +77,8 @@ impl Survey {
     pub fn new(sample: Sample, cambium_map: CambiumMap) -> Self {
         let mut reach = resample_around(&cambium_map.outline, RAYS);
         reach.iter_mut().for_each(|radius| *radius += RIM_ROOM);
-        let (mut grey, cambium) = (sample.strip(&reach), cambium_map.cambium());
+        let mut grey = sample.strip(&reach);
+        let cambium = cambium_map.cambium(grey.is_fan());
         let shape = cambium.shape(RAYS);
         let spacing = Spacing::estimate(&grey, &shape, &resample_around(&cambium.radii, RAYS));
         let depths = column_depths(&grey, &spacing, mean(&shape));
