@@ -14,7 +14,7 @@ from .._base.errors import InputError, InUseError, OutputError, ParameterError
 from .._base.files import real
 from .._base.parameters import DEFAULT_OUTPUT
 from .._base.types import PathLike
-from .._formats.samples import read_samples
+from .._formats.image_table import read_image_table
 from . import store
 from .dispatch import dispatch
 from .inputs import Input, find_inputs
@@ -169,5 +169,7 @@ def plan_batch(
         raise InputError(f"{given[0]} is a picture that cstrd drew; give the photo that it was made from")
     samples = None
     if table is not None:
-        samples = read_samples(check_path("table", table), {i.path: i.name for i in inputs if not i.error})
+        samples = read_image_table(
+            check_path("table", table), {i.path: i.name for i in inputs if not i.error}
+        )
     return Batch(inputs, folder, checked, samples, bool(stages), bool(overwrite), workers)

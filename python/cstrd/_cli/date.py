@@ -11,7 +11,7 @@ from .._batch.record import digest, has_digest
 from .._batch.summary import outcome_of, write_summary
 from .._dating.crossdating import date_all, grouped, grouping, reference_series
 from .._dating.mending import mended, on_their_scans, unmended
-from .._dating.pool import Sample
+from .._dating.pool import TreeSeries
 from .._dating.result import Dating
 from .._dating.trees import pattern_of
 from .._formats import labelme, photo
@@ -64,22 +64,22 @@ def date(
         items, files = read_inputs(paths, output, on_their_scans(read) if mend else read, skip)
         samples, references = grouped(items, reference_series(reference or None, read), pattern)
     targets = targets_of(items, output, [*files, *reference]) if output else {}
-    datings, witnesses = date_all(samples, references)
+    datings, against = date_all(samples, references)
     entries, discs = [], dict[Path, Disc | Core]()
     for item, sample, dating in zip(items, samples, datings, strict=True):
-        done = mended(item, dating, witnesses) if mend else unmended(item, dating)
+        done = mended(item, dating, against) if mend else unmended(item, dating)
         if output and not isinstance(done.sample, Series):
             discs[targets[item.name]] = done.sample
         # The page holds the stated year against the one that was found.
         series = replace(as_series(done.sample), last_year=item.last_year) if done.changes else sample.series
-        entries.append(Entry(Sample(series, sample.tree), done.dating))
+        entries.append(Entry(TreeSeries(series, sample.tree), done.dating))
         for sentence in done.dating.sentences:
             say(sentence)
     groups = grouping(samples, references)
     _say_trees(groups, len(samples))
     say(_tally([entry.dating for entry in entries]))
     if output:
-        _save(discs, entries, render(entries, witnesses, groups, remarks), real(output))
+        _save(discs, entries, render(entries, against, groups, remarks), real(output))
         say(f"Wrote {output / TABLE} and {output / PAGE}")
     elif mend:
         say("Nothing was saved; give -o DIR to keep the changes.")

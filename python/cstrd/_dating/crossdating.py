@@ -20,8 +20,8 @@ from .._sample.records import Records
 from .._sample.sample import source_of
 from .._sample.wording import counted
 from .likeness import twins
-from .pool import Master, Pool, Sample
-from .result import Dating, withheld
+from .pool import Master, Pool, TreeSeries
+from .result import Dating, slip_sentences, withheld
 from .slips import corrected
 from .trees import pattern_of, trees_of
 from .verdict import judge
@@ -36,19 +36,20 @@ TOO_ALIKE = "too alike to"
 
 
 @dataclass(frozen=True)
-class Witnesses:
+class Reference:
     """What samples are held against."""
 
     pool: Pool
-    is_reference: bool = False
+    is_given: bool = False
+    """Whether the user named it. Otherwise it is made of the samples themselves."""
     stated: frozenset[str] | None = None
     """The trees that came with a year, if the other trees of the pool took theirs from these."""
 
-    def master_for(self, sample: Sample) -> Master:
+    def master_for(self, sample: TreeSeries) -> Master:
         """A reference that is nothing but the sample's own tree was surely meant to be compared with."""
         return self.pool.without(set() if self._only_own_tree(sample) else {sample.tree})
 
-    def judge(self, sample: Sample) -> Dating:
+    def judge(self, sample: TreeSeries) -> Dating:
         """A match confirms a stated year only if another tree has that year independently."""
         dating, year = judge(sample, self.master_for(sample)), sample.series.last_year
         found, others = dating.last_year, None if self.stated is None else len(self.stated - {sample.tree})
@@ -69,8 +70,8 @@ class Witnesses:
             dating, "slipped" if dating.slips else "untested", f"{year} cannot be checked: {alone}"
         )
 
-    def _only_own_tree(self, sample: Sample) -> bool:
-        return self.is_reference and self.pool.has_only(sample.tree)
+    def _only_own_tree(self, sample: TreeSeries) -> bool:
+        return self.is_given and self.pool.has_only(sample.tree)
 
 
 def crossdate(
@@ -162,13 +163,15 @@ def _is_numbered_by_chance(item: Item) -> bool:
 
 def grouped(
     items: Sequence[Item], reference: Sequence[Item] = (), pattern: re.Pattern[str] | None = None
-) -> tuple[list[Sample], list[Sample]]:
+) -> tuple[list[TreeSeries], list[TreeSeries]]:
     """Return the samples and the reference, each with its tree."""
-    samples = list(map(Sample, map(as_series, [*items, *reference]), trees_among(items, reference, pattern)))
+    samples = list(
+        map(TreeSeries, map(as_series, [*items, *reference]), trees_among(items, reference, pattern))
+    )
     return samples[: len(items)], samples[len(items) :]
 
 
-def grouping(samples: list[Sample], reference: list[Sample]) -> dict[str, list[str]]:
+def grouping(samples: list[TreeSeries], reference: list[TreeSeries]) -> dict[str, list[str]]:
     """Return the names under each tree that has a sample."""
     names: dict[str, list[str]] = {}
     for sample in samples:
@@ -178,33 +181,33 @@ def grouping(samples: list[Sample], reference: list[Sample]) -> dict[str, list[s
     return names
 
 
-def date_all(samples: list[Sample], reference: list[Sample]) -> tuple[list[Dating], Witnesses]:
+def date_all(samples: list[TreeSeries], reference: list[TreeSeries]) -> tuple[list[Dating], Reference]:
     """Return each sample's result, and what they were held against."""
     floating = not reference and len(samples) > 1 and not len(Pool(samples))
     longest = max(samples, key=lambda sample: len(sample.series.widths)) if floating else None
     if reference:
-        witnesses = Witnesses(Pool(reference), is_reference=True)
-        datings = list(map(witnesses.judge, samples))
+        against = Reference(Pool(reference), is_given=True)
+        datings = list(map(against.judge, samples))
     elif longest:
         # With no year at all, the samples can still be placed against the longest of them.
         anchor = replace(longest, series=replace(longest.series, last_year=0))
-        datings, witnesses = _among([anchor if one is longest else one for one in samples], None)
+        datings, against = _among([anchor if one is longest else one for one in samples], None)
     else:
         stated = frozenset(one.tree for one in samples if one.series.last_year is not None)
-        datings, witnesses = _among(samples, stated)
+        datings, against = _among(samples, stated)
     notes = _on_twins(samples, datings, reference)
     datings = [_relative(dating, longest.series.name) for dating in datings] if longest else datings
     return [
         replace(one, sentences=one.sentences + notes.get(n, [])) for n, one in enumerate(datings)
-    ], witnesses
+    ], against
 
 
-def _among(samples: list[Sample], stated: frozenset[str] | None) -> tuple[list[Dating], Witnesses]:
+def _among(samples: list[TreeSeries], stated: frozenset[str] | None) -> tuple[list[Dating], Reference]:
     known = samples
     for _ in range(ROUNDS + 1):
-        witnesses = Witnesses(Pool(known), stated=stated)
-        datings = list(map(witnesses.judge, samples))
-        trust_slips = len(witnesses.pool) >= MAJORITY
+        against = Reference(Pool(known), stated=stated)
+        datings = list(map(against.judge, samples))
+        trust_slips = len(against.pool) >= MAJORITY
         better = [
             _as_dated(one, dating) if trust_slips or one.series.last_year is None else one
             for one, dating in zip(samples, datings, strict=True)
@@ -212,7 +215,7 @@ def _among(samples: list[Sample], stated: frozenset[str] | None) -> tuple[list[D
         if list(map(_span, better)) == list(map(_span, known)):
             break
         known = better
-    return datings, witnesses
+    return datings, against
 
 
 def _relative(dating: Dating, anchor: str) -> Dating:
@@ -227,7 +230,7 @@ def _relative(dating: Dating, anchor: str) -> Dating:
     slips = [] if years is None else dating.slips
     return replace(
         dating,
-        sentences=[sentence, *dating.sentences[1 : 1 + len(slips)]],
+        sentences=[sentence, *(slip_sentences(dating) if slips else [])],
         slips=slips,
         verdict="slipped" if slips else "undated",
         last_year=None,
@@ -236,7 +239,9 @@ def _relative(dating: Dating, anchor: str) -> Dating:
     )
 
 
-def _on_twins(samples: list[Sample], datings: list[Dating], reference: list[Sample]) -> dict[int, list[str]]:
+def _on_twins(
+    samples: list[TreeSeries], datings: list[Dating], reference: list[TreeSeries]
+) -> dict[int, list[str]]:
     placed = {
         number: one
         for number, one in enumerate(map(_as_dated, samples, datings))
@@ -253,12 +258,12 @@ def _on_twins(samples: list[Sample], datings: list[Dating], reference: list[Samp
     }
 
 
-def _span(sample: Sample) -> tuple[int | None, int]:
+def _span(sample: TreeSeries) -> tuple[int | None, int]:
     return sample.series.last_year, len(sample.series.widths)
 
 
-def _as_dated(sample: Sample, dating: Dating) -> Sample:
-    """Both readings of an ambiguous sample give all but its last rings the same years, so either serves."""
+def _as_dated(sample: TreeSeries, dating: Dating) -> TreeSeries:
+    """Both placements of an ambiguous sample give all but its last rings the same years, so either serves."""
     stated = sample.series.last_year
     year = stated if dating.verdict == "ambiguous" and dating.best_year == stated else dating.last_year
     if year is None or (year == stated and not dating.slips):

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.types import Floats
 from .._measure.series import span_of
-from .pool import INDEX, Sample
+from .pool import INDEX, TreeSeries
 
 # Fewer years in common show nothing.
 LEAST_YEARS = 20
@@ -23,7 +23,7 @@ COPY = 0.985
 BLOCK = 256
 
 
-def twins(samples: Sequence[Sample], count: int) -> dict[int, tuple[int, float, int]]:
+def twins(samples: Sequence[TreeSeries], count: int) -> dict[int, tuple[int, float, int]]:
     """For those of the first `count` dated samples that have a twin: its number, their r, and the overlap."""
     spans = [span_of(one.series) for one in samples]
     years = np.unique(np.concatenate([np.arange(0), *map(np.array, spans)]))

@@ -17,10 +17,10 @@ from .._sample.disc import Disc, pins_of
 from .._sample.sample import doubts_of, rings_of
 from .._sample.wording import Kind
 from . import record, signals
-from .crossdating import Given, Item, Witnesses, date_all, gathered, grouped, reference_series
-from .pool import Master, Sample
+from .crossdating import Given, Item, Reference, date_all, gathered, grouped, reference_series
+from .pool import Master, TreeSeries
 from .positions import Match, match_at
-from .result import Dating
+from .result import Dating, slip_sentences
 from .slips import Slip, corrected
 from .trees import pattern_of
 
@@ -63,8 +63,8 @@ def mend(
         A `Mending` for each sample, in order.
     """
     pattern, items = pattern_of(trees), gathered(samples, on_their_scans(read_series))
-    datings, witnesses = date_all(*grouped(items, reference_series(reference), pattern))
-    return [mended(item, dating, witnesses) for item, dating in zip(items, datings, strict=True)]
+    datings, against = date_all(*grouped(items, reference_series(reference), pattern))
+    return [mended(item, dating, against) for item, dating in zip(items, datings, strict=True)]
 
 
 def on_their_scans(read: Callable[[Path], list[Series]]) -> Callable[[Path], Sequence[Item]]:
@@ -85,18 +85,17 @@ def unmended(item: Item, dating: Dating) -> Mending:
     return Mending(item if isinstance(item, Series) else record.dated(item, dating, []), dating, [])
 
 
-def mended(item: Item, before: Dating, witnesses: Witnesses) -> Mending:
+def mended(item: Item, before: Dating, against: Reference) -> Mending:
     if isinstance(item, Series):
         return unmended(item, before)
-    sample, dating, changes, left = _mend(item, before, witnesses)
+    sample, dating, changes, left = _mend(item, before, against)
     notes = [f"{sample.name}: {sentence}" for sentence in changes + left]
-    slips = before.sentences[1 : 1 + len(before.slips)]
-    sentences = slips + notes + dating.sentences if changes else dating.sentences + notes
+    sentences = slip_sentences(before) + notes + dating.sentences if changes else dating.sentences + notes
     return Mending(record.dated(sample, dating, changes), replace(dating, sentences=sentences), changes)
 
 
 def _mend(
-    disc: Disc | Core, dating: Dating, witnesses: Witnesses
+    disc: Disc | Core, dating: Dating, against: Reference
 ) -> tuple[Disc | Core, Dating, list[str], list[str]]:
     """Return the mended disc or core, its dating, and a sentence on each change and on each slip left."""
     changes: list[str] = []
@@ -105,7 +104,7 @@ def _mend(
     is_open = dating.verdict == "ambiguous" and dating.best_year == disc.last_year
     if dating.last_year is None and not is_open:
         return disc, dating, changes, left
-    master = witnesses.master_for(Sample(as_series(disc), dating.tree))
+    master = against.master_for(TreeSeries(as_series(disc), dating.tree))
     given, disc = disc, replace(disc, last_year=dating.best_year)
     # From the bark inward, so that the numbers of the slips still to come stay as they are.
     for count, slip in reversed(list(enumerate(dating.slips))):
@@ -140,7 +139,7 @@ def _mend(
         return given, dating, changes, left
     # Judged by the year that it came with, a disc cannot lose the mark of a contradicted one by mending.
     disc = disc if given.last_year is None else replace(disc, last_year=given.last_year)
-    return disc, witnesses.judge(Sample(as_series(disc), dating.tree)), changes, left
+    return disc, against.judge(TreeSeries(as_series(disc), dating.tree)), changes, left
 
 
 def _score(disc: Disc | Core, slips: list[Slip], master: Master) -> float:

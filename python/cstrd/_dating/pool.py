@@ -11,11 +11,13 @@ from .._base.types import Floats
 from .._measure.series import Series, span_of
 from . import signals
 
-INDEX, SWINGS, BAILLIE_PILCHER, HOLLSTEIN = range(4)
+INDEX, DETRENDED, BAILLIE_PILCHER, HOLLSTEIN = range(4)
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class TreeSeries:
+    """A series, and the tree that it is taken to be from."""
+
     series: Series
     tree: str
 
@@ -24,10 +26,14 @@ class Sample:
         widths = self.series.widths
         if not len(widths):
             return np.empty((4, 0))
-        swings = signals.swings_of(widths)
-        spread = np.sqrt(signals.smoothed(swings**2, 2 * signals.SENSITIVITY) + 1e-12)
+        residuals = signals.detrended(widths)
+        spread = np.sqrt(signals.smoothed(residuals**2, 2 * signals.SENSITIVITY) + 1e-12)
         classical = signals.baillie_pilcher(widths), signals.hollstein(widths)
-        return np.array([signals.index_of(widths), (swings / spread).clip(-3, 3), *classical])
+        return np.array([signals.index_of(widths), (residuals / spread).clip(-3, 3), *classical])
+
+
+# The name under which benchmarks/dating.py imports it.
+Sample = TreeSeries
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,7 @@ class Master:
 class Pool:
     """Each tree counts once, however many radii it has."""
 
-    def __init__(self, samples: Sequence[Sample]) -> None:
+    def __init__(self, samples: Sequence[TreeSeries]) -> None:
         self._trees = defaultdict(list)
         dated = [one for one in samples if one.series.last_year is not None and len(one.series.widths)]
         for sample in dated:

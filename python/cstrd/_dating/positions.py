@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base.types import Floats
 from . import signals
-from .pool import BAILLIE_PILCHER, INDEX, Master, Sample
+from .pool import BAILLIE_PILCHER, INDEX, Master, TreeSeries
 
 # Fewer years than these cannot check a known year, or find an unknown one.
 LEAST_TO_CHECK, LEAST_TO_DATE = 10, 40
@@ -71,7 +71,7 @@ def slide(index: Floats, master: Master, least: int = LEAST_TO_DATE) -> tuple[li
     return [Match(master.start + int(i), int(overlaps[i]), float(r[i])) for i in best], positions
 
 
-def best_positions(sample: Sample, master: Master) -> list[tuple[Match, float]]:
+def best_positions(sample: TreeSeries, master: Master) -> list[tuple[Match, float]]:
     """Return the best positions of the rings as they are, and the stated one, each with its t.
 
     A short series must fit whole.
@@ -88,7 +88,7 @@ def best_positions(sample: Sample, master: Master) -> list[tuple[Match, float]]:
     return [(match, t_at(sample, master, match.last_year)) for match in shown]
 
 
-def t_at(sample: Sample, master: Master, last_year: int) -> float:
+def t_at(sample: TreeSeries, master: Master, last_year: int) -> float:
     """After Baillie and Pilcher."""
     own = sample.signals[BAILLIE_PILCHER]
     shared = master.between(last_year - len(own) + 1, last_year)[BAILLIE_PILCHER]

@@ -8,7 +8,7 @@ from .._sample.doubts import Doubt
 from .._sample.verdict import SECURE_T, WITH_A_YEAR, Verdict, Word, figures
 from .._sample.wording import Kind, counted
 from . import signals
-from .pool import BAILLIE_PILCHER, HOLLSTEIN, INDEX, Master, Sample
+from .pool import BAILLIE_PILCHER, HOLLSTEIN, INDEX, Master, TreeSeries
 from .positions import Match, match_at
 from .slips import MOST_SHIFT, Slip, corrected
 
@@ -20,7 +20,7 @@ SETTLING = (
 )
 
 
-class Reading(NamedTuple):
+class Placement(NamedTuple):
     """One way to give each ring a year."""
 
     match: Match
@@ -68,23 +68,32 @@ class Dating:
         return "\n".join(self.sentences)
 
 
-def unjudged(sample: Sample, reason: str) -> Dating:
+def slip_sentences(dating: Dating) -> list[str]:
+    """They follow the sentence on the verdict, one for each slip."""
+    return dating.sentences[1 : 1 + len(dating.slips)]
+
+
+def unjudged(sample: TreeSeries, reason: str) -> Dating:
     name = sample.series.name
     word: Word = "undated" if sample.series.last_year is None else "untested"
     return Dating(name, sentences=[f"{name}: {reason}."], verdict=word, tree=sample.tree)
 
 
-def described(sample: Sample, master: Master, reading: Reading, rival: Match | None, word: Word) -> Dating:
-    """Work out a reading's figures, and say what it means. "secure" also needs the laboratories' t."""
-    series, slips, year = sample.series, reading.slips, reading.match.last_year
-    own = (Sample(replace(series, widths=corrected(series.widths, slips)), "") if slips else sample).signals
+def described(
+    sample: TreeSeries, master: Master, placement: Placement, rival: Match | None, word: Word
+) -> Dating:
+    """Work out a placement's figures, and say what it means. "secure" also needs the laboratories' t."""
+    series, slips, year = sample.series, placement.slips, placement.match.last_year
+    own = (
+        TreeSeries(replace(series, widths=corrected(series.widths, slips)), "") if slips else sample
+    ).signals
     shared = master.between(year - own.shape[1] + 1, year)
     match = match_at(own[INDEX], master, year)
     t, t_hollstein = (
         signals.t_value(*signals.correlation(own[row], shared[row])) for row in (BAILLIE_PILCHER, HOLLSTEIN)
     )
     word = "likely" if word == "secure" and not t >= SECURE_T else word
-    verdict, *advice = _words(word, series.last_year, reading, rival)
+    verdict, *advice = _words(word, series.last_year, placement, rival)
     sentences = [f"{verdict} ({figures(match.r, t, match.overlap)})."]
     for slip in slips:
         others = corrected(series.widths, [other for other in slips if other != slip])
@@ -114,7 +123,7 @@ def described(sample: Sample, master: Master, reading: Reading, rival: Match | N
 def withheld(dating: Dating, word: Word, reason: str) -> Dating:
     """Keep the figures and the slips of a match that proves no year."""
     evidence = f" ({figures(dating.r, dating.t_baillie_pilcher, dating.overlap)})" if dating.overlap else ""
-    sentences = [f"{dating.name}: {reason}{evidence}.", *dating.sentences[1 : 1 + len(dating.slips)]]
+    sentences = [f"{dating.name}: {reason}{evidence}.", *slip_sentences(dating)]
     return replace(dating, last_year=None, verdict=word, sentences=sentences)
 
 
@@ -125,9 +134,9 @@ def as_verdict(dating: Dating, stated: int | None) -> Verdict:
     return Verdict(dating.verdict, year, tuple(dating.sentences), *evidence)
 
 
-def _words(word: Word, stated: int | None, reading: Reading, rival: Match | None) -> list[str]:
+def _words(word: Word, stated: int | None, placement: Placement, rival: Match | None) -> list[str]:
     """Return the verdict, and any advice."""
-    year, slips = reading.match.last_year, reading.slips
+    year, slips = placement.match.last_year, placement.slips
     if word == "ambiguous" and rival:
         cause = f" and a ring is {slips[-1].kind} near ring {slips[-1].ring}" if slips else ""
         return [

@@ -13,7 +13,7 @@ TREND = 4.5
 SENSITIVITY = 10
 # The same for the rings against which one is too wide or too narrow.
 NEIGHBOURS = 3
-# A year is extreme from this many times the mean swing.
+# A year is extreme from this many times the mean residual.
 EXTREME = 2.5
 # A short series shows its carry-over badly, so that is reckoned as if this many more years had none.
 CAUTION = 10
@@ -52,14 +52,14 @@ def index_of(widths: Floats) -> Floats:
     if known.sum() < 3:
         return index
     logs = log_widths(widths)
-    swings = logs - trend_of(logs, TREND)
+    residuals = logs - trend_of(logs, TREND)
     # An extreme year must not bend the trend, or its neighbours would all look wide.
-    extreme = EXTREME * np.abs(swings[known]).mean()
-    swings = (logs - trend_of(logs - swings + swings.clip(-extreme, extreme), TREND)).round(9)
-    if not swings[known].any():
+    extreme = EXTREME * np.abs(residuals[known]).mean()
+    residuals = (logs - trend_of(logs - residuals + residuals.clip(-extreme, extreme), TREND)).round(9)
+    if not residuals[known].any():
         return index
     scores = _normal_scores(
-        (swings / np.sqrt(smoothed(swings.clip(-extreme, extreme) ** 2, SENSITIVITY) + 1e-12))[known]
+        (residuals / np.sqrt(smoothed(residuals.clip(-extreme, extreme) ** 2, SENSITIVITY) + 1e-12))[known]
     )
     # A tree's reserves carry part of each year into the next.
     scores[1:] -= scores[:-1] * (scores[1:] @ scores[:-1]) / (scores @ scores + CAUTION)
@@ -79,7 +79,7 @@ def _quantiles() -> Floats:
     return np.array([NormalDist().inv_cdf((i + 0.5) / 2001) for i in range(2001)])
 
 
-def swings_of(widths: Floats) -> Floats:
+def detrended(widths: Floats) -> Floats:
     """Return each log width less its neighbours'. Unlike the index, it shows a doubled ring."""
     logs = log_widths(widths)
     return logs - trend_of(logs, NEIGHBOURS)

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.types import Floats
 from . import signals
-from .pool import SWINGS, Master
+from .pool import DETRENDED, Master
 
 # The most slips in one series, and the most years by which they shift it.
 MOST_SLIPS, MOST_SHIFT = 8, 5
@@ -113,10 +113,10 @@ def align(widths: Floats, master: Master, last_year: int, ends: Ends, *, eager: 
 
 def _evidence(widths: Floats, master: Master, last_year: int) -> tuple[Floats, Floats, Floats]:
     """Return the log odds, by agreement, shift and ring, that a ring is one year, two, or part of one."""
-    swings = signals.swings_of(widths)
-    spread = np.sqrt(signals.smoothed(swings**2, 2 * signals.SENSITIVITY) + 1e-6)[::-1]
-    own, doubled = swings[::-1] / spread, DOUBLED / np.log(2) / spread
-    shared = master.between(last_year - len(widths) - MOST_SHIFT, last_year + MOST_SHIFT)[SWINGS, ::-1]
+    residuals = signals.detrended(widths)
+    spread = np.sqrt(signals.smoothed(residuals**2, 2 * signals.SENSITIVITY) + 1e-6)[::-1]
+    own, doubled = residuals[::-1] / spread, DOUBLED / np.log(2) / spread
+    shared = master.between(last_year - len(widths) - MOST_SHIFT, last_year + MOST_SHIFT)[DETRENDED, ::-1]
     known = shared[~np.isnan(shared)]
     shared = shared / np.sqrt((known @ known + 1e-9) / max(len(known), 1))
     agreement = AGREEMENTS[:, None, None]

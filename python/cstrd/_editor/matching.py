@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.errors import InputError, ParameterError
-from .._dating.crossdating import Item, Witnesses, reference_series, trees_among
-from .._dating.pool import INDEX, SWINGS, Master, Pool, Sample
+from .._dating.crossdating import Item, Reference, reference_series, trees_among
+from .._dating.pool import DETRENDED, INDEX, Master, Pool, TreeSeries
 from .._dating.positions import LEAST_TO_CHECK, best_positions, match_at, t_at
 from .._dating.result import Dating, as_verdict, doubt_of
 from .._dating.signals import NEIGHBOURS, smoothed
@@ -34,7 +34,7 @@ class Comparison(NamedTuple):
     """The verdict, if the match speaks against the sample's years."""
 
 
-class _Reference(NamedTuple):
+class _SeriesFile(NamedTuple):
     name: str
     items: Sequence[Item]
 
@@ -44,10 +44,10 @@ class Matcher:
 
     def __init__(self, documents: list[Document], reference: Sequence[Item]) -> None:
         self._documents = documents
-        self._files = {GIVEN: _Reference("The reference that was given", reference)} if reference else {}
+        self._files = {GIVEN: _SeriesFile("The reference that was given", reference)} if reference else {}
         self._choice: str | int = GIVEN if reference else OTHER_TREES
-        self._samples: dict[Document, tuple[str, Sample]] = {}
-        self._pool: tuple[object, Witnesses] | None = None
+        self._samples: dict[Document, tuple[str, TreeSeries]] = {}
+        self._pool: tuple[object, Reference] | None = None
 
     def choose(self, body: dict[str, Any]) -> list[str]:
         """Take a `choice`, or a file's `name` and its content as `base64`. Return the reader's notes."""
@@ -56,7 +56,7 @@ class Matcher:
             name = str(body.get("name"))[-100:]
             items, notes = _read_upload(name, body["base64"])
             choice = f"file {name}"
-            self._files[choice], self._pool = _Reference(name, items), None
+            self._files[choice], self._pool = _SeriesFile(name, items), None
         elif not any(type(choice) is type(key) and choice == key for key in self._choices()):
             raise ParameterError("there is no such reference")
         self._choice = choice  # type: ignore[assignment]
@@ -74,43 +74,43 @@ class Matcher:
         is_itself = isinstance(self._choice, int) and self._documents[self._choice] is document
         return OTHER_TREES if is_itself or self._choice not in self._choices() else self._choice
 
-    def _sample(self, document: Document, tree: str) -> Sample:
+    def _sample(self, document: Document, tree: str) -> TreeSeries:
         version, sample = self._samples.get(document, ("", None))
         if sample is None or (version, sample.tree) != (document.version, tree):
-            sample = Sample(as_series(document.sample), tree)
+            sample = TreeSeries(as_series(document.sample), tree)
             self._samples[document] = document.version, sample
         return sample
 
-    def _parties(self, document: Document) -> tuple[Sample, Witnesses]:
+    def _with_reference(self, document: Document) -> tuple[TreeSeries, Reference]:
         choice = self._choice_for(document)
         items = self._files[choice].items if choice in self._files and isinstance(choice, str) else ()
         names = trees_among([one.sample for one in self._documents], items)
         trees, of_items = dict(zip(self._documents, names, strict=False)), names[len(self._documents) :]
         if isinstance(choice, int):
             other = self._documents[choice]
-            witnesses = Witnesses(Pool([self._sample(other, trees[other])]), is_reference=True)
+            against = Reference(Pool([self._sample(other, trees[other])]), is_given=True)
         elif items:
             if self._pool is None or self._pool[0] != (choice, of_items):
-                pool = Pool(list(map(Sample, map(as_series, items), of_items)))
-                self._pool = (choice, of_items), Witnesses(pool, is_reference=True)
-            witnesses = self._pool[1]
+                pool = Pool(list(map(TreeSeries, map(as_series, items), of_items)))
+                self._pool = (choice, of_items), Reference(pool, is_given=True)
+            against = self._pool[1]
         else:
             others = [
                 one for one in self._documents if one is not document and one.sample.last_year is not None
             ]
             pool = Pool([self._sample(one, trees[one]) for one in others])
-            witnesses = Witnesses(pool, stated=frozenset(trees[one] for one in others))
-        return self._sample(document, trees[document]), witnesses
+            against = Reference(pool, stated=frozenset(trees[one] for one in others))
+        return self._sample(document, trees[document]), against
 
     def match(self, document: Document) -> Comparison:
         if not self._files and not any(
             one.sample.last_year is not None for one in self._documents if one is not document
         ):
             return Comparison({})
-        sample, witnesses = self._parties(document)
+        sample, against = self._with_reference(document)
         if not len(sample.series.widths):
             return Comparison({})
-        dating, master = witnesses.judge(sample), witnesses.master_for(sample)
+        dating, master = against.judge(sample), against.master_for(sample)
         if dating.best_year is None:
             cause = "Too few years" if master.depth.any() else "No other tree"
             return Comparison({"match": f"{cause} to cross-date"})
@@ -126,8 +126,8 @@ class Matcher:
 
     def slid(self, document: Document, year: int | None) -> dict[str, Any]:
         """Describe the match with the last ring in a year: by default its own, or else the best."""
-        sample, witnesses = self._parties(document)
-        master = witnesses.master_for(sample)
+        sample, against = self._with_reference(document)
+        master = against.master_for(sample)
         has_both = master.depth.any() and len(sample.series.widths)
         best = [match.last_year for match, _ in best_positions(sample, master)] if has_both else []
         year = next((one for one in (year, sample.series.last_year, *best) if one is not None), None)
@@ -146,13 +146,13 @@ class Matcher:
 
     def verdict_on(self, document: Document, year: int | None) -> Verdict | None:
         """Judge a year that was found by sliding. It was one of many tried, so it must win among them all."""
-        sample, witnesses = self._parties(document)
+        sample, against = self._with_reference(document)
         if year is None or not len(sample.series.widths):
             raise ParameterError("there is no year to accept")
-        master = witnesses.master_for(sample)
+        master = against.master_for(sample)
         if year != sample.series.last_year:
             sample = replace(sample, series=replace(sample.series, last_year=None))
-        dating = witnesses.judge(sample)
+        dating = against.judge(sample)
         if dating.last_year == year or (dating.last_year is None and sample.series.last_year == year):
             return as_verdict(dating, year)
         match = match_at(sample.signals[INDEX], master, year)
@@ -161,7 +161,7 @@ class Matcher:
         return Verdict("unconfirmed", year, (), match.overlap, match.r, t_at(sample, master, year))
 
 
-def _figures(sample: Sample, master: Master, year: int) -> dict[str, Any]:
+def _figures(sample: TreeSeries, master: Master, year: int) -> dict[str, Any]:
     match = match_at(sample.signals[INDEX], master, year)
     values = {"r": match.r, "t": t_at(sample, master, year)}
     enough = match.overlap >= LEAST_TO_CHECK
@@ -169,11 +169,11 @@ def _figures(sample: Sample, master: Master, year: int) -> dict[str, Any]:
     return {"year": year, "overlap": match.overlap, **known}
 
 
-def _curve(sample: Sample, master: Master, last_year: int) -> list[float | None]:
+def _curve(sample: TreeSeries, master: Master, last_year: int) -> list[float | None]:
     """Return the others' wide and narrow years, on this sample's own trend and as strong as its own."""
     widths = sample.series.widths
     shared, trend = (
-        master.between(last_year - len(widths) + 1, last_year)[SWINGS],
+        master.between(last_year - len(widths) + 1, last_year)[DETRENDED],
         smoothed(widths, NEIGHBOURS),
     )
     known = np.isfinite(widths)

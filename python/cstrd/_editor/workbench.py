@@ -14,7 +14,7 @@ from .._image.window import Window
 from .._sample.core import Core, track_of
 from .._sample.sample import amended, photo_of, source_of
 from .document import Document, Sample
-from .ribbon import Ribbon
+from .straightened import StraightenedCore
 
 TILE = 512
 QUALITY = 92
@@ -27,7 +27,7 @@ class Flat:
 
     def __init__(self, sample: Sample, photo: Pixels | None) -> None:
         self.key, self._photo = key_of_flat(sample), photo
-        self._layout = Ribbon(track_of(sample)) if isinstance(sample, Core) else Unrolled(sample)
+        self._layout = StraightenedCore(track_of(sample)) if isinstance(sample, Core) else Unrolled(sample)
 
     @cached_property
     def pixels(self) -> Pixels | None:
@@ -35,7 +35,7 @@ class Flat:
 
     def describe(self) -> dict[str, Any]:
         layout = self._layout
-        if isinstance(layout, Ribbon):
+        if isinstance(layout, StraightenedCore):
             return layout.describe()
         return {
             "size": (WIDTH, layout.height),

@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 from .._base.errors import InputError
 from .._base.files import json_files
 from .._base.types import Floats, Point
+from .._formats.image_table import read_image_table
 from .._formats.labelme import load_disc
-from .._formats.samples import read_samples
 from .._geometry.polygons import surrounds
 from .._image import IMAGE_SUFFIXES
 from .._sample.disc import Disc
@@ -95,7 +95,7 @@ def _images(folder: Path) -> dict[str, Path]:
 
 def _piths(table: Path, annotations: dict[str, Path]) -> tuple[dict[str, Point], list[str]]:
     """Return the table's piths that lie in their disc's first ring, and warnings on the other discs."""
-    rows = read_samples(
+    rows = read_image_table(
         table, {path: PurePosixPath(f"{name}.json") for name, path in annotations.items()}, annotations=True
     )
     listed = {name: tuple(rows[path]["pith"]) for name, path in annotations.items() if rows.get(path)}

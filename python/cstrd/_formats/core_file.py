@@ -82,12 +82,7 @@ def _ends_of(gap: Gap) -> Floats:
 
 
 def _shape(label: str, points: Floats, theirs: Mapping[str, Any], is_absent: bool = False) -> dict[str, Any]:
-    shape = {"label": label, "group_id": None, "description": "", "flags": {}, **theirs}
-    flags = dict(shape["flags"]) if isinstance(shape["flags"], dict) else {}
-    flags.pop(shapes.NO_GROWTH, None)
-    return shape | {
-        "label": str(shape["label"]),
-        "flags": flags | ({shapes.NO_GROWTH: True} if is_absent else {}),
+    return shapes.to_write(label, theirs, is_absent) | {
         "shape_type": "point" if len(points) == 1 else "line" if label in (GAP, JUMP) else "linestrip",
         "points": points.tolist(),
     }

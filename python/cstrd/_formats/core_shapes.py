@@ -85,7 +85,7 @@ class Marks:
 
     def _take(self, index: int, shape: Any) -> None:
         points, role = points_of(shape), role_of(shape)
-        renumber = shape.get("label") is None or str(shape["label"]) in self._our_labels
+        renumber = shapes.has_our_label(shape, self._our_labels)
         dropped = ("points", "shape_type", *["label"] * renumber)
         theirs = {key: value for key, value in shape.items() if key not in dropped}
         checksum = checksum_of(points)
@@ -93,7 +93,7 @@ class Marks:
             if checksum in self._our_gaps:
                 role = GAP
             else:
-                self._refuse_a_slip(shape, points)
+                self._refuse_mislabelled(shape, points)
         if role in (GAP, JUMP):
             if len(points) < 2:
                 raise NotARingError("one end")
@@ -103,7 +103,7 @@ class Marks:
         else:
             self._found[self._boundary(points, self._records.get(checksum, {}), theirs)] = index
 
-    def _refuse_a_slip(self, shape: dict[str, Any], points: Floats) -> None:
+    def _refuse_mislabelled(self, shape: dict[str, Any], points: Floats) -> None:
         """A mark with the wrong label would pass for a boundary, and shift every older year."""
         label, way = str(shape.get("label")).strip().lower()[:40], points[-1] - points[0]
         if like := difflib.get_close_matches(label, (GAP, JUMP, LATEWOOD, PITH), 1, 0.65):

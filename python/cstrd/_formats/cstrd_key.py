@@ -48,8 +48,6 @@ class Read(Generic[AnySample]):
 def write_ring(disc: Disc, number: int) -> tuple[str, dict[str, Any]]:
     """Return a ring's shape as JSON text, and its record for the `cstrd` key."""
     ring = disc.rings[number - 1]
-    shape = {"label": str(number), "group_id": None, "description": "", "flags": {}, **shape_of(ring)}
-    shape |= {"label": str(shape["label"]), "shape_type": shape.get("shape_type") or "polygon"}
     points = np.asarray(ring.points, dtype=np.float64)
     if (
         points.shape[1:] != (2,)
@@ -57,10 +55,9 @@ def write_ring(disc: Disc, number: int) -> tuple[str, dict[str, Any]]:
         or {len(ring.interpolated), len(ring.on_wood)} != {len(points)}
     ):
         raise ParameterError(f"ring {number} needs finite (n, 2) points and n interpolated and on_wood flags")
-    flags = dict(shape["flags"]) if isinstance(shape["flags"], dict) else {}
-    flags.pop(shapes.NO_GROWTH, None)
     absent = number > 1 and shapes.is_copy(points, np.asarray(disc.rings[number - 2].points), disc.pith)
-    shape["flags"] = flags | ({shapes.NO_GROWTH: True} if absent else {})
+    shape = shapes.to_write(str(number), shape_of(ring), absent)
+    shape["shape_type"] = shape.get("shape_type") or "polygon"
     # Other people's finer points are not ours to round.
     stored = shape.pop("points", None)
     drawn = shapes.as_points(stored) if (points != points.round(3)).any() else None
@@ -137,8 +134,7 @@ def field_of(ours: dict[str, Any], key: str, kind: type, *, of: type = object) -
 
 def read_ring(points: Floats, shape: dict[str, Any], record: dict[str, Any], our_labels: set[str]) -> Ring:
     confidence = read_confidence(record.get("confidence"))
-    # A number that we gave the ring is given afresh on saving; a person's label stays.
-    renumber = shape.get("label") is None or str(shape["label"]) in our_labels
+    renumber = shapes.has_our_label(shape, our_labels)
     kept = {key: value for key, value in shape.items() if key != "label" or not renumber}
     pins = tuple(check_point("a ring's pin", pin) for pin in field_of(record, "pins", list))
     interpolated, off_wood = (_flags(record, key, len(points)) for key in ("interpolated", "off_wood"))

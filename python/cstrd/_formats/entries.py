@@ -119,13 +119,13 @@ def _endings(radii: int) -> list[str]:
 
 def _stems(sources: list[Disc | Core | Series], length: int) -> list[str]:
     """Shorten each name. Those that come out alike, in either case, end in a count instead."""
-    wishes = [_wish(one, length) for one in sources]
-    reserved, used = {wish.upper() for wish in wishes}, set()
+    names = [_short_name(one, length) for one in sources]
+    reserved, used = {name.upper() for name in names}, set()
     stems = []
-    for wish in wishes:
-        stem = wish
-        if wish.upper() in used:
-            counted = (f"{wish[: max(length - len(str(n)) - 1, 0)]}x{n}" for n in itertools.count(2))
+    for name in names:
+        stem = name
+        if name.upper() in used:
+            counted = (f"{name[: max(length - len(str(n)) - 1, 0)]}x{n}" for n in itertools.count(2))
             stem = next(other for other in counted if other.upper() not in reserved)
         reserved.add(stem.upper())
         used.add(stem.upper())
@@ -133,7 +133,7 @@ def _stems(sources: list[Disc | Core | Series], length: int) -> list[str]:
     return stems
 
 
-def _wish(source: Disc | Core | Series, length: int) -> str:
+def _short_name(source: Disc | Core | Series, length: int) -> str:
     place = place_on_scan(source) if isinstance(source, Core) else None
     if place and length > len(place[1]) + 2:
         # Laboratories would read `CAM031` and `CAM032` as two cores of one tree.

@@ -21,7 +21,7 @@ TOUCHING = 0.25
 MAX_TURNS = 3.0
 # The share of a turn that a linestrip may leave open, unless its own steps are about as long.
 MAX_GAP = 1 / 12
-# The share of its area that a polygon may lose to a twist and still be a ring with a slip in it.
+# The share of its area that a polygon may lose to a twist and still count as a ring.
 MAX_TWIST = 0.1
 MAX_SIDE_PAIRS = 1_000_000
 # The Labelme flag of a year of no growth, whose polygon repeats the one before.
@@ -200,6 +200,19 @@ def is_copy(polygon: Floats, other: Floats, pith: Point) -> bool:
 
 def is_absent_year(shape: Mapping[str, Any]) -> bool:
     return isinstance(shape.get("flags"), dict) and shape["flags"].get(NO_GROWTH) is True
+
+
+def to_write(label: str, theirs: Mapping[str, Any], is_absent: bool) -> dict[str, Any]:
+    """Return a shape with Labelme's usual keys. What the file had stays, except for our flag."""
+    shape = {"label": label, "group_id": None, "description": "", "flags": {}, **theirs}
+    flags = dict(shape["flags"]) if isinstance(shape["flags"], dict) else {}
+    flags.pop(NO_GROWTH, None)
+    return shape | {"label": str(shape["label"]), "flags": flags | ({NO_GROWTH: True} if is_absent else {})}
+
+
+def has_our_label(shape: Mapping[str, Any], our_labels: set[str]) -> bool:
+    """A number that we gave a shape is given afresh on saving; a person's label stays."""
+    return shape.get("label") is None or str(shape["label"]) in our_labels
 
 
 def describe(shapes: list[Any], index: int) -> str:

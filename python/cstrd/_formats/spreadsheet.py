@@ -60,14 +60,14 @@ def full_name(entry: Entry) -> str:
 
 def column_titles(names: list[str]) -> list[str]:
     """Return a distinct title for each name, that dplR reads: R takes # for a comment and ' for a quote."""
-    wishes = [re.sub(r"""[#'"\x00-\x1f]""", "_", name.strip()) or "_" for name in names]
+    cleaned = [re.sub(r"""[#'"\x00-\x1f]""", "_", name.strip()) or "_" for name in names]
     reserved = {column_key(title) for title in (*YEAR_TITLES, *DEPTH_TITLES, "ring")}
     # A name that needs no change has the first claim to itself.
-    owners = {name: index for index, name in reversed(list(enumerate(names))) if name == wishes[index]}
+    owners = {name: index for index, name in reversed(list(enumerate(names))) if name == cleaned[index]}
     titles, taken, count = [], set(owners), itertools.count(2)
-    for index, title in enumerate(wishes):
+    for index, title in enumerate(cleaned):
         if (title in taken and owners.get(title) != index) or column_key(title) in reserved:
-            title = next(other for n in count if (other := f"{wishes[index]}_{n}") not in taken)
+            title = next(other for n in count if (other := f"{cleaned[index]}_{n}") not in taken)
         taken.add(title)
         titles.append(title)
     return titles

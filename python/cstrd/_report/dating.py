@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Floats
-from .._dating.crossdating import TOO_ALIKE, Witnesses
-from .._dating.pool import INDEX, SWINGS, Master, Sample
+from .._dating.crossdating import TOO_ALIKE, Reference
+from .._dating.pool import DETRENDED, INDEX, Master, TreeSeries
 from .._dating.positions import Stretch, best_positions, stretches
 from .._dating.result import Dating
 from .._dating.slips import years_with
@@ -23,7 +23,7 @@ STRONG = 0.6
 
 
 class Entry(NamedTuple):
-    sample: Sample
+    sample: TreeSeries
     dating: Dating
 
 
@@ -39,17 +39,17 @@ class Line(NamedTuple):
 class Card:
     """All that the page shows of one sample."""
 
-    def __init__(self, entry: Entry, witnesses: Witnesses) -> None:
+    def __init__(self, entry: Entry, against: Reference) -> None:
         sample, self.dating = entry.sample, entry.dating
         self.sentences = [text.removeprefix(f"{self.dating.name}: ") for text in self.dating.sentences]
         master, self.stated, self.rings = (
-            witnesses.master_for(sample),
+            against.master_for(sample),
             sample.series.last_year,
             len(sample.series.widths),
         )
         # Samples that were only placed against each other have no years in their results.
         self.floating = self.dating.best_year is None and self.dating.overlap > 0
-        placed = witnesses.judge(sample) if self.floating else self.dating
+        placed = against.judge(sample) if self.floating else self.dating
         last = self.stated if placed.last_year is None else placed.last_year
         self.span = range(0) if last is None else range(last - self.rings + 1, last + 1)
         self.stretches = stretches(sample.signals[INDEX], master, self.span[-1]) if self.span else []
@@ -82,9 +82,9 @@ class Card:
 
 
 def render(
-    entries: list[Entry], witnesses: Witnesses, trees: dict[str, list[str]], remarks: list[str]
+    entries: list[Entry], against: Reference, trees: dict[str, list[str]], remarks: list[str]
 ) -> bytes:
-    cards = sorted((Card(entry, witnesses) for entry in entries), key=lambda card: card.rank)
+    cards = sorted((Card(entry, against) for entry in entries), key=lambda card: card.rank)
     spans = [card.span for card in cards if card.span] or [range(0)]
     axis = range(min(span.start for span in spans), max(span.stop for span in spans))
     page = (
@@ -97,7 +97,7 @@ def render(
             ticks=_round_years(axis, 10),
             trees=trees,
             remarks=remarks,
-            has_reference=witnesses.is_reference,
+            has_reference=against.is_given,
             grade=_grade,
             width=WIDTH,
             height=HEIGHT,
@@ -125,7 +125,7 @@ def _round_years(span: range, most: int) -> list[int]:
     return list(span[-span.start % step :: step])
 
 
-def _lines(sample: Sample, dating: Dating, master: Master) -> list[Line]:
+def _lines(sample: TreeSeries, dating: Dating, master: Master) -> list[Line]:
     """Each ring stands at the year that its slips give it."""
     if dating.best_year is None:
         return []
@@ -147,8 +147,8 @@ def _lines(sample: Sample, dating: Dating, master: Master) -> list[Line]:
         inside = (years >= span.start) & (years < span.stop)
         slips = [slip for slip in dating.slips if inside[slip.ring - 1]]
         return Line(
-            path(years[inside], sample.signals[SWINGS, inside]),
-            path(np.array(span), master.between(span[0], span[-1])[SWINGS]),
+            path(years[inside], sample.signals[DETRENDED, inside]),
+            path(np.array(span), master.between(span[0], span[-1])[DETRENDED]),
             [(across(year), year) for year in _round_years(span, 14)],
             [(across(years[slip.ring - 1]), f"{slip.kind}: ring {slip.ring}") for slip in slips],
         )

@@ -2,7 +2,7 @@
 
 import { find, svgElement } from "./dom.js";
 import { flat, photo } from "./pane.js";
-import { on, pick, state } from "./state.js";
+import { isCore, on, pick, state } from "./state.js";
 import { lookAt } from "./views.js";
 
 const LEFT = 40, RIGHT = 12, TOP = 20, BOTTOM = 18, YEAR_ROOM = 40;
@@ -101,7 +101,7 @@ function goToRing(event) {
 export function setUpCurve() {
   on(["shown", "slide"], draw);
   on(["picked"], () => highlightInCurve(state.picked));
-  flat.addEventListener("moved", () => state.sample.kind === "core" && draw());
+  flat.addEventListener("moved", () => isCore() && draw());
   new ResizeObserver(() => state.sample.widths && draw()).observe(curve);
   curve.addEventListener("click", goToRing);
 }

@@ -10,11 +10,11 @@ import { state } from "./state.js";
 
 const MOST_NOTES = 3;
 
-/** @param {object} wish @returns {Promise<void>} */
-export async function download(wish) {
+/** @param {object} options @returns {Promise<void>} */
+export async function download(options) {
   say("Preparing the file…");
   /** @type {Download | Unscaled} */
-  const answer = await ask("download", { number: state.sample.number, ...wish });
+  const answer = await ask("download", { number: state.sample.number, ...options });
   say("");
   if ("unscaled" in answer) {
     const { unscaled, others } = answer;
@@ -22,7 +22,7 @@ export async function download(wish) {
       unscaled.join(", ")
     }. Set it with Scale (S).`;
     const goesOn = await askWhich(question, others ? { yes: `Export the other ${others}` } : {});
-    return goesOn ? download({ ...wish, skip_unscaled: true }) : undefined;
+    return goesOn ? download({ ...options, skip_unscaled: true }) : undefined;
   }
   const { name, count, base64, notes } = answer;
   const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))]));
@@ -34,6 +34,10 @@ export async function download(wish) {
 
 export async function askAndExport() {
   if (!await showDialog("exporting")) return;
-  const wish = new FormData(find("#exporting form", HTMLFormElement));
-  await download({ scope: wish.get("scope"), format: wish.get("format"), latewood: wish.has("latewood") });
+  const options = new FormData(find("#exporting form", HTMLFormElement));
+  await download({
+    scope: options.get("scope"),
+    format: options.get("format"),
+    latewood: options.has("latewood"),
+  });
 }

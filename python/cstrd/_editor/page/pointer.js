@@ -12,7 +12,7 @@ import { draft, drawDraft } from "./draft.js";
 import { edit } from "./editing.js";
 import { panes } from "./pane.js";
 import { inTurn } from "./server.js";
-import { on, state } from "./state.js";
+import { isCore, on, state } from "./state.js";
 import { aim, grabbed, nearestBoundary, onPath, TOOLS } from "./tools.js";
 
 // A line that is dragged on a disc is shown giving way over this share of a turn.
@@ -45,8 +45,7 @@ const markCurves = (kind, curves) => panes.forEach((pane) => pane.markCurves(kin
 function showDragged(original, [side, depth]) {
   const way = depth - original.at(side);
   /** @param {number} other */
-  const share = (other) =>
-    state.sample.kind === "core" ? 1 : Math.exp(-((((other - side + 1.5) % 1 - 0.5) / GIVE) ** 2));
+  const share = (other) => isCore() ? 1 : Math.exp(-((((other - side + 1.5) % 1 - 0.5) / GIVE) ** 2));
   const arcs = original.arcs.map((arc) =>
     arc.map(([at, out]) => /** @type {Place} */ ([at, out + way * share(at)]))
   );
@@ -113,7 +112,7 @@ function hover(pane, event) {
   }
   const under = grabbed(hit), onLine = under === null ? null : under + frame.first;
   const acts = tool === "delete" || tool === "absent" || (tool === "move" && picked === null);
-  const isOnSample = state.sample.kind !== "core" || Math.abs(hit.place[0] - frame.middle) <= frame.middle;
+  const isOnSample = !isCore() || Math.abs(hit.place[0] - frame.middle) <= frame.middle;
   if (!held) markCurves("active", [frame.curve(!isOnSample ? null : acts ? nearestBoundary(hit) : onLine)]);
   pane.box.classList.toggle("grabs", Boolean(dragFrom({ ...hit, shift: false })));
   for (const other of panes) {

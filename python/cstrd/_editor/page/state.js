@@ -18,6 +18,8 @@ export const state = {
   slide: null,
 };
 
+export const isCore = () => state.sample.kind === "core";
+
 /** @typedef {"opened" | "shown" | "tool" | "picked" | "latewood" | "slide"} Change */
 
 const changes = new EventTarget();

@@ -20,7 +20,6 @@ export class Tiles {
     this.layer = layer;
     this.addressOf = addressOf;
     this.size = size;
-    layer.replaceChildren();
   }
 
   /**

@@ -8,7 +8,7 @@ import { find } from "./dom.js";
 import { draft, extendDraft } from "./draft.js";
 import { edit } from "./editing.js";
 import { Frame } from "./frames.js";
-import { announce, on, pick, state } from "./state.js";
+import { announce, isCore, on, pick, state } from "./state.js";
 
 /**
  * @typedef {object} Hit Where the pointer was. Which ring lies there is worked out when the edit's turn comes.
@@ -27,8 +27,6 @@ import { announce, on, pick, state } from "./state.js";
 
 // In pixels of the screen: how far a click snaps, and how near it must be to take hold of a line.
 const SNAP = 10, GRAB = 4;
-
-const isCore = () => state.sample.kind === "core";
 
 /** @param {Hit} hit */
 export const aim = ({ point, magnification, shift }) => ({ point, reach: shift ? 0 : SNAP / magnification });
@@ -206,7 +204,7 @@ export function choose(name) {
   announce("tool");
 }
 
-export function showHint() {
+function showHint() {
   const { hint } = state.sample.kind === "bare" && state.sample.fault
     ? { hint: "Nothing can be measured here. Mend or replace the file, and start cstrd edit again." }
     : TOOLS[state.tool];

@@ -5,7 +5,7 @@
 import { find } from "./dom.js";
 import { flat, panes, photo } from "./pane.js";
 import { STRAIGHTENED, unrolled } from "./projections.js";
-import { on, state } from "./state.js";
+import { isCore, on, state } from "./state.js";
 
 // A doubt is shown with about this many rings across the pane.
 const RINGS_IN_VIEW = 14;
@@ -14,8 +14,6 @@ const RING_ON_SCREEN = 30;
 const TOOLS_OF_THE_PHOTO = ["line", "scale", "outline"];
 
 let photoShown = "";
-
-const isCore = () => state.sample.kind === "core";
 
 /** The width, in pixels of the photo, that a share of some rings fall short of. */
 export function usualWidth(from = 0, to = Infinity, share = 0.5) {

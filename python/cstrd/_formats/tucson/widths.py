@@ -23,7 +23,7 @@ NEIGHBOURS = 5
 
 
 @dataclass(frozen=True)
-class _Habits:
+class _Conventions:
     """What the file as a whole shows of the program that wrote it."""
 
     units: set[int]
@@ -48,7 +48,7 @@ def loads(lines: Lines, reading: Reading) -> Found:
     stacks = stacks_of(rows, reading)
     reading.check_size(len(stacks) + len(damaged), 0)
     ends = [stack.rows[-1] for stack in stacks if stack.rows[-1].ending[1]]
-    habits = _Habits(
+    conventions = _Conventions(
         {UNITS[row.ending[1]] for row in ends},
         any(row.ending[1] == PAD for row in ends),
         any(row.blanks for row in ends),
@@ -62,7 +62,7 @@ def loads(lines: Lines, reading: Reading) -> Found:
             if bad := damaged.get(stack.name):
                 cause = f"expected a name, a year and up to ten whole numbers: {bad.text.rstrip()!r:.90}"
                 raise reading.error(bad.line, cause)
-            widths, last_year = _SeriesReader(name, habits, reading).read(stack.rows)
+            widths, last_year = _SeriesReader(name, conventions, reading).read(stack.rows)
             if np.isnan(widths).all():
                 reading.note(line, f"{name} has no widths, and is passed over")
             yield from ((line, series) for series in trimmed(name, widths, last_year))
@@ -71,7 +71,7 @@ def loads(lines: Lines, reading: Reading) -> Found:
 @dataclass(frozen=True)
 class _SeriesReader:
     name: str
-    habits: _Habits
+    conventions: _Conventions
     reading: Reading
 
     def read(self, rows: list[Row]) -> tuple[Floats, int]:
@@ -117,7 +117,7 @@ class _SeriesReader:
             if is_padded or (after and after.year == row.next_decade and any(value > 0 for value in last)):
                 self.reading.note(row.line, "filler before the first year is passed over")
                 return replace(row, values=row.values[count:]), PAD in skipped
-        return row, self.habits.pads_with_9990 and row.values[:1] == (PAD,)
+        return row, self.conventions.pads_with_9990 and row.values[:1] == (PAD,)
 
     def _parts(self, rows: list[Row]) -> list[_Part]:
         parts = [_Part(rows[0].year, [], [])]
@@ -159,17 +159,17 @@ class _SeriesReader:
             or not row.values
             or not after.values
             or math.isnan(after.values[0])
-            or (row.next_year + row.blanks >= after.year and not self.habits.pads_with_blanks)
+            or (row.next_year + row.blanks >= after.year and not self.conventions.pads_with_blanks)
         )
 
     def _borrowed_unit(self, part: _Part, own: set[int], padded: bool) -> int:
         line, lacks = part.lines[-1], f"{self.name} has no end mark, 999 or -9999"
         # A series that fills its last decade leaves no room for padding.
-        if (padded or self.habits.pads_with_9990) and (part.year + len(part.values)) % 10 == 0:
+        if (padded or self.conventions.pads_with_9990) and (part.year + len(part.values)) % 10 == 0:
             own = own or {UNITS[PAD]}
-        elif line == self.habits.last_line:
+        elif line == self.conventions.last_line:
             raise self.reading.error(line, f"{lacks}; the file may be cut short")
-        units = own or self.habits.units
+        units = own or self.conventions.units
         if len(units) != 1:
             raise self.reading.error(line, f"{lacks}, so its unit is unknown")
         self.reading.note(line, f"{lacks}, and is read in {1 / min(units):g} mm like the rest")

@@ -46,7 +46,7 @@ _ANSWERS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no",
 _TELLTALES = {"pith": "pith_x", "scale": "mm_per_px", "last": "last_year", "fell": "last_year"}
 
 
-def read_samples(
+def read_image_table(
     path: Path, files: Mapping[Path, PurePosixPath], *, annotations: bool = False
 ) -> dict[Path, dict[str, Any]]:
     """Map each file that has a row to the options that the row sets. Rows for other files are ignored.
@@ -76,7 +76,7 @@ def read_samples(
                 break
     if files and not matches and not annotations:
         raise InputError(f"no row of {path} names any of the images, such as {next(iter(files.values()))}")
-    return {image: _closest_sample(table, columns, rows) for image, rows in matches.items()}
+    return {image: _closest_options(table, columns, rows) for image, rows in matches.items()}
 
 
 def _pith_columns(table: Table) -> dict[str, int | None]:
@@ -109,19 +109,19 @@ def _value_columns(table: Table) -> dict[str, int | None]:
     return columns
 
 
-def _closest_sample(
+def _closest_options(
     table: Table, columns: dict[str, int | None], rows: list[tuple[int, Row]]
 ) -> dict[str, Any]:
     best = max(closeness for closeness, _ in rows)
     first, *others = (row for closeness, row in rows if closeness == best)
-    sample = _sample(table, columns, first)
+    options = _options(table, columns, first)
     for row in others:
-        if _sample(table, columns, row) != sample:
+        if _options(table, columns, row) != options:
             raise table.error(row, f"line {first.line} gives other values for the same image")
-    return sample
+    return options
 
 
-def _sample(table: Table, columns: dict[str, int | None], row: Row) -> dict[str, Any]:
+def _options(table: Table, columns: dict[str, int | None], row: Row) -> dict[str, Any]:
     cells = {
         name: table.number(row, column) for name, column in columns.items() if name not in (*TEXTS, *FLAGS)
     }
@@ -138,11 +138,11 @@ def _sample(table: Table, columns: dict[str, int | None], row: Row) -> dict[str,
         values["records"] = check_records(records).stated or None
     except ParameterError as error:
         raise table.error(row, str(error)) from error
-    sample = {name: value for name, value in values.items() if value is not None}
-    if sample.keys() & {"mm_per_px", "dpi"}:
+    options = {name: value for name, value in values.items() if value is not None}
+    if options.keys() & {"mm_per_px", "dpi"}:
         # The row's scale replaces the batch's, whichever way either is given.
-        sample = {"mm_per_px": None, "dpi": None} | sample
-    return sample
+        options = {"mm_per_px": None, "dpi": None} | options
+    return options
 
 
 class _ImageIndex:

@@ -14,7 +14,7 @@ from .._rings.cores.clicks import ASIDE, LEAST_ASIDE
 from .._rings.cores.paths import stroke_of
 from .._sample.track import Track
 
-# The ribbon goes on beyond each end of the path, by this many times its own half height.
+# The picture goes on beyond each end of the path, by this many times its own half height.
 BEYOND = 1.5
 # Beside a thin line it shows this share of the length, up to so many pixels, to follow the rings by eye.
 BESIDE, MOST_BESIDE = 0.1, 200
@@ -24,7 +24,7 @@ SWERVE, FAR = 0.6, 0.8
 KNOTS = 4
 
 
-class Ribbon:
+class StraightenedCore:
     def __init__(self, track: Track) -> None:
         self.half = int(
             max(ASIDE * track.half_width, LEAST_ASIDE, min(BESIDE * track.lane.length, MOST_BESIDE))
