@@ -15,7 +15,9 @@ OPENING = """# Python reference
 Everything that `import cstrd` offers; any other name is private. Points are x, y in the upright image, and
 [the glossary](glossary.md) has the terms. `make reference` writes this page from the docstrings.
 """
-SECTION = re.compile(r"^(Args|Attributes|Returns|Raises|Warns):\n((?:    .*\n?)+)", re.MULTILINE)
+SECTION = re.compile(
+    r"^(Args|Attributes|Columns|Traits|Returns|Raises|Warns):\n((?:    .*\n?)+)", re.MULTILINE
+)
 
 
 def markdown(docstring: str | None) -> str:

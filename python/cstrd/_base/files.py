@@ -1,4 +1,14 @@
-"""The file system: looking at paths without raising, and writing files so that each is whole or absent."""
+"""The file system: looking at paths without raising, and writing files so that each is whole or absent.
+
+Windows does not let a file be replaced while another program has it open. Writing tries for 0.3 s, in case
+that is only a virus scanner, and then names the file and leaves it as it is. Everything else is saved:
+
+- summary.csv keeps its old rows. The editor warns, and writes its rows at the first edit after the file is
+  closed, or at Ctrl-C.
+- A ring file fails its image in a batch. The editor refuses the edit, which can be made again later.
+- A picture fails its image too, though the image's other files are saved. The editor draws the other
+  overlays at Ctrl-C, and exits with 1.
+"""
 
 import contextlib
 import errno

@@ -1,4 +1,7 @@
-"""The command line's way onto a Dask cluster that is already running."""
+"""The command line's way onto a Dask cluster that is already running.
+
+If the scheduler goes away, or has no workers for two minutes, the command ends and a rerun carries on.
+"""
 
 import contextlib
 import logging

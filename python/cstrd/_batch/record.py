@@ -1,7 +1,19 @@
 """The record inside a result's JSON: what it was made from, and whether anyone has touched it since.
 
 It lives in the file that it describes, so that no side file can be missing or out of step.
-docs/formats.md defines the format, which later releases must go on reading.
+Later releases must go on reading this format.
+
+`cstrd.batch` has these keys, whose digests are in lower-case hexadecimal. `save` leaves it out.
+
+- `format`: 1.
+- `image`, `image_sha256`: the path from the JSON, with forward slashes, and the file's digest.
+- `options`: all of `detect` but `max_megapixels`, with masks and models as their SHA-256. For a core, those
+  of `detect_cores`, with `cores` true.
+- `pictures`: the SHA-256 of each, by what follows the stem.
+- `cores`: for a core, how many its scan gave.
+- `checksum`: the SHA-256 of the JSON's own bytes, with LF line ends and these 64 digits as zeros.
+
+A JSON is untouched if its checksum holds and its `format` is known, so a rerun need not load its rings.
 """
 
 import contextlib

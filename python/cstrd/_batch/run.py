@@ -49,17 +49,32 @@ def detect_batch(
 
     An image that fails does not stop the others. Run it again to carry on after any interruption: only what
     is missing, or whose image or options have changed, is done again. A JSON that was edited is kept.
+    A full disk stops the batch, and no worker outlives it.
+
+    Where a name is taken, in either case, an image gets the next free one and keeps it: `a.json`,
+    `a.png.json`, `a.png.2.json`.
+
+    summary.csv has a row for every result in the folder and every image that failed, with ` | ` between
+    warnings. Nothing depends on it; one whose columns or separator were changed is renamed to summary.1.csv
+    rather than replaced.
 
     Args:
-        paths: An image or a folder, or several. Folders are searched at every depth.
+        paths: An image or a folder, or several. Folders are searched at every depth. Hidden names, system
+            folders such as `__MACOSX`, the output folder, the mask and cstrd's own pictures are passed over.
         output: The folder to write to.
         table: A CSV with the column image and any of pith_x, pith_y, mm_per_px, dpi and last_year.
             Its values take the place of those in `options`. It may also hold records, such as site and tree.
-        stages: Also save a picture of each stage.
+            The image's column may also be titled file, filename, path, photo or name; the pith's x and y,
+            or cx and cy; the scale's mm/px or scale; and the last year's year.
+        stages: Also save `<stem>.stage-*.jpg`, with each of the paper's stages and the default method's
+            accepted and rejected curves.
         overwrite: Do every image again, and replace even a JSON that was edited.
-        workers: How many images to work on at once. By default one per core, or what the executor runs.
+        workers: How many images to work on at once. By default one per core, or 256 with an executor.
+            On this machine an image waits until it fits into half of the memory, and is tried once more,
+            alone, if its worker dies.
         executor: Any `concurrent.futures` executor to use instead of this machine's cores. Its workers must
-            be able to read the images at the same absolute paths; they write nothing.
+            be able to read the images at the same absolute paths; they write nothing, and their memory is
+            the executor's to limit. It is left open. For Dask, pass `client.get_executor(pure=False)`.
         progress: Called with each outcome, the number of images that are finished, and the total.
         **options: Any option of `detect`, for all images; `mask` must be a path. With `cores=True`, the
             images are scans of increment cores, and the options are those of `detect_cores` but `path`.

@@ -52,7 +52,10 @@ def date(
 ) -> None:
     """Cross-date discs, cores and series, and find missing or extra rings.
 
-    It takes ring files, series files, or folders of either, and never changes them.
+    It takes ring files, series files, or folders of either, and never changes them. Of a folder it reads the
+    ring files at any depth and the series files at the top. It passes over photos and its own tables, and
+    names every other file that it skips. The dated ring files have their slips as warnings, and get a
+    summary.csv.
     """
     pattern, read = pattern_of(trees), functools.partial(read_series, skip_faulty=skip_faulty)
     with reading_notes() as remarks:

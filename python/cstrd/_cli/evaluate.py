@@ -58,7 +58,11 @@ def evaluate(
 ) -> None:
     """Score detected rings against true rings.
 
-    DETECTED and TRUTH are two ring files, or two folders of files with the same names.
+    DETECTED and TRUTH are two ring files, or two folders of files with the same names. A file that cannot be
+    read gives status 1: its rings count as missed, or it is left out if it is the truth.
+
+    --json prints threshold, discs, mean, pooled and unscored. Each disc has disc, the scores, missed, false
+    and has_detection. An undefined score is null there, and blank or - in a table.
     """
     threshold = check_number("--threshold", threshold, 0, 1)
     if dataset is None:

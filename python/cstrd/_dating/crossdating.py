@@ -87,8 +87,9 @@ def crossdate(
             checked; one without is slid along the reference.
         reference: The same kinds, with years. By default, each sample is held against the other trees.
         trees: A regular expression that finds the tree in a name: its groups, or else the whole match.
-            By default it is the tree that was recorded, if any. Else `CAM031` and `CAM032` are one tree,
-            as are `oakA` and `oakB`, or `X_EW` and `X_LW`.
+            It is searched for in the reference's names too, and a name that it does not match follows the
+            rules for names. By default it is the tree that was recorded, if any. Else `CAM031` and `CAM032`
+            are one tree, as are `oakA` and `oakB`, or `X_EW` and `X_LW`.
 
     Returns:
         A `Dating` for each sample, in order.

@@ -56,6 +56,10 @@ def mend(
 ) -> list[Mending]:
     """Cross-date, and add or remove a ring wherever both the match and the photo call for it.
 
+    It searches the three rings on each side of a slip. A ring is added only where the photo shows a rise of
+    three tenths of its neighbours', and removed only if it was doubtful. A sample that was changed is no
+    longer marked as checked.
+
     Args:
         samples, reference, trees: As for `crossdate`. The samples are left as they are.
 

@@ -1,4 +1,8 @@
-"""From widths to the year-to-year signal that trees share. Unknown widths stay NaN throughout."""
+"""From widths to the year-to-year signal that trees share. Unknown widths stay NaN throughout.
+
+Log widths lose their trend, which is a line fitted around each year. They are scaled by their local spread,
+replaced by normal scores of their ranks, and freed of the year before.
+"""
 
 import functools
 from statistics import NormalDist

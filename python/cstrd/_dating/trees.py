@@ -1,4 +1,10 @@
-"""Which series are of one tree. Such series share their mistakes, so they cannot confirm each other."""
+"""Which series are of one tree. Such series share their mistakes, so they cannot confirm each other.
+
+Names are read as laboratories write them. A core's digit is set apart from a number that is no plot's,
+site's, stand's or scan's, or follows the data bank's two digits for the tree. A core's letter counts except
+after a word such as `tree` or `sample`. A last digit is no core's in names that run from `001`, nor at a site
+of four or more series of which a quarter end in 0 or in 5 to 9, as tags do.
+"""
 
 import re
 from collections import Counter, defaultdict

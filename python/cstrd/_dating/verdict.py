@@ -25,7 +25,8 @@ POSITIONS_SEARCHED = 5
 # No other position overtakes a match with this standard score.
 BEYOND_DOUBT = 5.5
 # In log odds. A slip in the last rings shifts all older years just as a wrong last year does, so only
-# the rings after it can tell the two apart. They must do so by this much for the stated year to stand.
+# the rings after it can tell the two apart. They must do so by this much for the stated year to stand:
+# its alignment, spared the cost of one slip, must be 20 times as likely as the best that ends beside it.
 TELLING = 3.0
 
 

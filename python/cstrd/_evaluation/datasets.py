@@ -1,4 +1,10 @@
-"""Folders of true rings: a plain one, or UruDendro in any of the layouts in which it is passed around."""
+"""Folders of true rings: a plain one, or UruDendro in any of the layouts in which it is passed around.
+
+The constants list where each part is sought. Failing those, the annotations are in the folder itself, and an
+image is the one that its annotation names. A table of piths is read like a batch's, with names under `Image`,
+`Imagen`, `Code` or `Name`. UruDendro is reported to have x under `cy`, so the order that puts more piths
+inside their first ring is taken. These layouts were tested on synthetic discs, not on UruDendro itself.
+"""
 
 import contextlib
 import re

@@ -83,8 +83,10 @@ class Score(Tally):
         precision, recall, f: From 0 to 1. All are 1 if neither disc has a ring, and 0 if only one has.
         rmse: The root mean square radial error of a found ring, in pixels, averaged over those rings;
             NaN if there is none.
-        mar: Mean average recall of the rings' areas, from 0 to 1 (best); NaN with no true ring.
-        arand: Adapted Rand error of the rings' areas, from 0 (best) to 1; NaN with no true ring.
+        mar: Mean average recall of the rings' areas, paired one to one, at IoU 0.50, 0.55, ..., 0.95. From
+            0 to 1 (best); NaN with no true ring.
+        arand: Adapted Rand error, which is 1 minus the F-score of "these two pixels are in one ring" over
+            the true rings' pixels. From 0 (best) to 1; NaN with no true ring.
         right_years: The share of the true rings, the first aside, on which the detection with the same
             count from the bark lies; NaN with fewer than two.
         dated_right: Whether that holds for every true ring from the third outward.
@@ -124,7 +126,11 @@ def evaluate(detected: Disc, truth: Disc, *, threshold: float = THRESHOLD) -> Sc
     """Score detected rings against the true rings of the same image.
 
     Both are sampled on 360 rays from the true pith. A true ring's influence area reaches halfway to its
-    neighbours, and the ring is found if the detection nearest to it lies mostly inside that area.
+    neighbours, the first from the pith and the last as far out as in. Each detection claims the nearest true
+    ring, which is found if its nearest claimant lies mostly inside that area.
+
+    `mar` and `arand` compare the rings as areas, as INBD and DeepCS-TRD do. Rings under 0.1% of the image
+    are dropped for them, and a disc is drawn at most 4096 pixels across.
 
     Args:
         detected: From `detect` or `load`.

@@ -1,4 +1,14 @@
-"""Writing CooRecorder coordinate files (.pos): one radius or core, from the bark inward, in millimetres."""
+"""Writing CooRecorder coordinate files (.pos): one radius or core, from the bark inward, in millimetres.
+
+Points count from the image's top left, and `DATED` is the last year. Without an angle, a disc's mean widths
+are laid along a line to the right, and so is a `Series`. A core's cracks, absent rings, marked latewood and
+way to the pith are written too.
+
+The file has a CooRecorder version line, because readers demand one. A comment names cstrd as the writer, and
+another counts the rings, so that a lost line shows. Records are comments too. A record or the photo's path is
+left out if it has a `;`, a `=`, or a word that readers search the header for, such as `DPI`; so is a path
+that is not ASCII.
+"""
 
 import math
 import re

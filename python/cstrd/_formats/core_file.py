@@ -1,4 +1,22 @@
-"""A core in a ring file: its shapes, and its part of the `cstrd` key. What was drawn decides."""
+"""A core in a ring file: its shapes, and its part of the `cstrd` key. What was drawn decides.
+
+The format is 3, with `kind` set to `core`. The shapes are a linestrip or a point for each boundary, labelled
+from 0 at the oldest; `gap` and `jump` lines, between whose ends the path adds no width; `latewood` marks; the
+`path`, from the bark inward; and perhaps the `pith`. A shape that does not meet the path or runs along it, a
+polygon, a copy without `no_growth`, or a new shape whose label is nearly one of those words is left out with
+a warning, and written back.
+
+These keys take the place of a disc's. Lengths are in pixels, and checksums are made as for a disc's rings.
+
+- `path`: its `checksum`, its two `ends`, and the core's `half_width`, which is required.
+- `boundaries`: a record for each, oldest first, with its shape's `checksum`, the `point` at which it crosses
+  that path, its `confidence`, and whether it was placed `by_hand`.
+- `gaps`: the checksums of the gaps and jumps, sorted. `confidence`, `checked` and `dating` hold while these
+  and the boundaries' match.
+- `ends_at_bark`: whether the last boundary is the wood's end under bark; null if unknown.
+- `pith`: null, or the `distance` and `years` from the point `origin`, and the pith's own `point`. All but
+  `origin` may be null. It goes when the path is turned round.
+"""
 
 import json
 import math

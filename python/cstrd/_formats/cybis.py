@@ -1,4 +1,15 @@
-"""Reading the files of Cybis's programs: CooRecorder's points (.pos) and CDendro's widths (.wid)."""
+"""Reading the files of Cybis's programs: CooRecorder's points (.pos) and CDendro's widths (.wid).
+
+`#C DATED` gives the outer ring's year. A .wid file has one width a line, youngest first. A .pos file has
+points in mm from the bark inward, and a ring's width is the length of the path between its boundaries.
+
+- `x,y x,y` is one boundary at two places. The jump adds no width.
+- `Dx,y #W#` is where latewood starts, and no boundary.
+- `Dx,y #%gap` is a crack's edge. The stretch to the next point, which may be the other edge, is left out.
+- `x,y #ZERO2` has two absent rings inward of this boundary. Other text after `#` is a label.
+
+A point that is repeated, or where the path turns back, gets a note.
+"""
 
 import math
 import re

@@ -1,4 +1,29 @@
-"""A disc in a ring file: its shapes, and its part of the `cstrd` key."""
+"""A disc in a ring file: its shapes, and its part of the `cstrd` key.
+
+Rings are polygons, written innermost first and labelled with their numbers. A detected ring has one point per
+ray, clockwise from the right. `shapes` says which shapes are read as rings.
+
+- `pith`: x, y. Null if it was only taken from the innermost ring.
+- `rings`: a record for each ring, innermost first, as the rings were when they were saved.
+  - `checksum` ties it to its polygon. Drop repeated neighbouring vertices and a closing one, round 1000 x and
+    1000 y of each vertex to little-endian 64-bit integers, and take the first 16 hex digits of their SHA-256.
+  - `confidence` is from 0 to 1.
+  - `interpolated` has `[start, stop]` pairs: the vertices from `start` (counted from 0) to before `stop` were
+    inferred, not seen. `off_wood` likewise has the vertices that are not on the wood.
+  - `pins` has the x, y of each point that a person said the ring passes through.
+- `outline`: a polygon around the disc with its bark, and the source of `disc.mask`. A slit of no width leads
+  to a hollow.
+- `piece`: absent for a whole disc. It has `pith_on_wood`; and `wood`, for evenly spaced rays the radii at
+  which each enters the wood and a cut ends it, or null at the bark. That gives `on_wood` to a ring without a
+  record.
+
+A record applies only to the polygon with its checksum, so a ring that was moved or added has no confidence
+and no interpolated arcs. Reordering, relabelling or saving again changes nothing.
+
+The pith is the first of: the one given to `load`; a `point` shape labelled `pith`; `cstrd.pith`; the `center`
+that the method's authors write, as y, x; the centre of the innermost ring. If no ring surrounds it, or more
+do with x and y swapped, a given pith is an error and a stored one yields to the innermost ring.
+"""
 
 import json
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""Series as they are written, with the short names that the exchange formats demand."""
+"""Series as they are written, with the short names that the exchange formats demand.
+
+A code has at most 8 ASCII letters and digits. It is the sample's name with its words shortened before its
+numbers, and a letter for each angle in the order given. `Site A, #3` becomes `SiteA3`, or `SiteA3A` and
+`SiteA3B`; `Site A 3` in the same file then becomes `SiteA3x2`, or `SiteAx2A` and `SiteAx2B`.
+"""
 
 import itertools
 import re

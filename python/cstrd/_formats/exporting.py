@@ -51,7 +51,9 @@ def export(
     `.csv` is the table of `measure`. `.rwl` (Tucson), `.fh` (Heidelberg) and `.pos` (CooRecorder) hold
     series of widths and need a scale: each core's widths, and each disc's mean width or one series per angle.
     A `.pos` file holds one series, so several angles give `<stem>_90deg.pos` and so on. `.png` and `.tif`
-    are 16-bit label images, in which a pixel's value is its ring's number, and 0 outside the rings.
+    are 16-bit label images, in which a pixel's value is its ring's number, and 0 outside the rings or
+    off the wood. Such an image has the photo's size, and looks black in an ordinary viewer. A core's ring is
+    all that lies between its two boundaries, with any crack.
 
     Args:
         discs: What `detect`, `detect_cores` or `load` gave; only one for a label image, and one disc for

@@ -1,4 +1,17 @@
-"""Heidelberg files (.fh), as TSAP writes them."""
+"""Heidelberg files (.fh), as TSAP writes them.
+
+Each series is written as a block with `KeyCode`, `DateBegin`, `DateEnd`, `Length`, `Unit=1/1000 mm` and, if
+so, `Dated=Undated`. It has ten values to a line, or one if its last width is 0. The format has no year 0, so
+our year 0 is its -1.
+
+Records become `Location`, `TreeNo`, `SpeciesName` (`Species` for a code of four capitals), `Comment`,
+`SapWoodRings`, `Bark` and `WaldKante`: under bark `WKL` if the last ring is complete, `WKE` if not, and else
+`WKX`. Accents are dropped, and other letters outside ASCII become `?`.
+
+A file is known by a line `HEADER:`, and read in 0.01 mm unless `Unit` says otherwise. Of a mean only the
+values are read, but with `DataType=EarlyLateWood` each pair is added up. Densities are passed over, and
+`(earlywood)` or `(latewood)` is added to those series' names.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""Users' tables with a row for each image: its pith, scale, last year and records."""
+"""Users' tables with a row for each image: its pith, scale, last year and records.
+
+The constants list the other titles that a column may have, and the words for yes and no. Texts may have 500
+characters. What could be misread is an error: a name that fits two images, rows that disagree, an ambiguous
+`1,204`, or the order `cy,cx`, since UruDendro's tables hold x under `cy`.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping

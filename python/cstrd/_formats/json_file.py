@@ -1,4 +1,9 @@
-"""Reading a JSON file that may be damaged, enormous or in any encoding."""
+"""Reading a JSON file that may be damaged, enormous or in any encoding.
+
+It may be UTF-8, UTF-16 or UTF-32; anything else is read as Windows-1252, with a warning. It is refused above
+256 MB, 3 million points or 50 levels of nesting, and by `labelme` above 5000 shapes. Comments and trailing
+commas are not JSON.
+"""
 
 import json
 from pathlib import Path

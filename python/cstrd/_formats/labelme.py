@@ -1,4 +1,34 @@
-"""Our ring file: Labelme JSON with one extra key. docs/formats.md specifies it."""
+"""Our ring file: Labelme JSON with one extra key.
+
+A disc is written in format 2, and a core in format 3. Format 1, which lacks `doubts` and `no_growth`, is read
+whole, and a newer format is refused. Later releases add optional keys and kinds of doubt, and a reader passes
+over those that it does not know. Points are x, y in the upright image, to 0.001 pixel.
+
+These keys under `cstrd` are common to both. Each but `format` may be null or absent.
+
+- `mm_per_px`, `last_year`: the scale, and the year of the outermost ring.
+- `original_image`: the photo's path, when `imagePath` names a copy.
+- `parameters`: the settings of the detection, with the `sigma`, `height` and `width` that the method chose.
+- `confidence`: the chance that the sample is dated right, by its photo alone.
+- `checked`: true if a person marked it so. Like `confidence`, it holds only while the shapes match their
+  checksums.
+- `warnings`: sentences on what to check.
+- `doubts`: the data behind each `sentence`: its `kind`, the `rings` that it concerns (0 is the pith), the
+  `facts` that fill its blanks, and its `weight`, the chance that it misdates the sample. One whose sentence
+  is not among the `warnings` is only marked in pictures.
+- `converted_from`: the path of the .pos file that the editor made this one from.
+
+`disc_file`, `core_file`, `person_keys`, `verdict_key` and `_batch/record.py` specify the other keys, and
+`json_file` the encodings and limits.
+
+A doubt follows its rings through an edit, and is worded with their new numbers. It goes when they are moved
+or deleted, when its gap is filled, or when the pith or the scale that it concerns is changed. A sentence
+without a doubt, as in format 1, does the same if it starts with "Check ring", "Check the gap" or "No ring",
+or suggests `--pith`.
+
+Other people's keys, at the top, under `cstrd` or in a shape, are written back. So are their labels, shapes
+that are no rings, and embedded `imageData`, which is used as the photo. Only our own numbers are renumbered.
+"""
 
 import contextlib
 import json

@@ -1,4 +1,15 @@
-"""What a ring file holds under `cstrd` of a person's word, besides the rings. Empty keys are left out."""
+"""What a ring file holds under `cstrd` of a person's word, besides the rings. Empty keys are left out.
+
+- `records`: those that were stated of `site`, `tree`, `species`, `note`, `has_bark` and `last_ring_complete`;
+  and the sapwood, as the first given of `sapwood_point`, an x, y in its first ring, `first_sapwood_ring` and
+  `sapwood_rings`.
+- `dismissed`: for each dismissed doubt, its kind and a checksum of its rings, or else of its sentence. It is
+  not raised again.
+- `left_out`: `[start, end]` of each sector of a disc that widths ignore, in degrees anticlockwise from the
+  right.
+- `latewood`: each `point` at which a disc's latewood begins, and whether that is `local` or holds all round.
+- `outline_by_hand`: true if a person drew the outline, so that a new pith keeps it.
+"""
 
 from typing import Any
 

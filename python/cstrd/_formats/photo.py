@@ -1,4 +1,11 @@
-"""The photo that a ring file points at: naming it, finding it again, and copying it for Labelme."""
+"""The photo that a ring file points at: naming it, finding it again, and copying it for Labelme.
+
+`imagePath` is relative to the ring file, so the two can move together, and it may have backslashes.
+
+Labelme cannot open an array, nor files such as CMYK JPEG or 16-bit PNG. It may show a TIFF with an
+orientation, or a picture turned by XMP alone, the wrong way up. For those, an upright 8-bit copy is written
+beside the ring file, and `imagePath` names it.
+"""
 
 import os
 from pathlib import Path, PureWindowsPath

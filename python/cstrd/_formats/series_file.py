@@ -24,7 +24,8 @@ def read_series(path: PathLike, *, skip_faulty: bool = False) -> list[Series]:
 
     It may be Tucson (.rwl, .crn, .rwm), Heidelberg (.fh), CooRecorder (.pos), CDendro (.wid), TRiDaS,
     WinDENDRO, or a table by year (CSV, NOAA's text, .xlsx). Whatever had to be repaired, guessed or passed
-    over is reported once, as an `UnsureWarning` with the file and the line.
+    over is reported once, as an `UnsureWarning` with the file and the line. A series without a name is
+    called `<stem> 1` and so on.
 
     Args:
         path: The file.

@@ -1,4 +1,15 @@
-"""Which of the shapes that a person drew are rings, and in what order. Only geometry decides."""
+"""Which of the shapes that a person drew are rings, and in what order. Only geometry decides.
+
+Every polygon that goes once around the pith is a ring, and they are ordered by area. Repeated vertices and
+either direction are accepted, and a copy of a ring with the flag `no_growth` is a year of no growth.
+
+These are used with a warning: a linestrip that all but closes; a polygon with a small twist, along its outer
+side; and two rings that cross. Where the outer one dips inside, its width is 0 and the next is measured from
+the inner one.
+
+These are left out with a warning: a bow-tie, an open arc, fewer than three points, any other copy of a ring,
+a polygon beside the pith such as a knot, and a circle, rectangle, line or point.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

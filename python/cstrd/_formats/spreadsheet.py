@@ -1,4 +1,10 @@
-"""CSV that a spreadsheet opens as it was meant."""
+"""CSV that a spreadsheet opens as it was meant.
+
+It has commas, decimal points, four decimals, and blanks for what is unknown. It is UTF-8, with a byte-order
+mark only if it is not plain ASCII. Text that starts with `=`, `+`, `-` or `@` gets a leading `'`, so that no
+spreadsheet runs it. In a table by year, `#` and `'` in a title become `_`, since dplR fails on them, and a
+repeated title gets a number.
+"""
 
 import csv
 import io

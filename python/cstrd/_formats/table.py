@@ -1,4 +1,8 @@
-"""Reading a CSV table as a spreadsheet saved it, whatever its encoding, separator and decimal mark."""
+"""Reading a CSV table as a spreadsheet saved it, whatever its encoding, separator and decimal mark.
+
+It may be in UTF-8, UTF-16, or a Windows or Mac code page; have commas, semicolons, tabs or bars between the
+cells; have decimal points or commas; and have a title above the header.
+"""
 
 import codecs
 import contextlib

@@ -1,4 +1,12 @@
-"""TRiDaS, the XML standard for tree-ring data."""
+"""TRiDaS, the XML standard for tree-ring data.
+
+Each `measurementSeries` and `derivedSeries` is named by its own `title`. Its widths are the `values` whose
+`variable` is ring width, in that group's `unit`; without those, earlywood and latewood are added up. A
+derived series with no unit is read as indices.
+
+It is dated by `firstYear` or `lastYear`, in AD, BC or BP (before 1950), and undated if they are absent or
+relative. `deathYear` is no ring's year. XML entities are refused, and nothing outside the file is opened.
+"""
 
 import contextlib
 import math

@@ -1,4 +1,12 @@
-"""What a ring file holds under `cstrd.dating`. Boundaries come here only as points and checksums."""
+"""What a ring file holds under `cstrd.dating`. Boundaries come here only as points and checksums.
+
+It has the `verdict`, the last `year` that it is about, `secure` (whether the widths gave that year),
+`overlap`, `r`, `t` and `sentences`. These hold while `rings` is the first 16 hex digits of the SHA-256 of the
+rings' checksums, joined. Without a `verdict`, it is read from the sentences.
+
+It also has the `changes` that mending made, and a `checksum` by which `cstrd date` knows that nobody has
+edited the file since.
+"""
 
 import contextlib
 import hashlib

@@ -1,4 +1,9 @@
-"""Tables of widths: a row a year and a column a series, as in dplR and at NOAA, or the table of `measure`."""
+"""Tables of widths: a row a year and a column a series, as in dplR and at NOAA, or the table of `measure`.
+
+Widths are in mm, unless a row of units below the header says otherwise. Columns of remarks, a chronology's
+sample depth, rows of remarks and a last row of totals are passed over. In NOAA's tables, the `#` lines give
+the units and the code for no value, and names lose `_raw`.
+"""
 
 import math
 import re

@@ -1,4 +1,8 @@
-"""WinDENDRO's text files: a row for each path and each kind of measurement, with tabs between the cells."""
+"""WinDENDRO's text files: a row for each path and each kind of measurement, with tabs between the cells.
+
+The `RINGWIDTH` rows are read, which may start at the pith or at the bark. A series has its tree's name, or
+`tree-path` where a tree has several paths. A last year of 0 means undated.
+"""
 
 import csv
 import math

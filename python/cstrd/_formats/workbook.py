@@ -1,4 +1,7 @@
-"""The cells of an Excel workbook."""
+"""The cells of an Excel workbook.
+
+A formula counts with its saved result. The limit on a file's size also holds for it unpacked.
+"""
 
 import contextlib
 import io

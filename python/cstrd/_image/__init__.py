@@ -1,4 +1,14 @@
-"""Turning any picture into one upright, 8-bit form."""
+"""Turning any picture into one upright, 8-bit form.
+
+A file is recognised by its content, and its first picture is turned upright by its EXIF. Grey, palette, CMYK
+and RGBA become grey or RGB, and colour profiles are ignored. An array is (height, width), or has 1 to 4
+channels last, in any memory layout.
+
+In 16-bit, 32-bit and float pictures, white is 1 if all values are below 4, or else the smallest of 8, 10, 12,
+14 or 16 bits that holds them. A larger maximum becomes white itself, so nothing is clipped.
+
+NaN and infinite pixels are refused, and so is a WebP above Pillow's own size limit.
+"""
 
 import os
 from pathlib import Path

@@ -1,4 +1,12 @@
-"""Splitting each ring where it is half-way from its brightest wood to its darkest."""
+"""Splitting each ring where it is half-way from its brightest wood to its darkest.
+
+This is done on each ray. The darkest wood is sought in the last 40% of the ring, and the crossing inward from
+there, so a density band in the earlywood does not count. Stain, heartwood and uneven light scale both ends
+alike, and a change that runs through several years is taken out first.
+
+A person's click sets the ring's share all the way round, between that ring's clicks. A drag bends it only
+nearby.
+"""
 
 from dataclasses import dataclass
 

@@ -57,15 +57,28 @@ def measure(
             `earlywood_area_mm2`, `latewood_area_mm2`, and `latewood_90deg_mm` and so on.
 
     Returns:
-        A dict of 1-D arrays with one entry per ring, innermost first, which `pandas.DataFrame` accepts:
-        `disc`, `ring`, `year` (if known), `width_mm` (the mean over the rays), `width_min_mm`,
-        `width_max_mm`, `area_mm2` (the year's increment), `cumulative_area_mm2`, `equivalent_radius_mm`,
-        `perimeter_mm`, `eccentricity`, `eccentricity_deg`, `confidence`, and `width_90deg_mm` and so on.
-        Without a scale, `_mm` and `_mm2` become `_px`. What a piece does not show is NaN. If a pith does
-        not show, its first ring has `distance_to_pith_mm` and `years_to_pith`. If a disc was
-        cross-dated, `dating` has the verdict. What a laboratory recorded follows, such as `tree` and
-        `sapwood`. A core has no least or greatest width, area, radius, perimeter
-        or eccentricity; its first ring has the way to the pith from its oldest boundary.
+        A dict of 1-D arrays with one entry per ring, innermost first, which `pandas.DataFrame` accepts.
+        What is unknown, such as what a piece does not show, is NaN. Without a scale, `_mm` and `_mm2`
+        become `_px`. A core has no least or greatest width, area, radius, perimeter or eccentricity.
+
+    Columns:
+        disc: The sample's name. Equal names get their folder or a number.
+        ring, year: From 1 at the pith; and counted inward from the last year, if that is known.
+        width_mm, width_min_mm, width_max_mm: The mean, least and greatest width over the rays. On a piece
+            the mean is corrected, by the lopsidedness of the five nearest rings, to the rays of the ring
+            that has the most.
+        area_mm2, cumulative_area_mm2: That year's increment, and all that its boundary encloses.
+        equivalent_radius_mm, perimeter_mm: The radius of a circle with that whole area, and the length of
+            the boundary.
+        eccentricity, eccentricity_deg: From the pith to the centroid of that area, the distance over that
+            radius and the direction. Like areas and perimeters, they need nine tenths of the ring.
+        confidence: The ring's, from 0 to 1; NaN if it was edited, or cstrd did not place it.
+        dating: The verdict, if any sample was cross-dated.
+        distance_to_pith_mm, years_to_pith: For the first ring of a piece whose pith does not show, or of a
+            core, from its oldest boundary.
+        width_90deg_mm: The width along that angle, and likewise for each of `angles`.
+        site, tree, species, note, sapwood, has_bark, last_ring_complete: Each record that any sample has.
+            The last three are "yes" or "no".
 
     Warns:
         UnsureWarning: If `dpi="file"` trusts a resolution that is probably a camera's, or a ruler is not

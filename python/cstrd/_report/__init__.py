@@ -41,6 +41,10 @@ def report(
 ) -> list[str]:
     """Write an HTML report on discs or cores: photo, rings, charts, table and what to check.
 
+    A disc also gets a map of each ring's width at each angle against its mean, in which a lasting blue-green
+    band is the side that grew most. A core is folded into rows. Photos are reduced to 4000 pixels a side, or
+    to 1200 when there are many, and a missing one leaves the rings on white.
+
     Args:
         discs: What `detect`, `detect_cores` or `load` gave.
         path: The `.html` file to write or replace.

@@ -43,19 +43,42 @@ def synthetic_disc(
 ) -> tuple[Pixels, Disc]:
     """Make the picture of a disc, together with its exact rings.
 
+    A seed may give another picture with another release of cstrd, NumPy or OpenCV.
+
     Args:
         seed: Chooses the tree. Another size or background shows the same tree.
         rings: From 1 to 200.
         size: Side of the picture, or its (width, height), in pixels. By default it grows with `rings`,
             so that every ring is at least 5 px wide on every ray, unless `traits` narrow it.
-        difficulty: From 0, a clean and nearly round disc, to 1, an eccentric one with faint rings, false
-            bands, knots, cracks, stain and saw marks, in uneven light.
+        difficulty: From 0, a clean and nearly round disc, to 1, an eccentric one with wavy and faint rings,
+            false bands, knots, cracks, stain and saw marks, in uneven light and noise.
         background: "white" (a cut-out), "cloth", "table" or "clutter".
         bark: Whether the disc has bark. By default the seed decides, and only difficult discs lose it.
-        traits: Wood that is hard to date: any of "suppressed", "drought", "wedging", "patchy", "whorl",
-            "wet_sapwood", "shake", "rot" and "porous". Other species: one of "softwood",
-            "diffuse_porous" and "ring_porous", and any of "inner_bark", "heartwood", "dark_sapwood",
-            "large_pith", "fluted", "pale", "microscope", "rough_sawn" and "water_marks".
+        traits: Any of the words below. Those up to "porous" make the wood hard to date, and leave it a plain
+            conifer in one of four colours. With any later one, the seed also chooses the wood's colour,
+            contrast and texture, and the look of the bark and the pith, each from a wide range.
+
+    Traits:
+        suppressed, drought: Very narrow rings under the bark; single ones among wide years.
+        wedging, patchy: Rings that thin to nothing over part of the way; rings that are clear in one sector.
+        whorl, rot, shake: Large knots beside the pith; a rotten centre; a crack along a ring.
+        wet_sapwood: Sapwood as dark as bark. Beside a later trait, it means "dark_sapwood".
+        porous: A ring-porous hardwood. Beside a later trait, it means "ring_porous" unless a kind is named.
+        softwood: A conifer, with latewood from thin to half the year. This and the next two are the kinds of
+            wood. A disc has only one, by default this.
+        diffuse_porous: Fine pores and rays. A boundary is a thin dark or pale line, with at most a weak step.
+        ring_porous: Each year opens with large vessels, dark or full of dust. It has wide rays, and fine
+            bands in the latewood.
+        inner_bark: Tan, pale, red, green, dark or nearly the wood's colour; plain, layered or with flaring
+            rays. It is mostly 1% to 15% of the wood's radius and at times a third, uneven round the disc,
+            with cork beyond it. `bark=False` removes it too.
+        heartwood, dark_sapwood: A darker heart, at times with streaks that are no years; a darker rim. Their
+            edges cross the rings.
+        large_pith, fluted: A pith of 3% to 14% of the disc's radius, whose edge is no ring; a stem that
+            grows into lobes.
+        pale: Pale wood of low contrast.
+        microscope: A thin section, with red or violet wood, blue bark and clear pores. It is best on white.
+        rough_sawn, water_marks: Chainsaw strokes and torn fibres; dried puddles with tide lines.
 
     Returns:
         The picture, a (height, width, 3) uint8 RGB array, and the true disc. Its rings have 360 points

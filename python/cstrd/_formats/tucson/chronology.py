@@ -1,4 +1,7 @@
-"""Chronologies (.crn). Each line has a decade of indices in thousandths, each with its number of samples."""
+"""Chronologies (.crn). Each line has a decade of indices in thousandths, each with its number of samples.
+
+9990 is no value, and a full line starts at its decade.
+"""
 
 import math
 import re

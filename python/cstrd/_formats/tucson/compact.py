@@ -1,4 +1,7 @@
-"""The compact form (.rwm): a line that gives the count, first year and Fortran format, then the values."""
+"""The compact form (.rwm): a line that gives the count, first year and Fortran format, then the values.
+
+`176=N 1277=I NAME -2(26F3.0)~` means 176 values from 1277, in 0.01 mm, 26 to a line, of 3 characters each.
+"""
 
 import math
 import re

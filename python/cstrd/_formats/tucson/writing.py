@@ -1,4 +1,12 @@
-"""Writing widths (.rwl), in units of 0.001 mm: in 0.01 mm, a ring of 9.99 mm would be the end mark."""
+"""Writing widths (.rwl), in units of 0.001 mm: in 0.01 mm, a ring of 9.99 mm would be the end mark.
+
+The end mark is -9999. If all series have one recorded site, which starts with a letter, the data bank's three
+header lines give it and any common species; else there is no header.
+
+Years run from -999 to 9998, with a year 0. A `Series` may start earlier, as some in the data bank do, and the
+year then takes columns from the names. A ring of 100 mm or more fills its six columns, and one of 1000 mm or
+more is refused. `notes` names what other programs would misread.
+"""
 
 import datetime
 import re
