@@ -6,7 +6,7 @@ import numpy as np
 from .._base.types import Bools, Floats, Point
 from .._geometry.polygons import cross, hull_centre, hull_of
 from .._geometry.raster import paint_as_published
-from .._geometry.rays import points_on_rays, radii_at, ray_angles, stretches_at
+from .._geometry.rays import points_on_rays, ray_angles, stretches_at
 from .._geometry.wood import RAYS, around_circle
 from .outline import Outline, outer_of, span_cracks
 
@@ -18,6 +18,8 @@ _DEEP, _GAP_SCALE = 0.2, 100
 _STEEPEST, _FURROW_DEGREES = 1.2, 5
 # The search for the last ring needs wood from this share of the way out.
 _WOOD_FROM = 0.72
+# Along the frame there is no grain to be seen for this many of the outline's steps.
+_BLIND = 6
 # No stem is more than this many times as wide on one side as on another.
 _LOPSIDED = 3
 # The rings of a wider wedge show the pith better than its sides do.
@@ -80,7 +82,9 @@ def bark_rays(outline: Floats, pith: Point, frame: Floats, step: float) -> Bools
     near, far = stretches_at(outline, pith, ray_angles(RAYS)).T
     radius, ends = far.max(), points_on_rays(far, pith)
     cut = (near >= _WOOD_FROM * far) | (far < radius / _LOPSIDED)
-    cut |= far > radii_at(frame, pith, ray_angles(RAYS)) - 2 - 3 * step
+    corners = frame.astype(np.float32)
+    within = [cv2.pointPolygonTest(corners, end, True) for end in ends.tolist()]
+    cut |= np.less(within, 2 + _BLIND * step)
     for tolerance, length in (_CLEAN_CUT, _ROUGH_CUT):
         for start, stop in _straight_sides(outline, radius, step, tolerance, length):
             along = ((ends - start) @ (stop - start) / np.sum((stop - start) ** 2)).clip(0, 1)

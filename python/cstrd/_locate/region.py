@@ -17,6 +17,9 @@ from .outline import Outline, outer_of, span_cracks, tidied, with_hollow
 _RINGED = 0.4
 # The ground is learnt from this many cells beyond the wood, where there is no bark or shadow.
 _CLEAR_OF_WOOD = 3
+# Where rings fill this share of the frame, a blank place of a colour that rates so well as theirs is wood.
+_FILLED, _WOODS_OWN = 0.45, 0.8
+_NO_BINS = np.zeros(0, np.intp)
 # The learning ends when less than this share of the wood changes.
 _SETTLED = 0.04
 _PLAINLY_GROUND = -1.0
@@ -69,6 +72,8 @@ class Region:
         )
         for trust in (0, 1, 1, 1, 1):
             examples = wood & (ringed > _RINGED)
+            if (ringed > _RINGED)[grain.along(frame)].mean() > _FILLED:
+                ground = ground & (likeness(appearance[0][examples], _NO_BINS)[appearance[0]] < _WOODS_OWN)
             colour, texture = (likeness(bins[examples], bins[ground])[bins] for bins in appearance)
             worth = _blurred(colour + texture + trust * (ringed - _RINGED / 2))
             wood, before = _main_part((worth > 0) & seen, ringed * (start | wood)), wood
