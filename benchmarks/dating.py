@@ -15,7 +15,7 @@ import cstrd
 import numpy as np
 from cstrd import Series
 from cstrd._base.types import Floats
-from cstrd._dating.pool import Master, Pool, Sample
+from cstrd._dating.pool import Master, Pool, TreeSeries
 from cstrd._dating.verdict import judge
 from cstrd._evaluation.metrics import radii_of, right_years
 from cstrd._measure.series import span_of
@@ -29,13 +29,13 @@ RINGS, PIECES, LEAST_TREES, NEAR = 80, 200, 3, 3
 
 
 @functools.cache
-def collection(name: str) -> tuple[list[Sample], Pool]:
+def collection(name: str) -> tuple[list[TreeSeries], Pool]:
     """A name's last character is the core's, except in the teak, where only a letter is."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*has no width for")
         series = cstrd.read_series(SERIES / f"{name}.rwl")
     samples = [
-        Sample(one, re.sub(r"(?<=\d)[A-Z]$", "", one.name) if name == "th001" else one.name[:-1])
+        TreeSeries(one, re.sub(r"(?<=\d)[A-Z]$", "", one.name) if name == "th001" else one.name[:-1])
         for one in series
     ]
     return samples, Pool(samples)
@@ -70,7 +70,7 @@ def trial(name: str, count: int = PIECES, seed: int = 1) -> Counter[str]:
     elsewhere = [collection(other)[1].without(set()) for other in COLLECTIONS if other != name]
     tally: Counter[str] = Counter()
     for widths, last, master in cut(name, RINGS, count, rng):
-        undated = Sample(Series("piece", widths), "")
+        undated = TreeSeries(Series("piece", widths), "")
         found = judge(undated, master)
         at, share = int(rng.integers(10, RINGS - 10)), rng.uniform(0.3, 0.7)
         tally.update(
@@ -79,13 +79,13 @@ def trial(name: str, count: int = PIECES, seed: int = 1) -> Counter[str]:
                 "dated right": found.last_year == last,
                 "dated wrongly": found.last_year not in (None, last),
                 "dated from elsewhere": judge(undated, elsewhere[tally["pieces"] % 4]).last_year is not None,
-                "slip claimed": bool(judge(Sample(Series("piece", widths, last), ""), master).slips),
+                "slip claimed": bool(judge(TreeSeries(Series("piece", widths, last), ""), master).slips),
                 "slip claimed, undated": bool(found.slips),
             }
         )
         for kind, flawed in slipped(widths, at, share).items():
             for label, year in ((kind, last), (f"{kind}, undated", None)):
-                slips = judge(Sample(Series("piece", flawed, year), ""), master).slips
+                slips = judge(TreeSeries(Series("piece", flawed, year), ""), master).slips
                 tally[label] += [slip.kind for slip in slips] == [kind] and abs(
                     slips[0].ring - at - 1
                 ) <= NEAR
@@ -104,7 +104,7 @@ def trial_of_ends(name: str, rings: int, count: int = PIECES, seed: int = 3) -> 
             ("right, a slip anywhere", slipped(widths, rng.integers(end), share)[kind], last),
             ("right, a slip in the last 5", slipped(widths, rng.integers(end - 5, end), share)[kind], last),
         ):
-            year = judge(Sample(Series("piece", given, stated), ""), master).last_year
+            year = judge(TreeSeries(Series("piece", given, stated), ""), master).last_year
             tally[f"{case}: confirmed"] += year == stated
             tally[f"{case}: given a wrong year"] += year not in (None, stated, last)
     return tally

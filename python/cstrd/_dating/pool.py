@@ -32,10 +32,6 @@ class TreeSeries:
         return np.array([signals.index_of(widths), (residuals / spread).clip(-3, 3), *classical])
 
 
-# The name under which benchmarks/dating.py imports it.
-Sample = TreeSeries
-
-
 @dataclass(frozen=True)
 class Master:
     """The mean signals of the trees that cover each year, from `start` on. NaN where none does."""
