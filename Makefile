@@ -70,10 +70,11 @@ lint: build .venv/.tools
 figures: build .venv/.tools
 	for name in scoreboard years pieces clicks editor dating accuracy locate cores core_rings widths rulers latewood speed batch; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
-# Every fitted number, from this repository and ../shared. It takes about 50 minutes on two cores.
+# Every fitted number, from this repository and ../shared. It takes about 80 minutes on two cores.
 fit: build .venv/.tools
 	$(BIN)/python -m pip install --quiet --group fit
 	PYTHONPATH=benchmarks $(BIN)/python training/cambium.py
+	PYTHONPATH=benchmarks $(BIN)/python training/boundaries.py
 	PYTHONPATH=benchmarks $(BIN)/python training/weights.py
 
 # Ten minutes for each reader of series. It starts from the files in ../shared.

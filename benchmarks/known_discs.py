@@ -20,6 +20,7 @@ from cstrd import _core
 from cstrd._base.types import Floats, Pixels, Point
 from cstrd._evaluation.metrics import radii_of, right_years
 from cstrd._image import read_image
+from cstrd._rings import boundaries
 from cstrd._rings.risks import fitted
 from cstrd._synthetic.backgrounds import BACKGROUNDS
 from cstrd._synthetic.traits import Trait
@@ -30,8 +31,24 @@ CACHE = Path(__file__).parent / "out" / "discs"
 # For each disc, in eighths of a pixel: the pith, then the steps from each radius of its rings to the next.
 # They are cstrd's own rings, checked on overlays by a model. Some discs have only the edge of the wood.
 MODEL_LABELS = Path(__file__).with_name("model_labels.npz")
-# For some groups of trees, the weights that `make fit` gives without them.
+# Each of these groups of trees is scored with a network and weights that `make fit` fits without it.
+FOLDS = (
+    ("C11C", "L03", "F02", "P105", "harvard_oak_42", "red_ground", "hardwood", "shrub", "pale_cookie"),
+    (
+        "C14C",
+        "L07",
+        "L09",
+        "mtree",
+        "AFO1046",
+        "pnigra_tilt",
+        "harvard_birch_50",
+        "douglas_C08d",
+        "gent_split",
+        "gleditsia_split",
+    ),
+)
 WEIGHTS_WITHOUT = Path(__file__).with_name("weights_without.json")
+NETWORKS_WITHOUT = [Path(__file__).with_name(f"boundaries_without_{fold}.onnx") for fold in range(len(FOLDS))]
 KINDS = ("plain", "suppressed", "drought", "wedging", "old")
 EXPERT_DISCS = ("photo/C11C", "photo/C14C")
 HARD_YEARS: tuple[Trait, ...] = ("suppressed", "drought", "wedging", "patchy")
@@ -107,14 +124,28 @@ def tree_of(source: str) -> str:
 
 
 @contextlib.contextmanager
+def network_without(source: str) -> Iterator[None]:
+    """Within this, detection uses a network for the boundaries that has never seen this sample's tree."""
+    shipped = boundaries.NETWORK
+    for trees, network in zip(FOLDS, NETWORKS_WITHOUT, strict=True):
+        if tree_of(source) in trees:
+            boundaries.NETWORK = network
+    try:
+        yield
+    finally:
+        boundaries.NETWORK = shipped
+
+
+@contextlib.contextmanager
 def left_out(source: str) -> Iterator[None]:
-    """Within this, detection uses weights that have never seen the tree of this disc."""
+    """The same, and with weights that have not seen it either."""
     shipped = dict(fitted())
     for trees, weights in json.loads(WEIGHTS_WITHOUT.read_bytes()).items():
         if tree_of(source) in trees.split():
             fitted().update(weights)
     try:
-        yield
+        with network_without(source):
+            yield
     finally:
         fitted().update(shipped)
 
@@ -157,17 +188,21 @@ def regrown(source: str, kind: str, seed: int) -> Known:
     return regrow(source, tool("regrow").history(kind, np.random.default_rng(seed)))
 
 
-@cached
-def synthetic(seed: int) -> Known:
-    """Return a disc of any age and difficulty, which often has hard years and now and then another trait."""
+def draw_hard_years(seed: int, size: int | None = None) -> tuple[Pixels, cstrd.Disc]:
+    """Draw a disc of any age and difficulty, which often has hard years and now and then another trait."""
     rng = np.random.default_rng(seed)
     traits = [trait for trait in HARD_YEARS if rng.random() < 0.25]
     traits += [trait for trait in OTHER_TRAITS if rng.random() < 0.06]
     rings = round(8 * 8 ** rng.random())
     background = BACKGROUNDS[seed % len(BACKGROUNDS)]
-    pixels, truth = cstrd.synthetic_disc(
-        seed, rings=rings, difficulty=rng.uniform(0.2, 1), background=background, traits=traits
+    return cstrd.synthetic_disc(
+        seed, rings=rings, size=size, difficulty=rng.uniform(0.2, 1), background=background, traits=traits
     )
+
+
+@cached
+def synthetic(seed: int) -> Known:
+    pixels, truth = draw_hard_years(seed)
     return Known(pixels, radii_of(truth, truth.pith), truth.pith)
 
 
@@ -197,6 +232,27 @@ def bare_and_grey(seed: int) -> Known:
     )
     return Known(
         np.asarray(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)), radii_of(truth, truth.pith), truth.pith
+    )
+
+
+@cached
+def ruled(seed: int) -> Known:
+    """Return circles with no texture at all, as people draw them to try a program."""
+    rng = np.random.default_rng(seed)
+    bounds = np.cumsum(rng.uniform(12, 40) * np.exp(rng.normal(0, 0.3 * (seed % 2), rng.integers(4, 14))))
+    middle = round(bounds[-1]) + 20
+    radius = np.hypot(*(np.indices((2 * middle, 2 * middle)) - middle))
+    year = np.interp(radius, [0, *bounds], range(len(bounds) + 1))
+    latewood = (
+        (year % 1) ** 3
+        if seed % 3
+        else (np.interp(np.ceil(year), range(len(bounds) + 1), [0, *bounds]) - radius < 3)
+    )
+    grey = cv2.GaussianBlur(
+        np.where(year < len(bounds), 210 - rng.uniform(50, 110) * latewood, 255), (0, 0), 0.7
+    )
+    return Known(
+        np.dstack([grey.round().astype(np.uint8)] * 3), np.tile(bounds[:, None], 360), (middle, middle)
     )
 
 

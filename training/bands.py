@@ -19,6 +19,7 @@ Random = np.random.Generator
 # A band for training spans a quarter of the way round.
 CROP = ROWS * LINES // 4
 REACH = 1.6
+WHITE = 0.72
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,14 @@ def weathered(rng: Random, wood: Singles, depth: Floats) -> Singles:
             rng, 0.003, 0.03
         )
         wood = laid(wood, wood + tint(rng, rng.normal(-0.05, 0.22), between(rng, 0.03, 0.14)), rim)
+    if rng.random() < 0.3:
+        # Fungi and weather come from outside, along the rays, and blur the last rings.
+        reach = between(rng, 0.04, 0.25) * (1 + 0.4 * wave(rng, 40)).clip(0.2)
+        soiled = (depth - 1) / reach[:, None] + 1
+        blurred = np.asarray(cv2.blur(wood, (15, 1)), np.float32)
+        streaks = between(rng, 0.01, 0.15) * noise(rng, between(rng, 1, 5), between(rng, 8, 60))
+        blurred += streaks[..., None] + tint(rng, rng.uniform(-0.35, 0.05), 0.04)
+        wood = laid(wood, blurred, rng.uniform(0.3, 0.85) * soiled.clip(0, 1))
     if rng.random() < 0.35:
         stain = noise(rng, between(rng, 2, 60), between(rng, 25, 128)) - rng.uniform(0, 1.2)
         wood = laid(wood, wood + tint(rng, -between(rng, 0.1, 0.6), 0.12), stain)
@@ -120,7 +129,7 @@ def weathered(rng: Random, wood: Singles, depth: Floats) -> Singles:
 
 def bark_layers(rng: Random) -> tuple[Floats, Floats]:
     """Return the thickness of the inner and of the outer bark on each line."""
-    inner = between(rng, 0.12, 0.42) if rng.random() < 0.12 else between(rng, 0.008, 0.1)
+    inner = between(rng, 0.12, 0.42) if rng.random() < 0.16 else between(rng, 0.008, 0.1)
     uneven = between(rng, 0.02, 0.25) * wave(rng, 90) + between(rng, 0.01, 0.15) * wave(rng, 12)
     ragged = between(rng, 0.05, 0.7) * (wave(rng, between(rng, 5, 25)) + 0.3 * wave(rng, 3))
     kept = (8 * (wave(rng, 70) + (rng.uniform(-0.5, 1.2) if rng.random() < 0.25 else 9))).clip(0, 1)
@@ -135,7 +144,7 @@ def inner_bark(rng: Random, level: Singles, beyond: Floats, thickness: Floats, e
     """Return living bark beside wood of this `level`, with the cambium often as a line or a gap."""
     subtle = rng.random() < 0.3
     lighter = between(rng, 0.04, 0.25) * rng.choice([-1, 1]) if subtle else rng.uniform(-1.1, 0.1)
-    colour = level + tint(rng, lighter, between(rng, 0.02, 0.1) if subtle else between(rng, 0.04, 0.45))
+    colour = level + tint(rng, lighter, between(rng, 0.02, 0.1) if subtle else between(rng, 0.04, 0.6))
     # Thick bark is never as plain as thick sapwood can be.
     bark = colour + texture(rng, between(rng, 0.06 if thickness.mean() > 0.12 else 0.008, 0.18))
     through = (beyond / thickness[:, None].clip(0.003)).clip(0, 1).astype(np.float32)
@@ -176,6 +185,20 @@ def ground(rng: Random, level: Singles) -> tuple[Singles, bool]:
     return laid(surface(), surface(), 8 * patches), False
 
 
+def stained(rng: Random, logs: Singles, is_bast: Floats) -> Singles:
+    """Return a thin section, in which one dye has taken to the lignin, and another to the living bark."""
+    density = (WHITE - logs.mean(axis=2)).clip(0) * between(rng, 0.5, 1.3)
+    density *= np.exp(between(rng, 0.1, 0.6) * noise(rng, between(rng, 1, 3), between(rng, 1, 3))).clip(max=2)
+    density += between(rng, 0.02, 0.4) * is_bast.clip(0, 1)
+    # Safranin absorbs green, and astra blue absorbs red. Fibres in the bark are lignified too.
+    red, blue = (
+        np.exp(rng.normal(dye, 0.3)).astype(np.float32) for dye in ((-0.6, 0.3, -0.3), (0.5, -0.2, -0.8))
+    )
+    fibres = between(rng, 0.1, 0.6) * noise(rng, between(rng, 2, 30), between(rng, 1, 6))
+    dyes = laid(np.broadcast_to(red, logs.shape), blue, is_bast.clip(0, 1) * (rng.uniform(0.6, 1.2) + fibres))
+    return np.asarray(WHITE - density[..., None] * dyes, np.float32)
+
+
 def photographed(rng: Random, logs: Singles) -> Pixels:
     light = noise(rng, between(rng, 30, 256), between(rng, 60, 128))
     levels = np.exp(logs + (between(rng, 0.01, 0.12) * light)[..., None]) * 128 - 8
@@ -203,8 +226,11 @@ class Band:
 def band(rng: Random, disc: Unrolled, *, of_core: bool = False) -> Band:
     lines = (rng.integers(ROWS * LINES) + rng.choice([-1, 1]) * np.arange(CROP)) % (ROWS * LINES)
     cambium = 1 + between(rng, 0.002, 0.025) * wave(rng, 60) + between(rng, 0.0005, 0.006) * wave(rng, 14)
-    keeps_bark = rng.random() < 0.35 and not of_core
+    is_section = rng.random() < 0.1 and not of_core
+    keeps_bark = rng.random() < 0.38 and not (of_core or is_section)
     inner, outer = bark_layers(rng)
+    if is_section:
+        inner = between(rng, 0.04, 0.42) * np.exp(between(rng, 0.02, 0.15) * wave(rng, 50))
     stretch = between(rng, 0.7, 1.4)
     if of_core:
         # Many cores have lost their bark, and at the inner end the years run the other way.
@@ -216,6 +242,8 @@ def band(rng: Random, disc: Unrolled, *, of_core: bool = False) -> Band:
         )
     thickness = (disc.outline[lines] - 1) * stretch if keeps_bark else inner + outer
     backdrop, flat = ground(rng, tint(rng, 0.2, 0.1)[None] + np.array([0.15, 0, -0.25], np.float32))
+    if is_section:
+        backdrop, flat = np.full_like(backdrop, WHITE - 0.1 * rng.random()), True
     # On a cluttered ground the outline errs on the wide side.
     slack = 0 if flat and rng.random() < 0.8 else between(rng, 0.003, 0.08) * (wave(rng, 50) + 0.6).clip(-0.1)
     outline = cambium + thickness + slack + rng.uniform(-0.001, 0.003)
@@ -247,6 +275,8 @@ def band(rng: Random, disc: Unrolled, *, of_core: bool = False) -> Band:
         logs = laid(logs, inner_bark(rng, level, beyond, inner, edge), beyond / edge + 0.5)
         logs = laid(logs, outer_bark(rng, level), (beyond - inner[:, None]) / edge + 0.5)
         logs = laid(logs, backdrop, (beyond - thickness[:, None]) / edge + 0.5)
+    if is_section:
+        logs = stained(rng, logs, np.minimum(beyond, inner[:, None] - beyond) / (2 * edge) + 0.5)
     if rng.random() < 0.2:
         crack = np.abs(np.arange(CROP)[:, None] - rng.uniform(0, CROP) - noise(rng, CROP, 20))
         logs = laid(logs, backdrop, between(rng, 0.5, 8) * (1 + 2 * beyond) - crack)

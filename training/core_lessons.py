@@ -24,12 +24,12 @@ IN_STRIP = 0.5
 
 
 @functools.cache
-def _real_cores() -> dict[str, KnownCore]:
+def real_cores() -> dict[str, KnownCore]:
     return {core.name: known for scan in real_scans() for core, known in scan.known().items()}
 
 
 def real_core(name: str) -> KnownCore:
-    return _real_cores()[name]
+    return real_cores()[name]
 
 
 def real_radius(name: str) -> KnownCore:
@@ -66,7 +66,7 @@ class Recipe:
 
 def recipes() -> list[Recipe]:
     """The seeds differ from all that are reported on."""
-    real = [(real_core, name) for name in _real_cores()] + [(real_radius, name) for name in labelled_radii()]
+    real = [(real_core, name) for name in real_cores()] + [(real_radius, name) for name in labelled_radii()]
     discs = dict.fromkeys((*EXPERT_DISCS, *CLEAR_DISCS, *SMALL_PINES))
     return [
         *(Recipe(drawn_core, (seed,), rough=seed if seed % 5 < 3 else None) for seed in range(2000, 2140)),

@@ -24,6 +24,7 @@ from known_discs import (
     cached,
     regrow,
     regrown,
+    ruled,
     species,
     synthetic,
     tool,
@@ -110,10 +111,11 @@ def recipes() -> list[Recipe | Radius]:
     return [
         *(Recipe(synthetic, (seed,), rough=seed if seed % 4 == 0 else None) for seed in range(1000, 1130)),
         *(Recipe(species, (seed,)) for seed in range(7200, 7380)),
+        *(Recipe(ruled, (seed,), cut=seed if seed >= 24 else None) for seed in range(39)),
         *(Recipe(bare_and_grey, (seed,)) for seed in range(1500, 1510)),
         *(
             Recipe(traced, (source,), turn)
-            for source in SMALL_PINES
+            for source in (*SMALL_PINES, "white/L03a", "white/L07a", *CLEAR_DISCS[:2])
             for turn in ((0, 1), (37, 0.85), (200, 1.2), (290, 1.8))
         ),
         *(Recipe(traced, (source,), (110, 1.3), rough=i) for i, source in enumerate(SMALL_PINES)),
@@ -210,9 +212,16 @@ def examples(
         on_wood = holds_points(stretches, disc.pith, points_on_rays(curve, known.pith))
         apart = (np.minimum(curve - inner, outer - curve) > 1.5) & on_wood
         least = min(25, 0.4 * on_wood.sum())
+        year, *taken = (
+            (np.abs(true - one) @ rays).argmin()
+            for one, rays in ((curve, apart), (inner, on_wood), (outer, on_wood))
+        )
+        # Where its neighbours slipped by a year, a spare curve has a boundary to itself for a short way.
+        spare = year in taken and apart.sum() < 0.3 * on_wood.sum()
         return bool(
             (own & apart).sum() > max(0.33 * apart.sum(), least)
-            and (nearest < true[-1])[on_wood].mean() > 0.6
+            and (nearest < true[-1])[apart].mean() > 0.6
+            and not spare
         )
 
     stretches = stretches_of(disc)

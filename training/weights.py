@@ -14,41 +14,27 @@ import core_lessons
 import disc_lessons
 import torch
 from cstrd._rings import risks
-from known_discs import WEIGHTS_WITHOUT, on_all_cores
+from known_discs import FOLDS, WEIGHTS_WITHOUT, network_without, on_all_cores
 from lesson import Lesson
 from torch.nn.functional import binary_cross_entropy_with_logits, logsigmoid
 
 Weights = dict[str, Any]
 
 WEIGHTS = Path(risks.__file__).with_name("weights.json")
-# A curve is a boundary if, where it is clearest, it is about half as marked as its neighbours.
-PLAIN_RULE: Weights = {"units": [{"clearest": 2, "steadiness": 2, "bias": -2.2, "weight": 6}], "offset": 0}
-HIDDEN, DECAY = 20, 4e-4
+# A curve is a boundary if the network gives it about even odds.
+PLAIN_RULE: Weights = {"units": [{"odds": 0.15, "best_odds": 0.15, "bias": -0.1, "weight": 8}], "offset": 0}
+HIDDEN, DECAY = 20, 3e-3
 # These cues may only speak for a boundary, or only against one. Without that the fit learns the quirks of
 # these discs, and does much worse on others.
-FOR = """band best_half steadiness step_steadiness clearest next_fall_at_best swelling step fall likeness
-narrower_side span prominence"""
+FOR = "odds half_odds best_odds worst_odds band steadiness clearest next_fall_at_best swelling step fall"
+FOR += " narrower_side span room apart"
 AGAINST = "wander narrow_before narrow_after neighbours_steadiness"
 # A false ring is easier to delete than a missing one is to find.
 LENIENCY = 0.3
+# Near the pith, bands are as marked as boundaries and the labels are least sure, so a curve needs more.
+CAUTION = {"near_pith": -0.1, "weight": 30}
 # Each round studies one in so many of the discs.
 ROUNDS = 3, 2, 1
-# The benchmarks score each of these trees with weights that were fitted without it.
-FOLDS = (
-    ("C11C", "L03", "F02", "P105", "harvard_oak_42", "red_ground", "hardwood", "shrub", "pale_cookie"),
-    (
-        "C14C",
-        "L07",
-        "L09",
-        "mtree",
-        "AFO1046",
-        "pnigra_tilt",
-        "harvard_birch_50",
-        "douglas_C08d",
-        "gent_split",
-        "gleditsia_split",
-    ),
-)
 # A core shows so little of each ring that it has weights of its own.
 SCHOOLS: dict[str, Any] = {"disc": disc_lessons, "core": core_lessons}
 
@@ -82,7 +68,7 @@ def fit_network(lessons: list[Lesson]) -> Weights:
     plain = of_cues / spread[:, None]
     units = torch.vstack([plain, biases - centre @ plain, of_units]).T.tolist()
     return {
-        "units": [rounded([*names, "bias", "weight"], unit) for unit in units if unit[-1] > 0.01],
+        "units": [*(rounded([*names, "bias", "weight"], unit) for unit in units if unit[-1] > 0.01), CAUTION],
         "offset": round(offset.item() + LENIENCY, 4),
     }
 
@@ -134,7 +120,9 @@ def fit_risks(lessons: list[Lesson]) -> Weights:
 def study_with(case: tuple[str, Any, Weights]) -> Lesson | None:
     kind, recipe, weights = case
     risks.fitted()[kind] = weights
-    lesson: Lesson | None = SCHOOLS[kind].study(recipe)
+    # The weights must learn how far the network can be trusted on a tree that is new to it.
+    with network_without(recipe.source):
+        lesson: Lesson | None = SCHOOLS[kind].study(recipe)
     return lesson
 
 

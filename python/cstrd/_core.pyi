@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol, final, type_check_only
 
 import numpy as np
@@ -56,6 +56,7 @@ class Refined:
     def cracks(self) -> list[float]: ...
     def cambium_clarity(self) -> list[float]: ...
     def cambium_vaguest(self) -> float: ...
+    def cambium_lead(self) -> float: ...
 
 @type_check_only
 class _Sample(Protocol):
@@ -81,6 +82,7 @@ def refine(
     rays: int,
     circled: bool,
     weights: tuple[Sequence[dict[str, float]], float],
+    network: Callable[[Singles, Singles, Singles, Singles], tuple[Singles, Singles]],
 ) -> tuple[Refined, Maps]: ...
 def set_threads(threads: int) -> None: ...
 def block_means(

@@ -162,6 +162,10 @@ impl Refined {
         self.0.cambium_vaguest
     }
 
+    fn cambium_lead(&self) -> f32 {
+        self.0.cambium_lead
+    }
+
     fn accepted(&self) -> Vec<Judged> {
         self.0.rings.iter().filter_map(|ring| ring.judged.as_ref().map(Judged::from)).collect()
     }
@@ -209,6 +213,7 @@ fn finite_grid(array: &PyReadonlyArray2<f32>) -> PyResult<Grid<f32>> {
 }
 
 /// `cambium` has the outline's radii, and the radii and log likelihoods of the band along it.
+/// `network` is given the planes of a view, and returns those of an answer.
 #[pyfunction]
 fn refine(
     py: Python,
@@ -217,6 +222,7 @@ fn refine(
     rays: usize,
     circled: bool,
     weights: (Vec<HashMap<String, f32>>, f32),
+    network: Bound<PyAny>,
 ) -> PyResult<(Refined, Maps)> {
     let (outline, radii, log_likelihood) = cambium;
     require_radii([0.0; 2], &outline)?;
@@ -225,7 +231,14 @@ fn refine(
     let map = strip::CambiumMap { radii, log_likelihood, outline, wood: sample.wood.clone() };
     let (sample, weights) = (sample.checked()?, strip::Weights::new(&weights.0, weights.1));
     let survey = run(py, || strip::Survey::new(sample, map))?;
-    let (refined, maps) = run(py, || survey.refine(rays, circled, &weights))?;
+    let strip::View { brightness, roughness, ground, depths, .. } = &survey.view;
+    let [a, b, c] = [brightness, roughness, ground]
+        .map(|grid| into_matrix(py, grid.height, grid.width, grid.data.clone()));
+    let planes: [PyReadonlyArray2<f32>; 2] =
+        network.call1((a?, b?, c?, PyArray1::from_slice(py, depths)))?.extract()?;
+    require(planes.iter().all(|plane| plane.shape()[1] == depths.len()), "the answer must fit the view")?;
+    let answer = strip::Answer { boundaries: finite_grid(&planes[0])?, cambium: finite_grid(&planes[1])? };
+    let (refined, maps) = run(py, || survey.refine(&answer, rays, circled, &weights))?;
     Ok((Refined(refined), Maps(maps)))
 }
 

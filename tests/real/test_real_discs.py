@@ -47,7 +47,7 @@ def test_photos_with_no_options_match_the_experts_rings_and_widths():
         pairs.append((cstrd.detect(real.path), cstrd.load(real.truth, pith=real.pith)))
         errors += widths.width_errors(*pairs[-1], widths.expert_radii(real.truth))
     assert pooled([cstrd.evaluate(*pair) for pair in pairs]).f >= 0.95
-    assert pooled([cstrd.evaluate(*pair, threshold=0.9) for pair in pairs]).f >= 0.88
+    assert pooled([cstrd.evaluate(*pair, threshold=0.9) for pair in pairs]).f >= 0.9
     assert np.median(errors) <= 0.03
 
 
@@ -55,7 +55,7 @@ def test_counts():
     reals = real_discs("white/F", "white/L")
     errors = [len(cstrd.detect(real.path, pith=real.pith).rings) - real.rings for real in reals]
     assert len(errors) == 17
-    assert np.abs(errors).mean() <= 0.6
+    assert np.abs(errors).mean() <= 0.5
 
 
 def test_the_discs_with_measured_radii_are_dated_right():
@@ -107,13 +107,13 @@ def test_one_click_brings_back_an_experts_ring():
     errors = np.array([clicks.returned_errors(name) for name in EXPERT_DISCS])
     assert np.median(errors) <= 1.2
     assert np.quantile(errors[:, 1:-1], 0.9) <= 2.2
-    assert np.quantile(errors, 0.9) <= 3
+    assert np.quantile(errors, 0.9) <= 2.5
 
 
 def test_a_quarter_that_the_frame_cuts_has_every_ring_up_to_its_edge():
     disc = cstrd.detect(DISCS / "hard/quarter.jpg")
     assert 86 <= len(disc.rings) <= 91
-    assert disc.widths(340).sum() == pytest.approx(1255, abs=35)
+    assert disc.widths(340).sum() == pytest.approx(1255, abs=25)
     assert not any("felling year" in warning for warning in disc.warnings)
 
 
@@ -128,9 +128,9 @@ def test_other_species_end_at_the_woods_edge_and_have_their_rings():
         disc = cstrd.detect(label.path)
         edges.append(abs(scoreboard.edge_error(disc, label)) <= 0.01)
         hits[label.wood] += [scoreboard.hits_along(disc, label)] * (label.radius is not None)
-    assert len(edges) == 12 and sum(edges) >= 10
+    assert len(edges) == 12 and sum(edges) >= 11
     assert f_score(hits["conifer"]) >= 0.98
-    assert f_score(hits["hardwood"]) >= 0.7
+    assert f_score(hits["hardwood"]) >= 0.8
 
 
 def test_bark_that_shows_only_in_the_corners_is_found():

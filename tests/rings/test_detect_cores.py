@@ -1,9 +1,11 @@
 """Rings along drawn cores, and along lines on a disc."""
 
 import cstrd
+import cv2
 import numpy as np
 import pytest
 from cstrd._geometry.rays import radii_at
+from cstrd._geometry.widths import way_to_pith
 from cstrd._sample.core import track_of
 from cstrd._sample.sample import doubts_of
 from cstrd._sample.wording import Kind
@@ -164,3 +166,16 @@ def test_a_scan_of_cores_that_is_taken_for_a_disc_names_the_flag():
     assert disc.confidence == 0 and any("--cores" in warning for warning in disc.warnings)
     with pytest.raises(cstrd.InputError, match="--cores"):
         cstrd.detect(np.zeros((20, 1500), np.uint8))
+
+
+def test_a_core_without_boundaries_has_no_years_to_its_pith():
+    assert way_to_pith(np.zeros((0, 1))) == (0, 0)
+
+
+def test_wide_years_are_found_among_fine_bands():
+    widths = uneven(14, 150, 260)
+    pixels = striped(widths, lambda share: (200 - 60 * share**4) * np.array((1.1, 0.9, 0.7)), height=160)
+    bands = np.random.default_rng(2).normal(1, 0.03, (8, pixels.shape[1] // 3))
+    bands = cv2.resize(bands, pixels.shape[1::-1], interpolation=cv2.INTER_CUBIC)[..., None]
+    (core,) = cstrd.detect_cores((pixels * bands).clip(0, 255).astype(np.uint8), bark="right")
+    assert core.widths()[:12] == pytest.approx(widths[1:-1], abs=3)

@@ -38,6 +38,6 @@ def mean_widths(widths: Floats) -> Floats:
 
 def way_to_pith(radii: Floats) -> tuple[float, int]:
     """Return the first ring's distance from the pith, and how many whole years as wide as the next fit in."""
-    distance = float(np.nan_to_num(known_means(radii[0])))
+    distance = float(np.nan_to_num(known_means(radii[:1].ravel())))
     width = float(known_means(known_means(np.diff(radii[: _RINGS + 1], axis=0))))
     return distance, max(round(distance / width) - 1, 0) if width > 0 else 0

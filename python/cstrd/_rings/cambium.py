@@ -5,8 +5,6 @@ filter tells the cambium. A small U-Net does, from how the band differs from thi
 `training/cambium.py` fits it.
 """
 
-import functools
-import threading
 from pathlib import Path
 
 import cv2
@@ -17,6 +15,7 @@ from .._base.types import Bools, Floats, Pixels, Point, Singles
 from .._geometry.box import Box
 from .._geometry.rays import points_on_rays, ray_angles
 from .._image.window import Window
+from .network import run
 
 NETWORK = Path(__file__).with_name("cambium.onnx")
 # The same network for the ends of cores, which may lie on a mount or run out of the picture.
@@ -40,7 +39,6 @@ OVERLAP = 16
 CORE_LINES, CORE_RADIUS = 32, 28
 _LOGS = np.log((np.arange(256, dtype=np.float32) + 8) / 128)
 _TO_GREY_AND_TINTS = np.array([[0.3, 0.4, 0.3], [1, 0, -1], [-1, 2, -1]], np.float32)
-_NETWORK_IN_USE = threading.Lock()
 
 
 def band_radii(outline: Floats, radius: float) -> Floats:
@@ -81,7 +79,7 @@ def cambium_map(pixels: Pixels, pith: Point, outline: Floats, bark: Bools) -> tu
 
     `outline` and `bark` say, for evenly spaced rays, where each leaves the sample and whether through bark.
     """
-    angles = ray_angles(ROWS * LINES) - np.pi / ROWS * (1 - 1 / LINES)
+    angles = ray_angles(ROWS * LINES) + np.pi / (ROWS * LINES)
     outline = np.interp(angles, ray_angles(len(outline)), outline, period=2 * np.pi)
     bark = np.interp(angles, ray_angles(len(bark)), bark, period=2 * np.pi) > 0.5
     radius = max(float(outline.mean()), 1)
@@ -95,8 +93,10 @@ def cambium_map(pixels: Pixels, pith: Point, outline: Floats, bark: Bools) -> tu
     )
     band = cv2.remap(window.pixels, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     planes = features(np.asarray(band, np.uint8), (radii < outline[:, None])[lines])
-    scores = _run(NETWORK, np.pad(planes, ((0, 0), (OVERLAP, OVERLAP), (0, 0)), "wrap"))[0, OVERLAP:-OVERLAP]
-    return radii.reshape(ROWS, LINES, COLUMNS).mean(axis=1).astype(np.float32), _normalised(scores)
+    # It answers for every two rows.
+    scores = run(NETWORK, np.pad(planes, ((0, 0), (OVERLAP, OVERLAP), (0, 0)), "wrap"))[0]
+    scores = scores[OVERLAP // 2 : -OVERLAP // 2]
+    return radii.reshape(len(scores), -1, COLUMNS).mean(axis=1).astype(np.float32), _normalised(scores)
 
 
 def end_of_core(pixels: Pixels, half_width: float) -> tuple[Floats, Singles, float]:
@@ -105,9 +105,7 @@ def end_of_core(pixels: Pixels, half_width: float) -> tuple[Floats, Singles, flo
     The last column is likeliest if the wood runs on. Also return how many half widths of bark there are.
     """
     columns, band = core_band(pixels, half_width)
-    place, bark = _run(CORE_NETWORK, features(band, np.broadcast_to(OFFSETS < 0, band.shape[:2]))).mean(
-        axis=1
-    )
+    place, bark = run(CORE_NETWORK, features(band, np.broadcast_to(OFFSETS < 0, band.shape[:2]))).mean(axis=1)
     return columns, _normalised(place), float(np.gradient(columns) @ (bark > 0)) / half_width
 
 
@@ -138,14 +136,3 @@ def _mirrored(bark: Bools) -> NDArray[np.intp]:
     nearest = around[np.rint(np.interp(lines, around, np.arange(len(around)))).astype(int)]
     mirror = (2 * nearest - lines) % len(bark)
     return np.asarray(np.where(bark[mirror], mirror, nearest % len(bark)))
-
-
-@functools.cache
-def _network(path: Path) -> cv2.dnn.Net:
-    return cv2.dnn.readNetFromONNX(np.frombuffer(path.read_bytes(), np.uint8))
-
-
-def _run(path: Path, planes: Singles) -> Singles:
-    with _NETWORK_IN_USE:
-        _network(path).setInput(planes[None])
-        return np.array(_network(path).forward()[0], np.float32)

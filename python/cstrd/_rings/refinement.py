@@ -9,6 +9,7 @@ from .._base.errors import InputError
 from .._base.types import Floats, Pixels, Point, Singles
 from .._locate.location import Location
 from .._sample.wording import side_of
+from .boundaries import ends_of_years
 from .cambium import cambium_map
 from .paper import is_circled
 from .preprocessing import to_grey
@@ -23,8 +24,8 @@ MAX_PIXELS = 2**31
 
 
 @dataclass(frozen=True)
-class Sample:
-    """A picture as the core reads it."""
+class Transects:
+    """A picture as the core reads it: where the transects lie, and where each has wood."""
 
     grey: Pixels
     layout: Point | float
@@ -32,7 +33,7 @@ class Sample:
     wood: list[list[float]]
 
     @classmethod
-    def of(cls, pixels: Pixels, layout: Point | float, stretches: Floats) -> "Sample":
+    def of(cls, pixels: Pixels, layout: Point | float, stretches: Floats) -> "Transects":
         if pixels.shape[0] * pixels.shape[1] >= MAX_PIXELS:
             raise InputError(
                 "the image has over 2 billion pixels, too many for the refined method; halve its size"
@@ -42,7 +43,7 @@ class Sample:
 
 def refine(pixels: Pixels, location: Location, rays: int) -> Found:
     wood = location.wood
-    sample = Sample.of(pixels, location.pith, wood.stretches)
+    sample = Transects.of(pixels, location.pith, wood.stretches)
     cambium = (
         wood.reach.tolist(),
         *cambium_map(pixels, location.pith, wood.reach, np.isinf(wood.stretches[:, 1])),
@@ -60,10 +61,12 @@ def refine(pixels: Pixels, location: Location, rays: int) -> Found:
 
 
 def refined_by_weights(
-    sample: Sample, cambium: tuple[list[float], Singles, Singles], rays: int, circled: bool
+    sample: Transects, cambium: tuple[list[float], Singles, Singles], rays: int, circled: bool
 ) -> tuple[_core.Refined, _core.Maps]:
     """`cambium` has the outline's radii, and the radii and log likelihoods of the band along it."""
     weights = fitted()["disc" if isinstance(sample.layout, tuple) else "core"]
-    refined, maps = _core.refine(sample, cambium, rays, circled, (weights["units"], weights["offset"]))
+    refined, maps = _core.refine(
+        sample, cambium, rays, circled, (weights["units"], weights["offset"]), ends_of_years
+    )
     record("refined", lambda: refined)
     return refined, maps

@@ -20,6 +20,8 @@ WORTH_A_LOOK = 0.04
 FEW_RAYS = 26
 # A ring that lacks this share of its course has a mean width that is wrong by as much.
 BROKEN_SHARE = 0.05
+# Rings are gone where they have this share of their usual width, or two pixels.
+_VANISHED = 0.12
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,14 @@ def review(found: Found, known: Sequence[Doubt] = (), *, whole: bool = True) -> 
     said = sorted(risks, key=lambda doubt: bool(doubt.rings) and doubt is not risks[0])[
         : MAX_WARNINGS - len(plain)
     ]
-    return confidence, [replace(doubt, quiet=doubt not in said) for doubt in risks] + plain
+    return confidence, [
+        replace(doubt, quiet=all(doubt is not one for one in said)) for doubt in risks
+    ] + plain
 
 
 def _broken(radii: Floats) -> tuple[int, ...]:
     """Return the outer rings that have no width for part of the way round. One alone is a wedging year."""
-    vanished = (radii[-1:] - radii[:-1] < 2).mean(axis=1)
+    beyond = radii[-1:] - radii[:-1]
+    vanished = (beyond < (_VANISHED * np.median(beyond, axis=1, keepdims=True)).clip(2)).mean(axis=1)
     rings = tuple(int(ring) + 2 for ring in np.flatnonzero(vanished > BROKEN_SHARE))
     return rings if len(rings) > 1 else ()

@@ -29,7 +29,17 @@ _LARGE_PART, _JOINED = 0.25, 0.35
 _DOUBLED, _SWINGS = 0.4, 1.5
 # A crack is named from this share of its ring's width.
 _CRACKED = 0.05
-_TELLING_CUES = "best_half", "fall", "wander", "near_pith", "last", "arc_share"
+_TELLING_CUES = (
+    "odds",
+    "half_odds",
+    "unclaimed",
+    "neighbours_odds",
+    "fall",
+    "wander",
+    "near_pith",
+    "last",
+    "arc_share",
+)
 
 
 class Curves(NamedTuple):
@@ -59,9 +69,11 @@ def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
     missing = [_place(gap, -1, min(odds[i : i + 2])) for i, gap in enumerate(gaps)]
     widths = np.diff(radii.mean(axis=1), prepend=0).clip(0.5)
     steadiness = np.array([ring.cues["steadiness"] for ring in rings] or [0])
+    first = slice(FIRST_THAT_MATTERS - 1)
     wood = {
         "noise": _noise(float(steadiness.mean())),
         "worst_noise": _noise(float(np.quantile(steadiness, 0.15))),
+        "odds": float(np.mean([ring.cues["odds"] for ring in rings] or 0)),
         "narrowness": float(np.log(np.quantile(widths, 0.15) / 8).clip(max=0)),
         "rings": float(np.log(len(widths))),
     }
@@ -69,13 +81,14 @@ def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
     edge = [
         {
             "unclear": float(np.log(1.01 - clarity.mean())),
+            "lead": refined.cambium_lead(),
+            "last_odds": rings[-1].cues["odds"] if rings else 0,
             "unclear_part": float((clarity < 0.3).mean()),
             "last_narrowness": float(np.log(widths[-1] / 8).clip(max=0)),
             "last_width": float(np.abs(np.log(widths[-1] / widths[-4:].mean()))),
         }
         for _ in clarity[:1]
     ]
-    first = slice(FIRST_THAT_MATTERS - 1)
     age = {
         "false_margin": min((one["margin"] for one in false[first]), default=8),
         "missing_margin": min((one["margin"] for one in missing[first]), default=8),

@@ -19,7 +19,7 @@ from .._sample.core import Core
 from .._sample.disc import Disc, Ring, pinned_ring, pins_of, polygons_of, rays_of, stretches_of
 from .._sample.sample import photo_of, source_of
 from .cores.clicks import with_boundary, with_likeliest_boundary
-from .refinement import RAYS, Sample
+from .refinement import RAYS, Transects
 from .stretch import in_line_with, share_to_replace, spliced
 
 # The rings on each side that tell how a boundary looks there.
@@ -263,7 +263,7 @@ def _maps_of(disc: Disc, outer: Ring | None) -> _core.Maps:
         teachers = np.maximum.accumulate([np.zeros(RAYS), *rings])[int(not rings) :].tolist()
         # In red, latewood is bright and bark is not.
         channel = pixels if outer else np.ascontiguousarray(np.atleast_3d(pixels)[..., 0])
-        maps = _core.Maps(Sample.of(channel, pith, stretches_of(disc)), reach.tolist(), teachers)
+        maps = _core.Maps(Transects.of(channel, pith, stretches_of(disc)), reach.tolist(), teachers)
         kept = memo[name] = _Kept(maps, pith, disc.image_path, np.full(RAYS, np.inf))
     return kept.maps
 

@@ -1,7 +1,8 @@
 //! Joining the arms of a piece. The two ends of a slab, or the corners of a picture, hold the same years
 //! with no wood between them. Counting outward from where they part, their rings are matched one by one.
 
-use super::sheet::{Sheet, Smoothing};
+use super::sheet::Sheet;
+use super::transects::Strip;
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
 use crate::numeric::filters::{Blur, lerp};
 use crate::numeric::grid::Grid;
@@ -14,7 +15,7 @@ const MOST_SHIFT: f32 = 0.2;
 const BARK: f32 = 3.0;
 /// The cost of a shift by one column where the arms are still one piece of wood, and of changing the shift.
 const JOINED: f32 = 1.0;
-const STRETCHING: f32 = 0.2;
+const STRETCHING: f32 = 0.03;
 
 /// Some neighbouring rays, and the column up to which they are joined to the arm before.
 struct Arm {
@@ -52,7 +53,7 @@ fn profile(sheet: &Sheet, evidence: &Grid<f32>, rays: &[usize]) -> Vec<f32> {
     let mut bark = sums.clone();
     for &ray in rays {
         for (column, &radius) in sheet.radii.row(ray).iter().enumerate() {
-            if sheet.strip.has_wood(ray, radius, 0.0) {
+            if sheet.strip.has_wood(ray, radius, 0.0) && radius < sheet.limit[ray] {
                 sums[column] += evidence.row(ray)[column];
                 counts[column] += 1.0;
             }
@@ -61,12 +62,13 @@ fn profile(sheet: &Sheet, evidence: &Grid<f32>, rays: &[usize]) -> Vec<f32> {
             bark[sheet.column_at(ray, sheet.limit[ray]) as usize] += 1.0;
         }
     }
+    let in_bark = bark.iter().sum::<f32>() + 4.0;
     Blur::new(1.5).apply(&mut bark);
-    (0..sums.len()).map(|column| (sums[column] + BARK * bark[column]) / counts[column]).collect()
+    (0..sums.len()).map(|column| sums[column] / counts[column] + BARK * bark[column] / in_bark).collect()
 }
 
 /// Bends every arm so that its rings lie in the same columns as those of the longest.
-pub fn join(sheet: &mut Sheet) {
+pub fn join(sheet: &mut Sheet, boundaries: &Strip) {
     if sheet.strip.is_whole() {
         return;
     }
@@ -79,7 +81,7 @@ pub fn join(sheet: &mut Sheet) {
     }
     let size = |arm: usize| arms[arm].rays.iter().map(|&ray| reach[ray].powi(8)).sum::<f32>();
     let longest = (0..count).max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or(0);
-    let evidence = sheet.evidence(Smoothing { degrees: 0.5, arc: 4.0, across: 1.3, saturation: 0.8 });
+    let evidence = sheet.marks(boundaries);
     let standard = profile(sheet, &evidence, &arms[longest].rays);
     let mut shifts = Grid::filled(sheet.columns(), sheet.rays(), 0.0);
     // The arms that are done run from `first` to `last`. The next is the one joined to them by more wood.
@@ -101,7 +103,8 @@ fn matched(standard: &[f32], own: &[f32], held: &[f32]) -> Vec<f32> {
     // The blank rows at the end let the path come back to its start at little cost.
     let gain = Grid::from_fn(2 * most + 1, columns + 2 * most, |index, column| {
         let shift = index as f32 - most as f32;
-        standard.get(column).map_or(0.0, |evidence| evidence * lerp(own, column as f32 + shift))
+        let own = lerp(own, column as f32 + shift);
+        standard.get(column).map_or(0.0, |standard| -0.5 * (standard - own).powi(2))
             - held.get(column).map_or(0.0, |held| JOINED * (shift - held).abs())
     });
     let path = best_closed_path(gain.view(), Stiffness { max_step: 1, cost: STRETCHING });
@@ -131,7 +134,7 @@ mod tests {
         let mut sheet = sheet(&strip);
         let apart = |sheet: &Sheet| (sheet.column_at(0, 100.0) - sheet.column_at(RAYS / 2, 114.0)).abs();
         assert!(apart(&sheet) > 6.0);
-        join(&mut sheet);
+        join(&mut sheet, &boundaries(&strip, uneven));
         assert!(apart(&sheet) < 2.0, "{}", apart(&sheet));
     }
 }

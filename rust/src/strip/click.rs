@@ -29,7 +29,7 @@ pub fn trace_through(
     let width = 0.5 * (mean(outer) - mean(inner));
     let strip = &maps.years;
     let looks: Vec<Look> =
-        curves.windows(3).map(|trio| Look::new(strip, [&trio[0], &trio[1], &trio[2]], width)).collect();
+        curves.windows(3).map(|trio| Look::new(maps, [&trio[0], &trio[1], &trio[2]], width, false)).collect();
     let overall = if looks.is_empty() {
         USUAL_RISE
     } else {
@@ -57,12 +57,12 @@ pub fn trace_through(
         .map(step_at)
         .fold(0.0, |most: f32, step| if step.abs() > most.abs() { step } else { most });
     let rough = match edge {
-        Edge::Rise => Gap::new(strip, [inner, outer], &usual.rise, &usual.width, edge).search(),
-        Edge::Clicked => Gap::new(strip, [inner, outer], &usual.rise, &usual.width, edge).through(pins),
+        Edge::Rise => Gap::new(maps, [inner, outer], &usual.rise, &usual.width, edge).search(),
+        Edge::Clicked => Gap::new(maps, [inner, outer], &usual.rise, &usual.width, edge).through(pins),
         // The rim is like itself elsewhere, and not like the rings.
         Edge::Any => {
-            let turned = (marked < 0.0).then(|| strip.times(-1.0));
-            Gap::new(turned.as_ref().unwrap_or(strip), [inner, outer], &[marked.abs()], &usual.width, edge)
+            let turned = (marked < 0.0).then(|| Maps::of_steps(strip, false));
+            Gap::new(turned.as_ref().unwrap_or(maps), [inner, outer], &[marked.abs()], &usual.width, edge)
                 .through(pins)
         }
     };
@@ -77,7 +77,7 @@ pub fn trace_through(
             *moved = (*moved + pull).min(outer[ray]).max(inner[ray]);
         }
     }
-    let shows = usual.shows(&Look::new(strip, [inner, &radii, outer], width));
+    let shows = usual.shows(&Look::new(maps, [inner, &radii, outer], width, false));
     (radii, shows.iter().map(|&mark| if edge == Edge::Any { mark.abs() } else { mark }).collect())
 }
 
@@ -90,8 +90,13 @@ mod tests {
     fn a_click_near_a_boundary_gives_all_of_it_also_in_a_negative() {
         let (strip, curves) = (strip(&wood(even)), [40.0, 60.0, 100.0, 120.0].map(circle));
         for strip in [strip.times(-1.0), strip] {
-            let (radii, shows) =
-                trace_through(&Maps::of_rings(&strip, &curves), &curves, 1, &[(100, 81.4)], false);
+            let (radii, shows) = trace_through(
+                &Maps::of_rings(&strip, &spacing(&strip), &curves),
+                &curves,
+                1,
+                &[(100, 81.4)],
+                false,
+            );
             assert!(farthest(&radii, &circle(80.0)) < 0.5 && mean(&shows) > 0.7);
         }
     }
@@ -100,8 +105,7 @@ mod tests {
     fn the_ring_passes_every_pin_even_where_nothing_shows() {
         let pins = [(0, 66.0), (300, 74.0)];
         let curves = [40.0, 60.0, 80.0, 100.0].map(circle);
-        let (radii, _) =
-            trace_through(&Maps::of_rings(&strip(&wood(even)), &curves), &curves, 1, &pins, false);
+        let (radii, _) = trace_through(&Maps::of_steps(&strip(&wood(even)), true), &curves, 1, &pins, false);
         assert!(pins.iter().all(|&(ray, radius)| (radii[ray] - radius).abs() < AIM + 0.1));
     }
 }

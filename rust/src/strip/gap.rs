@@ -2,6 +2,7 @@
 //! carry it round. It may merge with either neighbour, since a ring can thin to nothing on one side.
 
 use super::fit::Edge;
+use super::maps::{Maps, PLAIN_SHARE};
 use super::transects::Strip;
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
 use crate::numeric::filters::{around_at, lerp, mean, resample_around, smooth_around, smooth_curve};
@@ -41,30 +42,15 @@ pub struct Gap<'a> {
 impl<'a> Gap<'a> {
     /// `contrast` and `pattern` are the rise and the width of the rings nearby, on any number of rays.
     pub fn new(
-        strip: &'a Strip,
+        maps: &'a Maps,
         [inner, outer]: [&'a [f32]; 2],
         contrast: &[f32],
         pattern: &[f32],
         edge: Edge,
     ) -> Self {
-        let (rays, width) = (inner.len(), mean(outer) - mean(inner));
+        let (strip, width) = (&maps.years, mean(outer) - mean(inner));
         let cells = ((1.3 * width) as usize).clamp(32, 96);
-        let mut sums = Grid::filled(cells + 1, SECTORS, 0.0);
-        let mut line = vec![0.0; cells + 1];
-        Level::best().run(
-            #[inline(always)]
-            || {
-                for ray in (0..rays).filter(|&ray| !strip.is_empty(ray)) {
-                    let cell = (outer[ray] - inner[ray]).max(RESOLVED) / cells as f32;
-                    line.iter_mut().enumerate().for_each(|(i, at)| *at = inner[ray] + cell * i as i32 as f32);
-                    strip.ray(ray).integrals(&mut line);
-                    let (first, scale) = (line[0], SECTORS as f32 / (rays as f32 * cell));
-                    for (sum, value) in sums.row_mut(ray * SECTORS / rays).iter_mut().zip(&line) {
-                        *sum += (value - first) * scale;
-                    }
-                }
-            },
-        );
+        let mut sums = sums_across(strip, [inner, outer], cells, true);
         let sector_length = strip.girth(0.5 * (mean(inner) + mean(outer))) / SECTORS as f32;
         smooth_around(&mut sums, |_| 0.8f32.hypot(0.25 * width / sector_length).min(4.0));
 
@@ -121,6 +107,23 @@ impl<'a> Gap<'a> {
                 }
             },
         );
+        if let Some(boundaries) = maps.boundaries.as_ref().filter(|_| edge != Edge::Any) {
+            let mut counts = sums_across(boundaries, [inner, outer], cells, false);
+            // A person may see a ring that the network does not.
+            let plain = if edge == Edge::Clicked { 1.0 } else { PLAIN_SHARE };
+            let reach = (0.08 * ring).max(1.5 * pixel);
+            for (sector, marks) in evidence.data.chunks_exact_mut(cells + 1).enumerate() {
+                let (counts, cell) = (counts.row_mut(sector), widths[sector] / cells as f32);
+                without_flanks(counts, (1.0 / cell.max(1e-3)) as usize);
+                for (at, mark) in marks.iter_mut().enumerate() {
+                    let room = at.min(cells - at) as f32;
+                    let side = reach.min(0.5 * room);
+                    let [from, to] = [-side, side].map(|by| lerp(counts, at as f32 + by));
+                    *mark =
+                        plain * *mark + (room * cell - 0.5 * RESOLVED).clamp(0.0, 1.0) * (to - from).min(1.0);
+                }
+            }
+        }
         Self { strip, inner, outer, evidence, pattern: resample_around(pattern, SECTORS) }
     }
 
@@ -240,6 +243,39 @@ impl<'a> Gap<'a> {
     }
 }
 
+/// For each sector, the running sum of a strip from one curve to another: over pixels, or else `by_cell`.
+fn sums_across(strip: &Strip, [inner, outer]: [&[f32]; 2], cells: usize, by_cell: bool) -> Grid<f32> {
+    let (rays, mut sums, mut line) =
+        (inner.len(), Grid::filled(cells + 1, SECTORS, 0.0), vec![0.0; cells + 1]);
+    Level::best().run(
+        #[inline(always)]
+        || {
+            for ray in (0..rays).filter(|&ray| !strip.is_empty(ray)) {
+                let cell = (outer[ray] - inner[ray]).max(RESOLVED) / cells as f32;
+                line.iter_mut().enumerate().for_each(|(i, at)| *at = inner[ray] + cell * i as i32 as f32);
+                strip.ray(ray).integrals(&mut line);
+                let (first, scale) =
+                    (line[0], SECTORS as f32 / (rays as f32 * if by_cell { cell } else { 1.0 }));
+                for (sum, value) in sums.row_mut(ray * SECTORS / rays).iter_mut().zip(&line) {
+                    *sum += (value - first) * scale;
+                }
+            }
+        },
+    );
+    sums
+}
+
+/// Levels both ends of a running count: a pixel, and on while it tails off. That much is the neighbours' own.
+fn without_flanks(counts: &mut [f32], pixel: usize) {
+    for _ in 0..2 {
+        let (gain, half) = (|at: usize| (counts[at + 1] - counts[at]).abs(), counts.len() / 2 - 1);
+        let end = (pixel.min(half)..half).find(|&at| gain(at + 1) > gain(at)).unwrap_or(half);
+        let level = counts[end];
+        counts[..end].fill(level);
+        counts.reverse();
+    }
+}
+
 fn widths(inner: &[f32], outer: &[f32]) -> Vec<f32> {
     let size = inner.len() / SECTORS;
     inner.chunks(size).zip(outer.chunks(size)).map(|(inner, outer)| mean(outer) - mean(inner)).collect()
@@ -253,7 +289,7 @@ mod tests {
     #[test]
     fn a_wedging_ring_is_found_and_merges_with_its_neighbour() {
         let [inner, ring, outer] = [3, 4, 5].map(|ring| curve(wedging, ring));
-        let found = Gap::new(&strip(&wood(wedging)), [&inner, &outer], &[0.3], &[20.0], Edge::Rise).search();
+        let found = Gap::new(&maps(wedging), [&inner, &outer], &[0.3], &[20.0], Edge::Rise).search();
         assert!(farthest(&found[..60], &ring) < 1.0 && farthest(&found[240..480], &ring[240..]) < 1.5);
     }
 
@@ -262,7 +298,7 @@ mod tests {
         let bounds =
             |angle: f32| if angle < 1.2 { vec![60.0, 80.0, 100.0, 160.0] } else { vec![60.0, 100.0, 160.0] };
         let (inner, outer) = (circle(60.0), circle(100.0));
-        let found = Gap::new(&strip(&wood(bounds)), [&inner, &outer], &[0.3], &[20.0], Edge::Rise).search();
+        let found = Gap::new(&maps(bounds), [&inner, &outer], &[0.3], &[20.0], Edge::Rise).search();
         assert!(farthest(&found[20..120], &circle(80.0)) < 1.0 && (mean(&found) - 80.0).abs() < 5.0);
     }
 }

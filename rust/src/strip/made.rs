@@ -4,7 +4,8 @@ use std::f32::consts::TAU;
 
 use super::cambium::CambiumMap;
 use super::decide::Weights;
-use super::sheet::{Sheet, column_depths};
+use super::maps::Maps;
+use super::sheet::{FOR_TRACING, Sheet, column_depths};
 use super::spacing::Spacing;
 use super::transects::{Channel, Layout, Strip, UNCUT};
 use crate::numeric::filters::position_of;
@@ -68,8 +69,29 @@ pub fn spacing(strip: &Strip) -> Spacing {
 }
 
 /// A sheet of circles, up to a rim at 160.
-pub fn sheet(strip: &Strip) -> Sheet<'_> {
-    Sheet::new(strip, &circle(160.0), &circle(160.0), &column_depths(strip, &spacing(strip), 160.0))
+pub fn sheet(strip: &Strip) -> Sheet {
+    let depths = column_depths(strip, &spacing(strip), 160.0, FOR_TRACING);
+    Sheet::new(strip.clone(), &circle(160.0), &circle(160.0), &depths)
+}
+
+/// What a network that makes no mistake would give a place, this far from the nearest boundary.
+pub fn chance(off: impl Iterator<Item = f32>) -> f32 {
+    off.map(|off| (-0.5 * off * off).exp()).fold(0.0, f32::max)
+}
+
+/// Its count of boundaries, if the last of the `bounds` is the cambium.
+pub fn boundaries(strip: &Strip, bounds: impl Fn(f32) -> Vec<f32> + Sync) -> Strip {
+    strip.mapped(|ray, values| {
+        let bounds = bounds(angle(ray));
+        for (radius, value) in values.iter_mut().enumerate() {
+            *value = chance(bounds.iter().rev().skip(1).map(|bound| bound - radius as f32)) / 2.507;
+        }
+    })
+}
+
+pub fn maps(bounds: impl Fn(f32) -> Vec<f32> + Sync + Copy) -> Maps {
+    let strip = strip(&wood(bounds));
+    Maps { boundaries: Some(boundaries(&strip, bounds)), ..Maps::of_steps(&strip, true) }
 }
 
 /// Accepts a curve that is, where it is clearest, half as marked as its neighbours.

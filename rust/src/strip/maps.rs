@@ -1,20 +1,19 @@
-//! The map of the years: the only evidence that tracing, deciding and clicking read.
+//! The maps: the only evidence that tracing, deciding and clicking read.
 //!
+//! One is the network's count of boundaries. The other is plain, and places them to a fraction of a pixel.
 //! Years end in different ways: in a conifer with a rise from dark latewood, in oak or an X-ray with a fall, in
-//! birch or maple with a thin line. Whichever it is, the map rises there and falls through the year.
+//! birch or maple with a thin line. Whichever it is, the plain map rises there and falls through the year.
 
-use super::sheet::Sheet;
 use super::spacing::Spacing;
 use super::transects::Strip;
 use crate::numeric::filters::{lerp, mean};
 
+/// The plain map counts this much beside the network's, for the wood that is unlike any it has seen.
+pub const PLAIN_SHARE: f32 = 0.3;
 /// A rise is measured over this share of a ring's width, and a line is held against the wood within this.
 const SIDE: f32 = 0.2;
 const LINE_SIDE: f32 = 0.1;
-/// Noise and the abrupt start of dense latewood can skew a conifer's slopes down to this.
-const REVERSED: f32 = -0.15;
-/// Brightness places a boundary best, so a line must be this marked, and this many times as marked as a step.
-const LINED: f32 = 0.2;
+/// Brightness places a boundary best, so a line must be this many times as marked as a step.
 const MORE_MARKED: f32 = 2.5;
 
 /// What marks the end of a year.
@@ -29,36 +28,29 @@ pub enum Signature {
 pub struct Maps {
     pub years: Strip,
     pub signature: Signature,
+    /// How many boundaries the network expects in each pixel. Rings that were loaded come without it.
+    pub boundaries: Option<Strip>,
 }
 
 impl Maps {
-    /// Lets the wood say how its years end. Growth stops and starts at once but changes slowly in between, so
-    /// the slopes of the right map are skewed. The sheet, of log brightness, must be about straight.
-    pub fn of_sheet(sheet: &Sheet, spacing: &Spacing) -> Self {
-        let lines = lines(sheet.strip, spacing, &sheet.limit);
-        let (step, line) = (sheet.sawtooth(), sheet.clone().of(&lines).sawtooth());
-        let lined = line.abs() > LINED.max(MORE_MARKED * step.abs());
-        if lined { Self::of_lines(&lines, line > 0.0) } else { Self::of_steps(sheet.strip, step >= REVERSED) }
-    }
-
-    /// The same, going by rings that are known. They run outward.
-    pub fn of_rings(brightness: &Strip, rings: &[Vec<f32>]) -> Self {
+    /// Lets some rings say how the years end in this wood. They run outward.
+    pub fn of_rings(brightness: &Strip, spacing: &Spacing, rings: &[Vec<f32>]) -> Self {
         let Some(last) = rings.last() else { return Self::of_steps(brightness, true) };
-        let lines = lines(brightness, &Spacing::estimate(brightness, last, last), last);
+        let lines = lines(brightness, spacing, last);
         let [step, line] = [brightness, &lines].map(|strip| mean_rise(strip, rings));
         // At a line, the slope changes by twice its depth.
         let lined = line.abs() > 2.0 * MORE_MARKED * step.abs();
         if lined { Self::of_lines(&lines, line > 0.0) } else { Self::of_steps(brightness, step >= 0.0) }
     }
 
-    fn of_steps(brightness: &Strip, rises: bool) -> Self {
+    pub fn of_steps(brightness: &Strip, rises: bool) -> Self {
         let (sign, signature) = if rises { (1.0, Signature::Rise) } else { (-1.0, Signature::Fall) };
-        Self { years: brightness.times(sign), signature }
+        Self { years: brightness.times(sign), signature, boundaries: None }
     }
 
     fn of_lines(lines: &Strip, dark: bool) -> Self {
         let (sign, signature) = if dark { (1.0, Signature::DarkLine) } else { (-1.0, Signature::PaleLine) };
-        Self { years: lines.times(sign), signature }
+        Self { years: lines.times(sign), signature, boundaries: None }
     }
 }
 
@@ -115,10 +107,9 @@ mod tests {
             (birch.times(-1.0), Signature::PaleLine),
             (birch, Signature::DarkLine),
         ] {
-            for maps in [Maps::of_sheet(&sheet(&strip), &spacing(&strip)), Maps::of_rings(&strip, &rings)] {
-                assert_eq!(maps.signature, signature);
-                assert!(mean_rise(&maps.years, &rings) > 0.05);
-            }
+            let maps = Maps::of_rings(&strip, &spacing(&strip), &rings);
+            assert_eq!(maps.signature, signature);
+            assert!(mean_rise(&maps.years, &rings) > 0.05);
         }
     }
 }

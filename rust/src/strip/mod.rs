@@ -1,8 +1,9 @@
 //! The default method: from a strip of the photo to every ring, each with a confidence.
 //!
-//! The steps of [`Survey`], in order: sample the strip (`transects`), find the cambium, estimate the ring
-//! spacing, close cracks, straighten, make the maps, trace every curve that could be a ring, decide which are
-//! years, and fit those to the wood. The maps outlive it, so that a `click` costs one search.
+//! The steps of [`Survey`], in order: sample the strip (`transects`), guess the cambium, estimate the ring
+//! spacing, close cracks, straighten, and show the network a `view` of that. From its answer: settle the
+//! cambium, trace every curve that could be a ring, decide which are years, and fit those to the wood.
+//! The maps outlive it, so that a `click` costs one search.
 
 mod arms;
 mod cambium;
@@ -21,6 +22,7 @@ mod spacing;
 mod straighten;
 mod trace;
 mod transects;
+mod view;
 
 pub use cambium::CambiumMap;
 pub use click::trace_through;
@@ -29,12 +31,12 @@ pub use decide::{Change, Judged, Weights};
 pub use maps::{Maps, Signature};
 pub use outcome::Refined;
 pub use transects::{Channel, Layout, Stretch};
+pub use view::{Answer, View};
 
 use crate::numeric::filters::{mean, resample_around};
-use cambium::Cambium;
 use decide::Court;
 use fit::{Edge, place};
-use sheet::{Sheet, column_depths};
+use sheet::{FOR_THE_NETWORK, FOR_TRACING, Sheet, column_depths};
 use spacing::Spacing;
 use transects::Strip;
 
@@ -44,6 +46,8 @@ const COLUMNS_FOR_MORE_RAYS: usize = 1000;
 /// The room that the cambium is given, in pixels, when it is placed on the edge of the wood.
 const RIM_ROOM: f32 = 5.0;
 const RIM_BLUR: f32 = 1.0;
+/// There is no bark where the outline is within this many pixels of the cambium.
+const NO_BARK: f32 = 3.0;
 
 /// The picture, and where the transects and the wood lie on it.
 #[derive(Clone, Copy)]
@@ -60,17 +64,18 @@ impl Sample<'_> {
 
     /// The maps of a sample whose rings are known, as far as `reach` on each ray.
     pub fn maps(&self, reach: &[f32], rings: &[Vec<f32>]) -> Maps {
-        Maps::of_rings(&self.strip(reach), rings)
+        let (strip, last) = (self.strip(reach), rings.last().map_or(reach, Vec::as_slice));
+        Maps::of_rings(&strip, &Spacing::estimate(&strip, last, last), rings)
     }
 }
 
 /// What is known of a sample before any ring is traced.
 pub struct Survey {
-    cambium: Cambium,
-    brightness: Strip,
+    cambium_map: CambiumMap,
+    sheet: Sheet,
     spacing: Spacing,
-    depths: Vec<f32>,
     cracks: Vec<Vec<cracks::Crack>>,
+    pub view: View,
 }
 
 impl Survey {
@@ -78,56 +83,59 @@ impl Survey {
         let mut reach = resample_around(&cambium_map.outline, RAYS);
         reach.iter_mut().for_each(|radius| *radius += RIM_ROOM);
         let mut grey = sample.strip(&reach);
-        let cambium = cambium_map.cambium(grey.is_fan());
-        let shape = cambium.shape(RAYS);
-        let spacing = Spacing::estimate(&grey, &shape, &resample_around(&cambium.radii, RAYS));
-        let depths = column_depths(&grey, &spacing, mean(&shape));
+        let guess = cambium_map.cambium();
+        let shape = guess.shape(RAYS);
+        let spacing = Spacing::estimate(&grey, &shape, &resample_around(&guess.radii, RAYS));
+        let [depths, fine] = [FOR_TRACING, FOR_THE_NETWORK]
+            .map(|fineness| column_depths(&grey, &spacing, mean(&shape), fineness));
         if depths.len() > COLUMNS_FOR_MORE_RAYS && grey.is_fan() {
             reach = resample_around(&reach, 2 * RAYS);
             grey = sample.strip(&reach);
         }
-        let cracks = cracks::find(&grey, &resample_around(&cambium.radii, grey.rays()), spacing.at(0.5));
+        let rays = grey.rays();
+        let cracks = cracks::find(&grey, &resample_around(&guess.radii, rays), spacing.at(0.5));
         for (ray, cracks) in cracks.iter().enumerate() {
             cracks.iter().for_each(|&crack| grey.bridge(ray, crack));
         }
-        Self { cambium, brightness: grey, spacing, depths, cracks }
+        let mut sheet = Sheet::new(grey, &guess.shape(rays), &guess.radii, &depths);
+        straighten::follow_grain(&mut sheet);
+        let view = View::of(&sheet, &depths, &fine, &resample_around(&cambium_map.outline, rays));
+        Self { cambium_map, sheet, spacing, cracks, view }
     }
 
     /// Finds the rings, each on `rays` rays. `circled` says whether the grain of the
     /// photo, measured without any fitting, runs around the pith.
-    pub fn refine(self, rays: usize, circled: bool, weights: &Weights) -> (Refined, Maps) {
-        let grey = &self.brightness;
-        let mut sheet = Sheet::new(grey, &self.cambium.shape(grey.rays()), &self.cambium.radii, &self.depths);
-        straighten::follow_grain(&mut sheet);
-        let maps = Maps::of_sheet(&sheet, &self.spacing);
-        let mut sheet = sheet.of(&maps.years);
-        arms::join(&mut sheet);
-        let guides = trace::trace(&sheet, trace::GUIDES);
-        trace::follow_consensus(&mut sheet, &guides);
-
-        let has_bark = (0..sheet.rays()).any(|ray| maps.years.ends_in_bark(ray));
-        let mut cambium = self.cambium;
+    pub fn refine(self, answer: &Answer, rays: usize, circled: bool, weights: &Weights) -> (Refined, Maps) {
+        let Self { cambium_map, mut sheet, spacing, cracks, view } = self;
+        let mut cambium = cambium_map.with_odds(&view, &answer.cambium).cambium();
         cambium.radii = resample_around(&cambium.radii, sheet.rays());
-        if has_bark {
+        if (0..sheet.rays()).any(|ray| sheet.strip.ends_in_bark(ray)) {
             let [within, beyond] =
                 [-RIM_ROOM, RIM_ROOM].map(|by| cambium.radii.iter().map(|at| at + by).collect::<Vec<_>>());
-            cambium.radii = place(grey, [&within, &cambium.radii, &beyond], 0.0, Edge::Any);
+            cambium.radii = place(&sheet.strip, [&within, &cambium.radii, &beyond], 0.0, Edge::Any);
         }
-        sheet.limit.clone_from(&cambium.radii);
-        let candidates = trace::trace(&sheet, trace::CANDIDATES);
-        if !outcome::are_rings(&candidates, circled, maps.years.is_whole()) {
+        // The edge of the wood is blurred into what lies beyond it, and must not be found as a ring.
+        sheet.limit = cambium.radii.iter().map(|radius| (radius - RIM_BLUR).max(0.0)).collect();
+        let outline = resample_around(&cambium_map.outline, sheet.rays());
+        let is_bare = |ray: usize| sheet.strip.is_fan() && cambium.radii[ray] > outline[ray] - NO_BARK;
+        let bare: Vec<f32> =
+            (0..outline.len()).map(|ray| f32::from(is_bare(ray)) * cambium.radii[ray]).collect();
+        let boundaries = view.boundaries(&sheet.strip, answer, &bare);
+        drop(view);
+
+        arms::join(&mut sheet, &boundaries);
+        let guides = trace::trace(&sheet, &sheet.marks(&boundaries), trace::GUIDES);
+        let maps = Maps::of_rings(&sheet.strip, &spacing, &trace::in_order(&sheet, &guides));
+        trace::follow_consensus(&mut sheet, &guides);
+        let evidence = trace::evidence(&sheet, &boundaries, &maps.years);
+        let candidates = trace::trace(&sheet, &evidence, trace::CANDIDATES);
+        let maps = Maps { boundaries: Some(boundaries), ..maps };
+        if !outcome::are_rings(&candidates, circled, sheet.strip.is_whole()) {
             return (Refined::default(), maps);
         }
-
-        // The edge of the wood is blurred into what lies beyond it, and must not be found as a ring.
-        let limit: Vec<f32> = cambium.radii.iter().map(|radius| (radius - RIM_BLUR).max(0.0)).collect();
-        let mut curves = vec![vec![0.0; limit.len()]];
-        for curve in &candidates {
-            let (radii, inner) = (curve.radii(&sheet), &curves[curves.len() - 1]);
-            curves.push((0..limit.len()).map(|ray| radii[ray].max(inner[ray]).min(limit[ray])).collect());
-        }
-        let verdict = Court::new(&maps.years, &self.spacing, weights, &limit, &curves[1..]).decide();
-        (outcome::assemble(verdict, &cambium, &maps.years, &self.cracks, rays), maps)
+        let (limit, curves) = (&sheet.limit, trace::in_order(&sheet, &candidates));
+        let verdict = Court::new(&maps, &spacing, weights, limit, &curves[1..curves.len() - 1]).decide();
+        (outcome::assemble(verdict, &cambium, &maps.years, &cracks, rays), maps)
     }
 }
 
@@ -137,11 +145,24 @@ mod tests {
     use crate::numeric::grid::Grid;
     use crate::testing::Random;
 
+    /// Stands in for the network: a year ends where the brightness rises most steeply, inside the outline.
+    fn finished(survey: Survey, rays: usize, circled: bool) -> Refined {
+        let View { brightness, ground, .. } = &survey.view;
+        let rise = |x: usize, y: usize| {
+            let [before, after] = [x.saturating_sub(1), (x + 1).min(brightness.width - 1)];
+            (brightness.row(y)[after] - brightness.row(y)[before]) * ground.row(y)[after].max(0.0)
+        };
+        let chance = |x: usize, y: usize| (3.0 * rise(x, y) - 0.15).clamp(0.0, 1.0);
+        let boundaries = Grid::from_fn(brightness.width, brightness.height, chance);
+        let answer = Answer { boundaries, cambium: Grid::filled(brightness.width, 2, -9.0) };
+        survey.refine(&answer, rays, circled, &made::weights()).0
+    }
+
     fn refine(image: &Grid<u8>, pith: [f32; 2], outline: &[f32], rays: usize, circled: bool) -> Refined {
         let sample =
             Sample { grey: made::channel(image), layout: Layout::Fan { pith }, wood: &[transects::UNCUT] };
         let cambium: Vec<f32> = outline.iter().map(|radius| radius - 1.0).collect();
-        Survey::new(sample, made::cambium_map(outline, &cambium)).refine(rays, circled, &made::weights()).0
+        finished(Survey::new(sample, made::cambium_map(outline, &cambium)), rays, circled)
     }
 
     #[test]
@@ -157,7 +178,7 @@ mod tests {
         let sample =
             Sample { grey: made::channel(&image), layout: Layout::Parallel { apart: 1.0 }, wood: &wood };
         let map = CambiumMap { wood: wood.clone(), ..made::cambium_map(&[440.0; RAYS], &[440.0; RAYS]) };
-        let rings = Survey::new(sample, map).refine(RAYS, true, &made::weights()).0.rings;
+        let rings = finished(Survey::new(sample, map), RAYS, true).rings;
         assert_eq!(rings.len(), 10);
         for (ring, bound) in rings.iter().zip(&bounds[1..]) {
             assert!((10..70).all(|row| (ring.radii[row] - bound - slant(row)).abs() < 2.0));

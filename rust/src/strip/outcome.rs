@@ -3,7 +3,7 @@
 use super::cambium::Cambium;
 use super::cracks::{Crack, width_between};
 use super::decide::{Change, Judged, Verdict, close_wedges};
-use super::trace::{CLEAR, Candidate};
+use super::trace::Candidate;
 use super::transects::Strip;
 use crate::numeric::filters::{mean, quantile, resample_around, share, smooth_curve};
 
@@ -11,8 +11,9 @@ use crate::numeric::filters::{mean, quantile, resample_around, share, smooth_cur
 const SEEN: f32 = 0.2;
 /// The steadiness of a curve that was fitted to noise, and of a ring on a cleanly sawn face.
 const STEADY: [f32; 2] = [0.4, 0.8];
-/// The visibility that a search which may bend reaches in pure noise, on short curves.
-const CHANCE: f32 = 0.72;
+/// A curve shows rings with this visibility if the grain circles the pith, and else with this, which
+/// noise does not reach.
+const VISIBLE: [f32; 2] = [0.2, 0.45];
 
 pub struct Ring {
     pub radii: Vec<f32>,
@@ -36,6 +37,7 @@ pub struct Refined {
     pub cambium_clarity: Vec<f32>,
     /// The share of a turn at which that is least.
     pub cambium_vaguest: f32,
+    pub cambium_lead: f32,
 }
 
 pub fn assemble(
@@ -86,7 +88,16 @@ pub fn assemble(
         (smooth_curve(&clarity, 8.0), (0..sheet_rays).filter(|&ray| strip.ends_in_bark(ray)));
     let cambium_vaguest =
         in_bark.min_by(|&a, &b| clarity[a].total_cmp(&clarity[b])).unwrap_or(0) as f32 / sheet_rays as f32;
-    Refined { rings, gaps, changes, joined, cracks: widths, cambium_clarity: at_bark, cambium_vaguest }
+    Refined {
+        rings,
+        gaps,
+        changes,
+        joined,
+        cracks: widths,
+        cambium_clarity: at_bark,
+        cambium_vaguest,
+        cambium_lead: rim.lead,
+    }
 }
 
 fn seen(evidence: &[f32], rays: usize) -> Vec<bool> {
@@ -100,7 +111,7 @@ fn share_seen(evidence: &[f32]) -> f32 {
 /// Whether the curves, taken together, are a tree's rings and not noise or the grain of a board.
 pub fn are_rings(fits: &[Candidate], circled: bool, whole: bool) -> bool {
     // Unless the grain vouches for them, only the plainest curves count, and never those at the very pith.
-    let chance = if circled { CLEAR } else { CHANCE };
+    let chance = VISIBLE[usize::from(!circled)];
     let curves = fits.iter().filter(|curve| curve.mean_column() >= 20.0);
     if curves.map(|curve| (curve.visibility - chance).max(0.0)).sum::<f32>() < 0.35 {
         return false;
@@ -126,6 +137,7 @@ pub fn are_rings(fits: &[Candidate], circled: bool, whole: bool) -> bool {
 mod tests {
     use super::super::decide::Court;
     use super::super::made::*;
+    use super::super::maps::Maps;
     use super::super::transects::UNCUT;
     use super::*;
 
@@ -134,8 +146,9 @@ mod tests {
         let assembled = |stretches: &[[f32; 2]]| {
             let strip = strip(&wood(even)).within(stretches);
             let curves: Vec<Vec<f32>> = (0..7).map(|ring| curve(even, ring)).collect();
-            let verdict = Court::new(&strip, &spacing(&strip), &weights(), &circle(159.0), &curves).decide();
-            let rim = Cambium { radii: circle(160.0), clarity: circle(1.0) };
+            let maps = Maps { boundaries: Some(boundaries(&strip, even)), ..Maps::of_steps(&strip, true) };
+            let verdict = Court::new(&maps, &spacing(&strip), &weights(), &circle(159.0), &curves).decide();
+            let rim = Cambium { radii: circle(160.0), clarity: circle(1.0), lead: 1.0 };
             assemble(verdict, &rim, &strip, &vec![Vec::new(); RAYS], 90).rings
         };
         for rings in [assembled(&[UNCUT]), assembled(&[UNCUT, [0.0, 0.0], [0.0, 70.0]])] {

@@ -8,8 +8,6 @@ use crate::numeric::filters::{
 use crate::numeric::grid::Grid;
 use crate::numeric::simd::larger;
 
-/// Enough for a typical ring to keep its latewood distinct, and for one a third as wide to show.
-const COLUMNS_PER_RING: f32 = 13.0;
 /// What changes slowly along a ray is worked out on blocks of this many columns.
 pub const BLOCK: usize = 8;
 /// Columns beyond the rim's first guess, so that it stays on the sheet as that bends.
@@ -17,19 +15,20 @@ const MARGIN: usize = 20;
 /// A young stem is rounder than an old one. At the pith, the columns start with this much less of the rim's shape.
 const ROUNDER: f32 = 0.6;
 
+/// The rise at which evidence starts to level off, as a multiple of the usual one.
+const SATURATION: f32 = 0.8;
+
 /// How much evidence is smoothed: along the rings by an angle and an arc (in columns), and across them.
 #[derive(Clone, Copy)]
 pub struct Smoothing {
     pub degrees: f32,
     pub arc: f32,
     pub across: f32,
-    /// The rise at which evidence starts to level off, as a multiple of the usual one.
-    pub saturation: f32,
 }
 
-#[derive(Clone)]
-pub struct Sheet<'a> {
-    pub strip: &'a Strip,
+pub struct Sheet {
+    /// Of log brightness.
+    pub strip: Strip,
     /// Where the wood ends on each ray.
     pub limit: Vec<f32>,
     /// The radius of each cell, rising along each row.
@@ -38,16 +37,21 @@ pub struct Sheet<'a> {
     pub aspect: Vec<f32>,
 }
 
+/// How many columns a typical ring gets, and how many pixels each has at least.
+pub type Fineness = [f32; 2];
+/// Enough for a typical ring to keep its latewood distinct, and for one a third as wide to show.
+pub const FOR_TRACING: Fineness = [13.0, 0.5];
+/// Enough for a starved year to show among ordinary ones.
+pub const FOR_THE_NETWORK: Fineness = [26.0, 0.8];
+
 /// The depth of each column, from 0 at the pith to 1 at the rim, such that every ring gets about as many.
-pub fn column_depths(strip: &Strip, spacing: &Spacing, radius: f32) -> Vec<f32> {
+pub fn column_depths(strip: &Strip, spacing: &Spacing, radius: f32, [per_ring, least]: Fineness) -> Vec<f32> {
     let (mut depths, mut depth, mut step) = (Vec::new(), 0.0, 0.0);
     while depth < 1.0 {
         depths.push(depth);
         // Near the pith the first ring can be tiny, however wide the next ones are.
-        step = (spacing.at(depth) / COLUMNS_PER_RING / radius)
-            .min(0.001 + strip.depth(depth) / 50.0)
-            .max(0.5 / radius)
-            .min(0.02);
+        let width = (spacing.at(depth) / radius).min(0.013 + 0.26 * strip.depth(depth));
+        step = (width / per_ring).max(least / radius).min(0.02);
         depth += step;
     }
     let columns = (depths.len() + MARGIN).next_multiple_of(BLOCK);
@@ -76,9 +80,9 @@ pub fn block_means(values: &[f32], blocks: &mut [f32]) {
     }
 }
 
-impl<'a> Sheet<'a> {
+impl Sheet {
     /// Starts with columns that are scaled copies of `shape`.
-    pub fn new(strip: &'a Strip, shape: &[f32], limit: &[f32], depths: &[f32]) -> Self {
+    pub fn new(strip: Strip, shape: &[f32], limit: &[f32], depths: &[f32]) -> Self {
         let rays = strip.rays();
         let mut radii = Grid::filled(depths.len(), rays, 0.0);
         let radius = mean(shape);
@@ -90,11 +94,6 @@ impl<'a> Sheet<'a> {
             |j: usize| radius * (depths[j.max(1)] - depths[j.max(1) - 1]) / strip.girth(radius * depths[j]);
         let aspect = (0..depths.len()).map(|j| turn(j).min(0.01) * rays as f32).collect();
         Self { strip, limit: resample_around(limit, rays), radii, aspect }
-    }
-
-    /// The same columns on another map of the same wood.
-    pub fn of(self, strip: &Strip) -> Sheet<'_> {
-        Sheet { strip, limit: self.limit, radii: self.radii, aspect: self.aspect }
     }
 
     pub fn rays(&self) -> usize {
@@ -131,33 +130,21 @@ impl<'a> Sheet<'a> {
         position_of(self.radii.row(ray), radius)
     }
 
-    /// How much log brightness rises through each column, outward; zero beyond the wood.
-    pub fn rises(&self, across: f32) -> Grid<f32> {
+    /// How much a map rises through each column, outward; zero beyond the wood.
+    fn rises(&self, map: &Strip, across: f32) -> Grid<f32> {
         let n = self.columns() - 2;
         let mut rises = Grid::filled(n + 2, self.rays(), 0.0);
         for_rows(
             &mut rises,
-            || (vec![0.0; n + 2], vec![0.0; n], vec![0.0; n], vec![0.0; n], Blur::new(across)),
+            || (vec![0.0; n + 2], vec![0.0; n], vec![0.0; n], Blur::new(across)),
             #[inline(always)]
-            |ray, row, (cells, from, to, lengths, blur)| {
+            |ray, row, (cells, from, to, blur)| {
                 if self.strip.is_empty(ray) {
                     return;
                 }
-                let (radii, line) = (self.radii.row(ray), self.strip.ray(ray));
-                let (inner, centre, outer) = (&radii[..n], &radii[1..][..n], &radii[2..][..n]);
-                let (from, to, lengths) = (&mut from[..n], &mut to[..n], &mut lengths[..n]);
-                // A cell averages over its own length, or over one pixel if that is more.
-                for i in 0..n {
-                    lengths[i] = larger(0.5 * (outer[i] - inner[i]), 1.0);
-                    from[i] = larger(centre[i] - 0.5 * lengths[i], -0.5);
-                    to[i] = from[i] + lengths[i];
-                }
-                line.integrals(from);
-                line.integrals(to);
-                for (i, cell) in cells[1..][..n].iter_mut().enumerate() {
-                    *cell = (to[i] - from[i]) / lengths[i];
-                }
-                (cells[0], cells[n + 1]) = (cells[1], cells[n]);
+                let radii = self.radii.row(ray);
+                let (inner, outer) = (&radii[..n], &radii[2..][..n]);
+                map.ray(ray).cells(radii, [from, to], cells);
                 let [near, far] = self.strip.wood(ray);
                 let (before, after, limit) = (&cells[..n], &cells[2..][..n], far.min(self.limit[ray]) - 1.0);
                 for (i, rise) in row[1..][..n].iter_mut().enumerate() {
@@ -172,8 +159,8 @@ impl<'a> Sheet<'a> {
 
     /// How much each cell looks like a boundary, from -1 to 1. The rise is measured against those nearby and
     /// then squashed, so that faint wood counts as much as clear wood and no crack or knot dominates.
-    pub fn evidence(&self, smoothing: Smoothing) -> Grid<f32> {
-        let mut rises = self.rises(smoothing.across);
+    pub fn evidence(&self, map: &Strip, smoothing: Smoothing) -> Grid<f32> {
+        let mut rises = self.rises(map, smoothing.across);
         smooth_around(&mut rises, |column| self.rows_in(column, smoothing.degrees, smoothing.arc));
         let mut usual = self.blocks();
         for_rows(
@@ -198,7 +185,7 @@ impl<'a> Sheet<'a> {
         for row in usual.data.chunks_exact_mut(by_depth.len()) {
             row.iter_mut()
                 .zip(&by_depth)
-                .for_each(|(size, all)| *size = smoothing.saturation * (*size + 0.25 * all + overall));
+                .for_each(|(size, all)| *size = SATURATION * (*size + 0.25 * all + overall));
         }
         for_rows(
             &mut rises,
@@ -214,14 +201,27 @@ impl<'a> Sheet<'a> {
         rises
     }
 
-    /// From -1 to 1, whether brightness rises abruptly and falls gently, as it does outward in a conifer.
-    pub fn sawtooth(&self) -> f32 {
-        let sectors =
-            self.evidence(Smoothing { degrees: 0.5, arc: 2.0, across: 0.0, saturation: 6.0 }).row_means(36);
-        let past_the_pith =
-            || sectors.data.chunks_exact(sectors.width).flat_map(|row| &row[row.len() / 10..]);
-        let cubes = || past_the_pith().map(|rise| rise.powi(3));
-        cubes().sum::<f32>() / (cubes().map(f32::abs).sum::<f32>() + 1e-9)
+    /// How many `boundaries` are expected within about a column of each cell.
+    pub fn marks(&self, boundaries: &Strip) -> Grid<f32> {
+        let mut marks = self.radii.clone();
+        let state = || (vec![0.0; self.columns()], Blur::new(0.9));
+        for_rows(
+            &mut marks,
+            state,
+            #[inline(always)]
+            |ray, row, (sums, blur)| {
+                let limit = self.limit[ray];
+                sums.iter_mut().zip(row.iter()).for_each(|(at, radius)| *at = radius.min(limit));
+                boundaries.ray(ray).integrals(sums);
+                row.fill(0.0);
+                row[1..]
+                    .iter_mut()
+                    .zip(sums.windows(3))
+                    .for_each(|(mark, ends)| *mark = 1.4 * (ends[2] - ends[0]));
+                blur.apply(row);
+            },
+        );
+        marks
     }
 
     /// Moves each cell along its ray by a number of columns, which `shifts` writes for a whole ray.
@@ -284,13 +284,13 @@ mod tests {
     use crate::numeric::filters::lerp;
 
     #[test]
-    fn evidence_peaks_on_a_boundary_and_the_sawtooth_tells_a_negative() {
-        let strip = strip(&wood(even));
-        let sheet = sheet(&strip);
-        let evidence = sheet.evidence(Smoothing { degrees: 0.5, arc: 2.0, across: 1.0, saturation: 0.8 });
-        let at = |radius: f32| lerp(evidence.row(100), sheet.column_at(100, radius));
-        assert!(at(100.0) > 0.8 && at(112.0) < 0.0);
-        assert!(sheet.sawtooth() > 0.3 && super::super::made::sheet(&strip.times(-1.0)).sawtooth() < -0.3);
+    fn evidence_and_marks_peak_on_a_boundary() {
+        let sheet = sheet(&strip(&wood(even)));
+        let evidence = sheet.evidence(&sheet.strip, Smoothing { degrees: 0.5, arc: 2.0, across: 1.0 });
+        let marks = sheet.marks(&boundaries(&sheet.strip, even));
+        let at = |grid: &Grid<f32>, radius: f32| lerp(grid.row(100), sheet.column_at(100, radius));
+        assert!(at(&evidence, 100.0) > 0.8 && at(&evidence, 112.0) < 0.0);
+        assert!(at(&marks, 100.0) > 0.55 && at(&marks, 112.0) < 1e-3);
     }
 
     #[test]

@@ -9,6 +9,8 @@ use crate::numeric::grid::Grid;
 const POOLED_BLOCKS: f32 = 1.7;
 /// And along them over an arc of this many columns.
 const POOLED_ARC: f32 = 4.0;
+/// What no slope explains, such as vessels or saw marks, counts this many times against following one.
+const CAUTION: f32 = 3.0;
 /// Where there is no wood, a slope is this many times as much in doubt as where there is.
 const UNKNOWN: f32 = 6.0;
 
@@ -16,15 +18,16 @@ const UNKNOWN: f32 = 6.0;
 /// straight, such as saw marks, and so it grows from round to round.
 pub fn follow_grain(sheet: &mut Sheet) {
     for degrees in [0.2, 0.33, 0.47, 0.6] {
-        let evidence =
-            sheet.evidence(Smoothing { degrees, arc: 6.0 * (1.0 + degrees), across: 1.8, saturation: 0.8 });
+        let smoothing = Smoothing { degrees, arc: 6.0 * (1.0 + degrees), across: 1.8 };
+        let evidence = sheet.evidence(&sheet.strip, smoothing);
         let [across, mixed, along] = structure_tensor(sheet, &evidence);
         let usual = column_means(&across);
         let (mut slopes, mut doubts) = (sheet.blocks(), sheet.blocks());
         for (i, usual) in (0..across.data.len()).zip(usual.iter().cycle()) {
             let (across, mixed, along) = (across.data[i] + 1e-6, mixed.data[i], along.data[i]);
-            slopes.data[i] = -mixed / (across + 0.1 * usual);
-            doubts.data[i] = ((along - mixed * mixed / across).max(0.0) + 1e-6) / across;
+            let noise = (along - mixed * mixed / across).max(0.0);
+            slopes.data[i] = -mixed / (across + 0.1 * usual + CAUTION * noise);
+            doubts.data[i] = (noise + 1e-6) / across;
         }
         follow_slopes(sheet, slopes, doubts);
     }

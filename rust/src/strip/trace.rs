@@ -1,6 +1,8 @@
 //! Tracing every closed curve that could be a ring, strongest first, each between those found before.
 
+use super::maps::PLAIN_SHARE;
 use super::sheet::{BLOCK, Sheet, Smoothing};
+use super::transects::Strip;
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
 use crate::numeric::filters::{
     around_at, blur_rows, column_means, lerp, lerp_all, mean, position_of, smooth_curve,
@@ -9,7 +11,7 @@ use crate::numeric::grid::Grid;
 use crate::numeric::simd::{Level, larger};
 
 /// A curve of this visibility is trusted to guide the others.
-pub const CLEAR: f32 = 0.45;
+const CLEAR: f32 = 0.45;
 const SECTORS: usize = 180;
 /// The search moves in half columns.
 const FINE: f32 = 2.0;
@@ -23,25 +25,16 @@ const SHORTEST_ARC: usize = 8;
 /// What one search looks for.
 #[derive(Clone, Copy)]
 pub struct Aim {
-    smoothing: Smoothing,
     /// High enough that a jump to the next ring loses more than it can gain.
     step_cost: f32,
     least_visibility: f32,
 }
 
-/// The clear curves that will guide the sheet: smoothed enough to pass through rough wood, and free to bend.
-pub const GUIDES: Aim = Aim {
-    smoothing: Smoothing { degrees: 0.5, arc: 8.0, across: 1.6, saturation: 0.8 },
-    step_cost: 0.25,
-    least_visibility: CLEAR,
-};
+/// The clear curves that will guide the sheet: they are free to bend.
+pub const GUIDES: Aim = Aim { step_cost: 0.25, least_visibility: CLEAR };
 
 /// Every curve that could be a ring, on a sheet that is already straight.
-pub const CANDIDATES: Aim = Aim {
-    smoothing: Smoothing { degrees: 0.5, arc: 4.0, across: 1.3, saturation: 0.8 },
-    step_cost: 0.4,
-    least_visibility: 0.2,
-};
+pub const CANDIDATES: Aim = Aim { step_cost: 0.4, least_visibility: 0.2 };
 
 /// A closed curve on the sheet.
 pub struct Candidate {
@@ -68,15 +61,34 @@ impl Candidate {
     }
 }
 
+/// The network's marks, and some of the plain rise of the `years`.
+pub fn evidence(sheet: &Sheet, boundaries: &Strip, years: &Strip) -> Grid<f32> {
+    let mut marks = sheet.marks(boundaries);
+    let rises = sheet.evidence(years, Smoothing { degrees: 0.5, arc: 4.0, across: 1.3 });
+    marks.data.iter_mut().zip(&rises.data).for_each(|(mark, rise)| *mark = 0.8 * *mark + PLAIN_SHARE * rise);
+    marks
+}
+
 /// Returns the curves, from the pith outward.
-pub fn trace(sheet: &Sheet, aim: Aim) -> Vec<Candidate> {
-    let sectors = sheet.evidence(aim.smoothing).row_means(SECTORS);
+pub fn trace(sheet: &Sheet, evidence: &Grid<f32>, aim: Aim) -> Vec<Candidate> {
+    let sectors = evidence.row_means(SECTORS);
     let search = Search { sheet, straight: column_means(&sectors), sectors, aim };
     search.between(&[0.0; SECTORS], &[(sheet.columns() - 1) as f32; SECTORS])
 }
 
+/// The radii of the pith, of each curve and of the wood's end, none of which crosses another.
+pub fn in_order(sheet: &Sheet, candidates: &[Candidate]) -> Vec<Vec<f32>> {
+    let mut curves = vec![vec![0.0; sheet.rays()]];
+    for curve in candidates {
+        let (radii, inner) = (curve.radii(sheet), &curves[curves.len() - 1]);
+        curves.push((0..radii.len()).map(|ray| radii[ray].max(inner[ray]).min(sheet.limit[ray])).collect());
+    }
+    curves.push(sheet.limit.clone());
+    curves
+}
+
 struct Search<'a> {
-    sheet: &'a Sheet<'a>,
+    sheet: &'a Sheet,
     sectors: Grid<f32>,
     /// The mean evidence of each column.
     straight: Vec<f32>,
@@ -199,12 +211,15 @@ mod tests {
     fn every_boundary_is_traced_in_order_and_nothing_in_blank_wood() {
         let strip = strip(&wood(even));
         let sheet = sheet(&strip);
-        let curves = trace(&sheet, GUIDES);
+        let curves = trace(&sheet, &evidence(&sheet, &boundaries(&strip, even), &strip), GUIDES);
         let traced =
             |radius: f32| curves.iter().any(|curve| farthest(&curve.radii(&sheet), &circle(radius)) < 1.5);
         assert!(even(0.0)[..7].iter().all(|&radius| traced(radius)));
         assert!(curves.is_sorted_by_key(Candidate::mean_column));
         let blank = super::super::made::strip(&Grid::filled(400, 400, 180));
-        assert!(trace(&super::super::made::sheet(&blank), GUIDES).is_empty());
+        let sheet = super::super::made::sheet(&blank);
+        assert!(
+            trace(&sheet, &evidence(&sheet, &boundaries(&blank, |_| Vec::new()), &blank), GUIDES).is_empty()
+        );
     }
 }

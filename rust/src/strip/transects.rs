@@ -7,6 +7,7 @@ use std::f32::consts::TAU;
 
 use crate::numeric::filters::{BATCH, Span, for_rows, lerp, lerp_all};
 use crate::numeric::grid::{Grid, View};
+use crate::numeric::simd::larger;
 
 /// A grey picture.
 #[derive(Clone, Copy)]
@@ -288,6 +289,23 @@ impl Ray<'_> {
             *offset = self.integral(radius + *offset);
         }
         offsets
+    }
+
+    /// The mean over each of some cells, given their centres, or over one pixel if that is more.
+    #[inline(always)]
+    pub fn cells(self, radii: &[f32], [from, to]: [&mut [f32]; 2], cells: &mut [f32]) {
+        let n = radii.len() - 2;
+        let (inner, centre, outer) = (&radii[..n], &radii[1..][..n], &radii[2..][..n]);
+        let (from, to, lengths) = (&mut from[..n], &mut to[..n], &mut cells[1..][..n]);
+        for i in 0..n {
+            lengths[i] = larger(0.5 * (outer[i] - inner[i]), 1.0);
+            from[i] = larger(centre[i] - 0.5 * lengths[i], -0.5);
+            to[i] = from[i] + lengths[i];
+        }
+        self.integrals(from);
+        self.integrals(to);
+        (0..n).for_each(|i| lengths[i] = (to[i] - from[i]) / lengths[i]);
+        (cells[0], cells[n + 1]) = (cells[1], cells[n]);
     }
 
     /// Turns each radius into the sum up to it.

@@ -10,7 +10,7 @@ from ..._locate.cores.pith import pith_along
 from ..._sample.doubts import Doubt
 from ..._sample.wording import Kind
 from ..cambium import end_of_core
-from ..refinement import RAYS, Sample, refined_by_weights
+from ..refinement import RAYS, Transects, refined_by_weights
 from ..review import Found
 from ..risks import Curves, doubts_about
 from .bark_end import odds_of_growth
@@ -84,11 +84,11 @@ def side_towards(way: Floats) -> str:
     return max(SIDES, key=lambda side: float(way @ SIDES[side]))
 
 
-def sample_of(strip: CoreStrip, start: float, end: float) -> Sample:
+def sample_of(strip: CoreStrip, start: float, end: float) -> Transects:
     """The rows are the first of a disc's rays, and the others hold no wood."""
     wood = np.zeros((RAYS, 2))
     wood[:ROWS] = start, end
-    return Sample.of(np.ascontiguousarray(strip.pixels), strip.half_width / MIDDLE, wood)
+    return Transects.of(np.ascontiguousarray(strip.pixels), strip.half_width / MIDDLE, wood)
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ pub use wedging::close_wedges;
 
 use rayon::prelude::*;
 
-use super::cues::{Cues, Look, NEIGHBOURS, RIVALS, Standard, cues};
+use super::cues::{Cues, Look, NEIGHBOURS, Standard, cues};
 use super::fit::{Edge, place};
 use super::gap::{Gap, RESOLVED};
+use super::maps::Maps;
 use super::spacing::Spacing;
 use super::transects::Strip;
 use crate::numeric::filters::{mean, quantile};
@@ -23,6 +24,8 @@ use crate::numeric::filters::{mean, quantile};
 /// both a pith and a year, or off the wood has these odds.
 const PITH_TISSUE: f32 = 0.012;
 const NO_RING: f32 = -20.0;
+/// Nor is a curve a ring unless it is clear of its neighbours on this share of its way.
+const LEAST_APART: f32 = 0.05;
 /// A curve whose band is nowhere this share of its neighbours' has no latewood of its own.
 const LEAST_BAND: f32 = 0.12;
 /// Each round may put one ring into each gap.
@@ -61,6 +64,7 @@ pub struct Change {
 }
 
 pub struct Court<'a> {
+    maps: &'a Maps,
     strip: &'a Strip,
     spacing: &'a Spacing,
     weights: &'a Weights,
@@ -77,7 +81,7 @@ pub struct Court<'a> {
 impl<'a> Court<'a> {
     /// `curves` run from the pith outward, and neither cross each other nor the rim.
     pub fn new(
-        strip: &'a Strip,
+        maps: &'a Maps,
         spacing: &'a Spacing,
         weights: &'a Weights,
         rim: &'a [f32],
@@ -85,7 +89,8 @@ impl<'a> Court<'a> {
     ) -> Self {
         let (pith, found) = (vec![0.0; rim.len()], vec![None; curves.len() + 1]);
         let mut court = Self {
-            strip,
+            maps,
+            strip: &maps.years,
             spacing,
             weights,
             pith,
@@ -118,6 +123,7 @@ impl<'a> Court<'a> {
         loop {
             self.prune();
             self.settle_wedging();
+            self.prune();
             let gaps = self.search();
             let likeliest = |&i: &usize| {
                 let rivals = &gaps[i.saturating_sub(1)..gaps.len().min(i + 2)];
@@ -135,7 +141,8 @@ impl<'a> Court<'a> {
     }
 
     fn verdict(mut self, gaps: Vec<Judged>) -> Verdict {
-        // A curve that was dropped may have crowded its twin off their boundary.
+        // A curve that was dropped may have crowded its twin off their boundary. On a core, rings are so
+        // wide that one fit is too coarse.
         let dropped: Vec<f32> = self
             .changes
             .iter()
@@ -147,7 +154,8 @@ impl<'a> Court<'a> {
             let own = mean(radii);
             let crowded = dropped.iter().any(|other| (other - own).abs() < 1.5 * RESOLVED);
             // A fit is drawn to where it starts, so it is made twice.
-            crowded.then(|| self.place([inner, &self.place([inner, radii, outer]), outer]))
+            (crowded || !self.strip.is_fan())
+                .then(|| self.place([inner, &self.place([inner, radii, outer]), outer]))
         };
         let freed: Vec<_> = (0..self.rings.len()).into_par_iter().map(freed).collect();
         for (ring, radii) in self.rings.iter_mut().zip(freed) {
@@ -172,8 +180,8 @@ impl<'a> Court<'a> {
 
     fn standard(&self, from: usize, to: usize) -> Standard {
         let inside: Vec<&Look> =
-            self.rings[..from].iter().rev().take(RIVALS).map(|ring| &ring.look).collect();
-        let outside: Vec<&Look> = self.rings[to..].iter().take(RIVALS).map(|ring| &ring.look).collect();
+            self.rings[..from].iter().rev().take(NEIGHBOURS).map(|ring| &ring.look).collect();
+        let outside: Vec<&Look> = self.rings[to..].iter().take(NEIGHBOURS).map(|ring| &ring.look).collect();
         Standard::new(&inside, &outside, self.overall)
     }
 
@@ -186,7 +194,8 @@ impl<'a> Court<'a> {
     }
 
     fn unjudged(&self, curves: [&[f32]; 3]) -> Judged {
-        let look = Look::new(self.strip, curves, self.spacing.at(self.depth(curves[1])));
+        let look =
+            Look::new(self.maps, curves, self.spacing.at(self.depth(curves[1])), curves[2] == self.rim);
         Judged {
             radii: curves[1].to_vec(),
             cues: Cues::default(),
@@ -201,7 +210,7 @@ impl<'a> Court<'a> {
         let depth = self.strip.depth(self.depth(&curve.radii));
         let (cues, clearest) = cues(&curve.look, usual, depth, [first, last]);
         let log_odds =
-            if curve.look.is_on_wood() && depth > PITH_TISSUE && mean(&curve.radii) > 2.0 * RESOLVED {
+            if cues.apart > LEAST_APART && depth > PITH_TISSUE && mean(&curve.radii) > 2.0 * RESOLVED {
                 self.weights.log_odds(&cues)
             } else {
                 NO_RING
@@ -255,7 +264,7 @@ impl<'a> Court<'a> {
         let in_gap = |gap: usize| {
             let ([inner, outer], usual) = (self.bounds(gap, gap), self.standard(gap, gap));
             let radii = self.found[gap].clone().unwrap_or_else(|| {
-                Gap::new(self.strip, [inner, outer], &usual.rise, &usual.width, Edge::Rise).search()
+                Gap::new(self.maps, [inner, outer], &usual.rise, &usual.width, Edge::Rise).search()
             });
             self.judged(self.unjudged([inner, &radii, outer]), &usual, [gap == 0, gap == self.rings.len()])
         };
@@ -279,7 +288,7 @@ impl<'a> Court<'a> {
         let Some(ring) = self.rings.get(i) else { return };
         let ([inner, outer], usual) = (self.bounds(i, i + 1), self.standard(i, i + 1));
         let again =
-            Gap::new(self.strip, [inner, outer], &usual.rise, &usual.width, Edge::Rise).retrace(&ring.radii);
+            Gap::new(self.maps, [inner, outer], &usual.rise, &usual.width, Edge::Rise).retrace(&ring.radii);
         self.rings[i].radii = self.place([inner, &again, outer]);
         self.found[i..=i + 1].fill(None);
     }
@@ -293,7 +302,7 @@ mod tests {
     fn decided(bounds: fn(f32) -> Vec<f32>, curves: &[Vec<f32>]) -> Vec<Vec<f32>> {
         let strip = strip(&wood(bounds));
         let rim: Vec<f32> = curve(bounds, 7).iter().map(|radius| radius - 1.0).collect();
-        let verdict = Court::new(&strip, &spacing(&strip), &weights(), &rim, curves).decide();
+        let verdict = Court::new(&maps(bounds), &spacing(&strip), &weights(), &rim, curves).decide();
         assert_eq!(verdict.gaps.len(), verdict.rings.len() + 1);
         verdict.rings.into_iter().map(|(ring, _)| ring.radii).collect()
     }

@@ -57,7 +57,7 @@ impl Court<'_> {
                 continue;
             }
             let usual = self.standard(i, i + 1);
-            let gap = Gap::new(self.strip, [inner, outer], &usual.rise, &usual.width, Edge::Rise);
+            let gap = Gap::new(self.maps, [inner, outer], &usual.rise, &usual.width, Edge::Rise);
             // One of the two years is steady, unless the ring is on the wrong side.
             let unrest = |radii: &[f32]| -> f32 {
                 let of_year = |other: &[f32]| {
@@ -73,14 +73,16 @@ impl Court<'_> {
             };
             let [one, other] = gap.either_side(&old.radii);
             let (again, same) = if across(&one) > across(&other) { (one, other) } else { (other, one) };
-            if across(&again) > 1.0 - WEDGING && merit(&again) > merit(&old.radii).max(merit(&same)) {
-                let again = self.unjudged([inner, &self.place([inner, &again, outer]), outer]);
-                let again = self.judged(again, &usual, [i == 0, i + 1 == self.rings.len()]);
-                if again.log_odds > 0.0 {
-                    self.rings[i] = again;
-                    self.found[i..=i + 1].fill(None);
-                    self.review(i.saturating_sub(1), i + 2);
-                }
+            let crosses =
+                across(&again) > 1.0 - WEDGING && merit(&again) > merit(&old.radii).max(merit(&same));
+            // As it was first traced, it keeps clear of its neighbour even where they are one.
+            let again = if crosses { again } else { same };
+            let again = self.unjudged([inner, &self.place([inner, &again, outer]), outer]);
+            let again = self.judged(again, &usual, [i == 0, i + 1 == self.rings.len()]);
+            if again.log_odds > 0.0 {
+                self.rings[i] = again;
+                self.found[i..=i + 1].fill(None);
+                self.review(i.saturating_sub(1), i + 2);
             }
         }
     }

@@ -1,0 +1,100 @@
+"""How much each place on a straight sheet looks like the end of a year, and like the end of the wood.
+
+A year may end in a rise of brightness, a fall, a thin line or a change of texture, and bands and stains mimic
+each. A small U-Net tells them apart by the years around. `training/boundaries.py` fits it.
+"""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from .._base.types import Singles
+from .network import run
+
+NETWORK = Path(__file__).with_name("boundaries.onnx")
+# The network halves its input four times. A core fills this many rows, and a disc's are repeated at each end.
+_MULTIPLE, _CORE_ROWS, _OVERLAP = 16, 16, 6
+# Rings of this many columns are better seen from this many times as far.
+_WIDE, _FURTHER = 80, 3
+# A core shows one place of the cambium, where the colours tell more than the rings do.
+_ON_A_CORE = 0.2
+# The first years are unlike the others within about this share of the radius.
+_YOUNG = 0.1
+
+
+def features(brightness: Singles, roughness: Singles, ground: Singles, depths: Singles) -> Singles:
+    """Return the network's (8, rows, columns) input, in which faint wood looks as clear wood does.
+
+    `ground` is 1 on the sample, -1 just beyond its bark and 0 where there is no picture.
+    `depths` are shares of the radius.
+    """
+    seen = np.abs(ground)
+    on_sample = np.maximum(ground, np.float32(1e-3)) * seen
+    rough, slope = np.log(roughness + np.float32(0.003)), np.gradient(brightness, axis=1)
+    level, usual_rough = _pooled([brightness, rough], on_sample, (41, 1))
+    detail = brightness - level
+    # By their roots, so that no crack sets the standard.
+    sizes = _pooled([np.sqrt(np.abs(detail)), np.sqrt(np.abs(slope))], on_sample, (61, 9))
+    usual_detail, usual_slope = sizes[0] ** 2 + np.float32(0.003), sizes[1] ** 2 + np.float32(0.001)
+    overall = np.vdot(brightness, on_sample) / (on_sample.sum() + np.float32(1e-6))
+
+    planes = np.empty((8, *ground.shape), np.float32)
+    planes[0] = _squashed(0.7 * detail / usual_detail)
+    planes[1] = _squashed(0.5 * slope / usual_slope)
+    planes[2] = _squashed(2 * (brightness - overall))
+    planes[3] = 0.5 * np.log(usual_detail / 0.05)
+    planes[4] = _squashed(1.5 * (rough - usual_rough))
+    planes[5] = _squashed(usual_rough - np.log(usual_slope))
+    planes[6], planes[7] = ground, np.exp(-depths / _YOUNG)
+    planes *= seen
+    return planes
+
+
+def _pooled(planes: list[Singles], weights: Singles, size: tuple[int, int]) -> list[Singles]:
+    """Return the weighted means over about so many columns and rows."""
+    total, *sums = (
+        np.asarray(cv2.blur(cv2.blur(plane, size), (size[0], 1)), np.float32)
+        for plane in (weights, *(plane * weights for plane in planes))
+    )
+    total += np.float32(1e-6)
+    return [np.divide(one, total, out=one) for one in sums]
+
+
+def _squashed(plane: Singles) -> Singles:
+    sizes = plane * plane
+    sizes += 9
+    plane *= 3
+    plane /= np.sqrt(sizes, out=sizes)
+    return plane
+
+
+def ends_of_years(
+    brightness: Singles, roughness: Singles, ground: Singles, depths: Singles
+) -> tuple[Singles, Singles]:
+    """Return, for every two rows, the chance of a boundary in each cell, and the log odds of the cambium."""
+    count, is_core = len(ground), not ground[_CORE_ROWS:].any()
+    rows = np.arange(_CORE_ROWS) if is_core else np.arange(-_OVERLAP, count + _OVERLAP) % count
+    view = [brightness[rows], roughness[rows], ground[rows], depths[None]]
+    boundaries, cambium = _answer(view)
+    if is_core:
+        boundaries, cambium = _from_afar_too(view, boundaries), _ON_A_CORE * cambium
+    own = np.arange(count // 2)
+    own = own % (_CORE_ROWS // 2) if is_core else own + _OVERLAP // 2
+    return boundaries[own] * np.abs(ground[::2] + ground[1::2]).clip(max=1), cambium[own]
+
+
+def _answer(view: list[Singles]) -> tuple[Singles, Singles]:
+    boundaries, cambium = run(NETWORK, features(*view))[:2]
+    return 1 / (1 + np.exp(-boundaries.clip(-20))), cambium
+
+
+def _from_afar_too(view: list[Singles], near: Singles) -> Singles:
+    """In a scan, vessels may pass for the spacing of the rings, which leaves those too wide to be seen."""
+    columns = _MULTIPLE * -(-near.shape[1] // (_FURTHER * _MULTIPLE))
+    small = [cv2.resize(plane, (columns, len(plane)), interpolation=cv2.INTER_AREA) for plane in view]
+    far, _ = _answer([np.asarray(plane, np.float32) for plane in small])
+    far = np.asarray(cv2.resize(far, near.shape[::-1]) * (columns / near.shape[1]), np.float32)
+    # A sure boundary adds up to 2.5.
+    widths = 2.5 / (cv2.GaussianBlur(far.mean(axis=0)[None], (0, 1), _WIDE) + 1e-6)
+    return np.asarray(near + (far - near) * (2 * widths / _WIDE - 1).clip(0, 1), np.float32)
