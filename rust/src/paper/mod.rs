@@ -1,4 +1,34 @@
 //! Lines 2 to 6 of the paper's Algorithm 1, one call each, so that the caller can look in between.
+//!
+//! | In the paper | File |
+//! |---|---|
+//! | Algorithm 1 | `python/cstrd/_rings/paper.py`; `mod.rs` |
+//! | Background removal, pith | `python/cstrd/_locate/` |
+//! | Preprocessing, the border | `python/cstrd/_rings/preprocessing.py` |
+//! | Canny-Devernay edges | `edges/blur.rs`, `maxima.rs`, `link.rs` |
+//! | Filtering the edges | `edges/filter.rs` |
+//! | Sampling; chains and nodes | `web/sampling.rs`, `chain.rs` |
+//! | Intersection matrix M; `SystemStatus` | `web/intersection.rs`, `mod.rs` |
+//! | Connect chains (Algorithm 2), the nine passes, closing nearly whole chains | `connect/mod.rs` |
+//! | Closest chain (Algorithm 3), the mutual check | `connect/partner.rs` |
+//! | Connectivity goodness (Algorithm 4), the four criteria | `connect/criteria.rs` |
+//! | Postprocessing | `complete/mod.rs` |
+//! | Split and connect; completion between two rings | `complete/cut_and_join.rs`, `region.rs` |
+//! | Labelme output | `python/cstrd/_formats/labelme.py` |
+//! | The metric | `python/cstrd/_evaluation/metrics.py` |
+//!
+//! docs/method.md has the differences that matter most. These are the others.
+//!
+//! | Subject | The paper, or the authors' program | Here |
+//! |---|---|---|
+//! | Resize | Pillow's Lanczos, on colour | Lanczos with four lobes, on grey; by area first, when shrinking twofold or more |
+//! | Coordinates | Scaled about the first pixel's centre | Scaled about the image's corner, and resampled on equal rays in the input |
+//! | Linking edges | Among all maxima | Among those that reach `th_low` |
+//! | Rays | Whole degrees | Any number. The 20 nodes at a chain's end become 20 degrees |
+//! | M | A square matrix | A bit set of rays for each chain, whose AND is an entry |
+//! | Order of supports | Every chain, until nothing changes | The same order, skipping those whose surroundings have not changed |
+//! | Partners at both ends | The program favours end A | The closer one, as the paper says |
+//! | Closing in postprocessing | The pseudo-code says 75% | 90%, and then the longest chain with 50%, as the program does |
 
 mod complete;
 mod connect;
