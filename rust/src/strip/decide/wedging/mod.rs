@@ -76,7 +76,11 @@ impl Court<'_> {
             let crosses =
                 across(&again) > 1.0 - WEDGING && merit(&again) > merit(&old.radii).max(merit(&same));
             // As it was first traced, it keeps clear of its neighbour even where they are one.
-            let again = if crosses { again } else { same };
+            let is_merged = |ray: usize| {
+                sides(&old.radii, ray) != [false; 2] && sides(&old.radii, ray) == sides(&same, ray)
+            };
+            let closed = |ray: usize| if is_merged(ray) { same[ray] } else { old.radii[ray] };
+            let again = if crosses { again } else { rays().map(closed).collect() };
             let again = self.unjudged([inner, &self.place([inner, &again, outer]), outer]);
             let again = self.judged(again, &usual, [i == 0, i + 1 == self.rings.len()]);
             if again.log_odds > 0.0 {
