@@ -37,10 +37,16 @@ impl Maps {
     pub fn of_rings(brightness: &Strip, spacing: &Spacing, rings: &[Vec<f32>]) -> Self {
         let Some(last) = rings.last() else { return Self::of_steps(brightness, true) };
         let lines = lines(brightness, spacing, last);
-        let [step, line] = [brightness, &lines].map(|strip| mean_rise(strip, rings));
+        let [step, line] = [brightness, &lines].map(|strip| mean_rise(strip, rings, 0.0));
+        // A ring that was drawn on the darkest of its latewood shows no step there, but does further off.
+        let further = mean_rise(brightness, rings, 1.0);
         // At a line, the slope changes by twice its depth.
-        let lined = line.abs() > 2.0 * MORE_MARKED * step.abs();
-        if lined { Self::of_lines(&lines, line > 0.0) } else { Self::of_steps(brightness, step >= 0.0) }
+        let lined = line.abs() > 2.0 * MORE_MARKED * step.abs().max(further.abs());
+        if lined {
+            Self::of_lines(&lines, line > 0.0)
+        } else {
+            Self::of_steps(brightness, step + further >= 0.0)
+        }
     }
 
     pub fn of_steps(brightness: &Strip, rises: bool) -> Self {
@@ -74,15 +80,17 @@ fn lines(brightness: &Strip, spacing: &Spacing, last: &[f32]) -> Strip {
     })
 }
 
-fn mean_rise(strip: &Strip, rings: &[Vec<f32>]) -> f32 {
+/// From one side of the rings to the other, leaving out so many `sides` next to them.
+fn mean_rise(strip: &Strip, rings: &[Vec<f32>], sides: f32) -> f32 {
     let mut rises = Vec::new();
     for (trio, ray) in
         rings.windows(3).flat_map(|trio| strip.spread_over_wood(90).map(move |ray| (trio, ray)))
     {
         let [inner, at, outer] = [0, 1, 2].map(|i| trio[i][ray]);
         let side = (SIDE * (at - inner).min(outer - at)).max(1.0);
-        let [before, here, after] = strip.ray(ray).around(at, [-side, 0.0, side]);
-        rises.extend(strip.has_wood(ray, at, side).then_some((before + after - 2.0 * here) / side));
+        let [a, b, c, d] =
+            strip.ray(ray).around(at, [-1.0 - sides, -sides, sides, sides + 1.0].map(|by| by * side));
+        rises.extend(strip.has_wood(ray, at, side).then_some((d - c - (b - a)) / side));
     }
     mean(&rises)
 }
@@ -109,7 +117,7 @@ mod tests {
         ] {
             let maps = Maps::of_rings(&strip, &spacing(&strip), &rings);
             assert_eq!(maps.signature, signature);
-            assert!(mean_rise(&maps.years, &rings) > 0.05);
+            assert!(mean_rise(&maps.years, &rings, 0.0) > 0.05);
         }
     }
 }
