@@ -70,9 +70,10 @@ class Region:
             & (ringed < _RINGED)
             & ~_behind(_main_part(ringed > _RINGED, ringed * start), offsets),
         )
+        is_filled = (ringed > _RINGED)[grain.along(frame)].mean() > _FILLED
         for trust in (0, 1, 1, 1, 1):
             examples = wood & (ringed > _RINGED)
-            if (ringed > _RINGED)[grain.along(frame)].mean() > _FILLED:
+            if is_filled:
                 ground = ground & (likeness(appearance[0][examples], _NO_BINS)[appearance[0]] < _WOODS_OWN)
             colour, texture = (likeness(bins[examples], bins[ground])[bins] for bins in appearance)
             worth = _blurred(colour + texture + trust * (ringed - _RINGED / 2))

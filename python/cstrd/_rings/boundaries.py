@@ -37,7 +37,7 @@ def features(brightness: Singles, roughness: Singles, ground: Singles, depths: S
     # By their roots, so that no crack sets the standard.
     sizes = _pooled([np.sqrt(np.abs(detail)), np.sqrt(np.abs(slope))], on_sample, (61, 9))
     usual_detail, usual_slope = sizes[0] ** 2 + np.float32(0.003), sizes[1] ** 2 + np.float32(0.001)
-    overall = np.vdot(brightness, on_sample) / (on_sample.sum() + np.float32(1e-6))
+    overall = (brightness * on_sample).sum() / (on_sample.sum() + np.float32(1e-6))
 
     planes = np.empty((8, *ground.shape), np.float32)
     planes[0] = _squashed(0.7 * detail / usual_detail)
