@@ -20,7 +20,7 @@ from cstrd import _core
 from cstrd._base.types import Floats, Pixels, Point
 from cstrd._evaluation.metrics import radii_of, right_years
 from cstrd._image import read_image
-from cstrd._rings import boundaries
+from cstrd._rings import boundaries, cambium
 from cstrd._rings.risks import fitted
 from cstrd._synthetic.backgrounds import BACKGROUNDS
 from cstrd._synthetic.traits import Trait
@@ -29,26 +29,21 @@ from real_discs import SHARED, real_discs
 
 CACHE = Path(__file__).parent / "out" / "discs"
 # For each disc, in eighths of a pixel: the pith, then the steps from each radius of its rings to the next.
-# They are cstrd's own rings, checked on overlays by a model. Some discs have only the edge of the wood.
+# They are cstrd's own rings, checked on overlays by a model. On some, only the last can be trusted.
 MODEL_LABELS = Path(__file__).with_name("model_labels.npz")
-# Each of these groups of trees is scored with a network and weights that `make fit` fits without it.
+# Each of these groups of trees is scored with networks and weights that `make fit` fits without it.
 FOLDS = (
-    ("C11C", "L03", "F02", "P105", "harvard_oak_42", "red_ground", "hardwood", "shrub", "pale_cookie"),
     (
-        "C14C",
-        "L07",
-        "L09",
-        "mtree",
-        "AFO1046",
-        "pnigra_tilt",
-        "harvard_birch_50",
-        "douglas_C08d",
-        "gent_split",
-        "gleditsia_split",
+        *("C11C", "L03", "F02", "P105", "harvard_oak_42"),
+        *("red_ground", "hardwood", "shrub", "pale_cookie", "bench"),
+    ),
+    (
+        *("C14C", "L07", "L09", "mtree", "AFO1046", "pnigra_tilt", "harvard_birch_50"),
+        *("douglas_C08d", "gent_split", "gleditsia_split", "twig_blue", "disk1", "stump"),
     ),
 )
-WEIGHTS_WITHOUT = Path(__file__).with_name("weights_without.json")
-NETWORKS_WITHOUT = [Path(__file__).with_name(f"boundaries_without_{fold}.onnx") for fold in range(len(FOLDS))]
+LEFT_OUT = Path(__file__).with_name("left_out")
+WEIGHTS_WITHOUT = LEFT_OUT / "weights.json"
 KINDS = ("plain", "suppressed", "drought", "wedging", "old")
 EXPERT_DISCS = ("photo/C11C", "photo/C14C")
 HARD_YEARS: tuple[Trait, ...] = ("suppressed", "drought", "wedging", "patchy")
@@ -123,17 +118,22 @@ def tree_of(source: str) -> str:
     return re.sub(r"^([FL]\d\d|P105|AFO1046|mtree).*", r"\1", name)
 
 
+def without(network: Path, fold: int) -> Path:
+    """Return the path of a network's twin, which has not seen the trees of one of the `FOLDS`."""
+    return LEFT_OUT / f"{network.stem}_{fold}.onnx"
+
+
 @contextlib.contextmanager
-def network_without(source: str) -> Iterator[None]:
-    """Within this, detection uses a network for the boundaries that has never seen this sample's tree."""
-    shipped = boundaries.NETWORK
-    for trees, network in zip(FOLDS, NETWORKS_WITHOUT, strict=True):
+def networks_without(source: str) -> Iterator[None]:
+    """Within this, detection uses networks that have never seen this sample's tree."""
+    shipped = boundaries.NETWORK, cambium.NETWORK
+    for fold, trees in enumerate(FOLDS):
         if tree_of(source) in trees:
-            boundaries.NETWORK = network
+            boundaries.NETWORK, cambium.NETWORK = (without(network, fold) for network in shipped)
     try:
         yield
     finally:
-        boundaries.NETWORK = shipped
+        boundaries.NETWORK, cambium.NETWORK = shipped
 
 
 @contextlib.contextmanager
@@ -144,7 +144,7 @@ def left_out(source: str) -> Iterator[None]:
         if tree_of(source) in trees.split():
             fitted().update(weights)
     try:
-        with network_without(source):
+        with networks_without(source):
             yield
     finally:
         fitted().update(shipped)

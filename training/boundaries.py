@@ -6,46 +6,29 @@ It first learns from drawn wood and from real trees that are never scored. Then 
 trees, and for the benchmarks once without each of the `FOLDS`.
 """
 
-import copy
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-import cstrd
 import cv2
 import numpy as np
 import torch
 from bands import Random
 from core_lessons import real_cores
 from cstrd._evaluation.metrics import radii_of
+from cstrd._geometry.rays import points_on_rays
 from cstrd._rings.boundaries import NETWORK
 from cstrd._sample.sample import source_of
 from known_cores import drawn_core, labelled_radii
-from known_discs import (
-    EXPERT_DISCS,
-    FOLDS,
-    NETWORKS_WITHOUT,
-    Known,
-    draw_hard_years,
-    draw_species,
-    traced,
-    tree_of,
-)
-from networks import LEVELS, UNet, batches, export, kept, train
+from known_discs import Known, draw_hard_years, draw_species, ruled, traced
+from networks import LEVELS, UNet, batches, kept, train
+from real_wood import COUNTED, EDGES_ONLY, OTHER_SPECIES, PINES, UNSCORED, IsAllowed, finish, outline_of
 from sheets import example
 from torch import Tensor
 from woods import Wood
 
-UNSCORED = (*(f"white/douglas_{name}" for name in ("C07c", "C10d", "D06c")), "white/narrow", "hard/knots")
-# These have as many rings as a third party counted, so their first ones are known too.
-COUNTED = (
-    *EXPERT_DISCS,
-    *("photo/F02c", "white/F02b"),
-    *(f"white/L{name}" for name in ("03b", "03c", "03d", "07a", "07b", "07c", "09b", "09c", "09d")),
-)
-PINES = (*COUNTED, "white/L03a", "white/L07d")
 DISC_SEEDS, CORE_SEEDS = (*range(7000, 7200), *range(9000, 9300)), range(7000, 7140)
-INVENTED_SEEDS = range(600)
-STEPS, STEPS_ON_REAL_WOOD = 25000, 10000
+INVENTED_SEEDS, RULED_SEEDS = range(600), range(100, 160)
+STEPS, STEPS_ON_REAL_WOOD = 14000, 4000
 # The share of the batches that are as narrow as a core.
 NARROW = 0.3
 
@@ -54,14 +37,18 @@ Group = tuple[list[Wood], float]
 
 def real_disc(source: str) -> Wood:
     known = traced(source)
-    outline = source_of(cstrd.detect(known.pixels, pith=known.pith, method="paper")).outline
-    return Wood.of_disc(known, np.asarray(outline), pith=source in COUNTED)
+    return Wood.of_disc(known, outline_of(known), pith=source in COUNTED, traced=source not in EDGES_ONLY)
 
 
 def drawn_disc(seed: int) -> Wood:
     pixels, disc = (draw_species if seed % 5 else draw_hard_years)(seed, 1000)
     known = Known(pixels, radii_of(disc, disc.pith), disc.pith)
     return Wood.of_disc(known, np.asarray(source_of(disc).outline), pith=True)
+
+
+def ruled_disc(seed: int) -> Wood:
+    known = ruled(seed)
+    return Wood.of_disc(known, points_on_rays(known.radii[-1], known.pith), pith=True)
 
 
 def drawn_strip(seed: int) -> Wood | None:
@@ -96,26 +83,40 @@ def learn(network: UNet, groups: Sequence[Group], steps: int, rate: float) -> UN
     return network
 
 
-def main() -> None:
+@functools.cache
+def unscored_groups() -> tuple[Group, ...]:
     drawn = [kept(f"wood-{seed}", functools.partial(drawn_disc, seed)) for seed in DISC_SEEDS]
     strips = [kept(f"wood-dcore{seed}", functools.partial(drawn_strip, seed)) for seed in CORE_SEEDS]
-    cores, invented = list(filter(None, strips)), [Wood.invented(seed) for seed in INVENTED_SEEDS]
-    unscored, pines = [real_disc(source) for source in UNSCORED], {name: real_disc(name) for name in PINES}
-    lines = {name: Wood.of_core(known) for name, known in (real_cores() | labelled_radii()).items()}
+    return (
+        ([real_disc(source) for source in UNSCORED], 0.17),
+        (drawn, 0.5),
+        (list(filter(None, strips)), 0.4),
+        ([Wood.invented(seed) for seed in INVENTED_SEEDS], 0.18),
+        ([ruled_disc(seed) for seed in RULED_SEEDS], 0.03),
+    )
 
+
+def started() -> UNet:
     torch.manual_seed(0)
-    start = UNet(LEVELS, (1, 2, 4), (-2.0, -5.0, 0.0))
-    learn(start, [(unscored, 0.12), (drawn, 0.55), (cores, 0.35), (invented, 0.2)], STEPS, 5e-3)
-    for trees, path in zip([(), *FOLDS], [NETWORK, *NETWORKS_WITHOUT], strict=True):
-        groups = [(unscored, 0.12), (drawn, 0.35), (cores, 0.4), (invented, 0.2)]
-        for real, share in ((pines, 0.5), (lines, 0.4)):
-            groups.append(
-                ([wood for name, wood in real.items() if wood and tree_of(name) not in trees], share)
-            )
-        export(learn(copy.deepcopy(start), groups, STEPS_ON_REAL_WOOD, 2.5e-3), path)
+    return learn(UNet(LEVELS, (1, 2, 4), (-2.0, -5.0, 0.0)), unscored_groups(), STEPS, 0.02)
+
+
+@functools.cache
+def scored_groups() -> list[tuple[Mapping[str, Wood | None], float]]:
+    discs = (PINES, 0.55), (OTHER_SPECIES, 0.15), (EDGES_ONLY, 0.1)
+    lines = {name: Wood.of_core(known) for name, known in (real_cores() | labelled_radii()).items()}
+    return [*(({name: real_disc(name) for name in names}, share) for names, share in discs), (lines, 0.4)]
+
+
+def on_real_wood(network: UNet, is_allowed: IsAllowed) -> UNet:
+    groups = list(unscored_groups())
+    for real, share in scored_groups():
+        if woods := [wood for name, wood in real.items() if wood and is_allowed(name)]:
+            groups.append((woods, share))
+    return learn(network, groups, STEPS_ON_REAL_WOOD, 0.01)
 
 
 if __name__ == "__main__":
     torch.set_num_threads(1)
     cv2.setNumThreads(1)
-    main()
+    finish(started(), on_real_wood, NETWORK)

@@ -2,14 +2,12 @@
 
 python training/cambium.py [for_discs] [for_cores]
 
-They see drawn discs and cores, and the real ones in `REAL_DISCS`.
-They never see the pines C11C, C14C and L09, any of the twelve discs whose edge is scored, or a real core.
+That for discs learns as `boundaries.py` does. That for cores sees no scored tree, and no real core.
 """
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
 
-import cstrd
 import cv2
 import numpy as np
 import torch
@@ -22,18 +20,18 @@ from cstrd._sample.sample import source_of
 from known_discs import Known, draw_species, traced
 from networks import LEVELS, Level, UNet, batches, export, kept, train
 from parts import run_parts
+from real_wood import EDGES_ONLY, OTHER_SPECIES, PINES, UNSCORED, IsAllowed, finish, outline_of
 from torch import Tensor, nn
 
-REAL_DISCS = (
-    *(f"white/douglas_{name}" for name in ("A05b", "C07c", "C10d", "D06c")),
-    *(f"white/L0{tree}{height}" for tree in "37" for height in "abcd"),
-    *("photo/F02c", "white/F02b", "white/narrow", "photo/chainsaw"),
-    *(f"hard/{name}" for name in ("knots", "dark_heart", "dense", "oak_285", "oak_286S2", "oak_292")),
+# On some of these, only the edge is known.
+UNSCORED_EDGES = (
+    *UNSCORED,
+    *("white/douglas_A05b", "photo/chainsaw"),
+    *(f"hard/{name}" for name in ("dark_heart", "dense", "oak_285", "oak_286S2", "oak_292")),
 )
 DRAWN_SEEDS = range(7000, 7200)
 PLAIN_SEEDS = range(60)
-# The shares of real, drawn and plain wood.
-SHARES = 0.47, 0.44, 0.09
+STEPS, STEPS_ON_REAL_WOOD, STEPS_FOR_CORES = 3500, 900, 2500
 CORE_SEEDS = range(7000, 7400)
 
 # A core's band has few rows.
@@ -42,12 +40,11 @@ CORE_LEVELS = Level(8, (1, 1)), Level(16, (2, 2)), Level(24, (2, 2), 2), Level(3
 
 def unrolled(source: str | int) -> Unrolled:
     if isinstance(source, str):
-        known = traced(source)
-        disc = cstrd.detect(known.pixels, pith=known.pith, method="paper")
-    else:
-        pixels, disc = draw_species(source, 800)
-        known = Known(pixels, radii_of(disc, disc.pith), disc.pith)
-    return Unrolled.of(known, np.asarray(source_of(disc).outline))
+        return Unrolled.of(traced(source), outline_of(traced(source)))
+    pixels, disc = draw_species(source, 800)
+    return Unrolled.of(
+        Known(pixels, radii_of(disc, disc.pith), disc.pith), np.asarray(source_of(disc).outline)
+    )
 
 
 def example(band: Band, marked: Callable[[Floats, Floats], Floats]) -> Tensor:
@@ -59,7 +56,7 @@ def example(band: Band, marked: Callable[[Floats, Floats], Floats]) -> Tensor:
     ).half()
 
 
-def trained(network: UNet, examples: Iterator[Tensor], steps: int) -> UNet:
+def trained(network: UNet, examples: Iterator[Tensor], steps: int, rate: float) -> UNet:
     """Its planes say that the cambium lies in a column, and that a place is marked."""
 
     def loss() -> Tensor:
@@ -67,7 +64,7 @@ def trained(network: UNet, examples: Iterator[Tensor], steps: int) -> UNet:
         surprise = -((-beyond.square()).softmax(2) * place.log_softmax(2)).sum(2).mean()
         return surprise + 4 * nn.functional.binary_cross_entropy_with_logits(marked, truth)
 
-    train(network, loss, steps, 6e-3)
+    train(network, loss, steps, rate)
     return network
 
 
@@ -81,21 +78,33 @@ def plain_discs() -> list[Unrolled]:
     return [Unrolled.plain(seed) for seed in PLAIN_SEEDS]
 
 
-def any_disc(rng: Random) -> Unrolled:
-    kind = rng.choice(3, p=SHARES)
-    group = plain_discs() if kind == 2 else discs(DRAWN_SEEDS if kind else REAL_DISCS)
+def any_disc(rng: Random, scored: Sequence[tuple[str, ...]] = ()) -> Unrolled:
+    groups = [(discs(UNSCORED_EDGES), 0.4), (discs(DRAWN_SEEDS), 0.5), (plain_discs(), 0.1)]
+    groups += [(discs(sources), 0.3) for sources in scored]
+    shares = np.array([share for _, share in groups])
+    group, _ = groups[rng.choice(len(groups), p=shares / shares.sum())]
     return group[rng.integers(len(group))]
 
 
-def for_discs() -> None:
-    """The network for discs. Learning where the wood is helps it to find the wood's end"""
-    rng = np.random.default_rng(0)
+def on_discs(network: UNet, scored: Sequence[tuple[str, ...]], steps: int, rate: float) -> UNet:
+    """Learning where the wood is helps the network to find the wood's end."""
+    rng = np.random.default_rng(steps)
 
     def make() -> list[Tensor]:
-        return [example(band(rng, any_disc(rng)), lambda beyond, _: (0.5 - beyond).clip(0, 1))]
+        return [example(band(rng, any_disc(rng, scored)), lambda beyond, _: (0.5 - beyond).clip(0, 1))]
+
+    return trained(network, batches(rng, make, 12), steps, rate)
+
+
+def for_discs() -> None:
+    """The network for discs"""
+
+    def on_real_wood(network: UNet, is_allowed: IsAllowed) -> UNet:
+        scored = [tuple(filter(is_allowed, group)) for group in (PINES, OTHER_SPECIES + EDGES_ONLY)]
+        return on_discs(network, scored, STEPS_ON_REAL_WOOD, 0.01)
 
     torch.manual_seed(0)
-    export(trained(UNet(LEVELS, (1, 2, 4), (0.0, 0.0)), batches(rng, make, 12), 12000), NETWORK)
+    finish(on_discs(UNet(LEVELS, (1, 2, 4), (0.0, 0.0)), (), STEPS, 0.02), on_real_wood, NETWORK)
 
 
 def for_cores() -> None:
@@ -108,7 +117,10 @@ def for_cores() -> None:
         return [example(one, lambda _, bark: bark) for one in (*drawn, *narrow_bands(rng, any_disc(rng)))]
 
     torch.manual_seed(0)
-    export(trained(UNet(CORE_LEVELS, (1, 3, 7), (0.0, 0.0)), batches(rng, make, 32), 4000), CORE_NETWORK)
+    export(
+        trained(UNet(CORE_LEVELS, (1, 3, 7), (0.0, 0.0)), batches(rng, make, 32), STEPS_FOR_CORES, 0.02),
+        CORE_NETWORK,
+    )
 
 
 if __name__ == "__main__":

@@ -11,16 +11,21 @@ import numpy as np
 import torch
 from known_discs import CACHE
 from torch import Tensor, nn
-from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 USES = 4
+# The rate for the parameters that are no kernels, as a share of theirs, and the decay of all.
+OTHER_RATE, DECAY = 0.25, 0.02
 
 Made = TypeVar("Made")
 
 
-def layer(inputs: int, outputs: int, stride: int | tuple[int, int] = 1, reach: int = 1) -> nn.Module:
-    convolution = nn.Conv2d(inputs, outputs, 3, stride, (1, reach), (1, reach), bias=False)
-    return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU())
+def layer(
+    inputs: int, outputs: int, stride: int | tuple[int, int] = 1, reach: int | None = None
+) -> nn.Module:
+    """With a `reach`, it looks along one row only, at cells that are so many columns apart."""
+    size, padding = ((1, 3), (0, reach)) if reach else (3, 1)
+    convolution = nn.Conv2d(inputs, outputs, size, stride, padding, (1, reach or 1), bias=False)
+    return nn.Sequential(convolution, nn.BatchNorm2d(outputs, momentum=0.01), nn.ReLU(inplace=True))
 
 
 class Level(NamedTuple):
@@ -30,8 +35,9 @@ class Level(NamedTuple):
     depth: int = 1
 
 
-# For a sheet or a band of some length, which gets an answer for every two rows.
-LEVELS = Level(16, (2, 1)), Level(32, (2, 2)), Level(32, (1, 2), 2), Level(48, (2, 2), 2), Level(48, (2, 2))
+# For a sheet or a band of some length, which gets an answer for every two rows. The coarsest level keeps
+# several rows of an example, or it would never learn from a row that has neighbours on both sides.
+LEVELS = Level(16, (2, 1)), Level(32, (2, 2)), Level(32, (1, 2), 2), Level(48, (2, 2), 2), Level(64, (1, 2))
 
 
 class UNet(nn.Module):
@@ -65,11 +71,9 @@ class UNet(nn.Module):
 
     def answer(self, batch: Tensor) -> tuple[Tensor, Tensor]:
         """Return the log odds for some examples, and their planes of truth, on the same rows."""
-        # Half the bits are twice as fast, on a processor that has them.
-        with torch.autocast("cpu"):
-            log_odds = self(batch[:, :8].contiguous(memory_format=torch.channels_last))
+        log_odds = self(batch[:, :8].contiguous(memory_format=torch.channels_last))
         step = batch.shape[2] // log_odds.shape[2]
-        return log_odds.float(), nn.functional.avg_pool2d(batch[:, 8:], (step, 1))
+        return log_odds, nn.functional.avg_pool2d(batch[:, 8:], (step, 1))
 
 
 def kept(name: str, make: Callable[[], Made]) -> Made:
@@ -91,29 +95,46 @@ def batches(rng: np.random.Generator, make: Callable[[], list[Tensor]], size: in
         del made[: size // USES]
 
 
-def train(network: nn.Module, loss: Callable[[], Tensor], steps: int, rate: float) -> None:
+def orthogonalised(kernel: Tensor) -> Tensor:
+    """Bring every singular value near to 1, by Newton-Schulz iteration."""
+    matrix = kernel.reshape(len(kernel), -1) / (kernel.norm() + 1e-9)
+    for _ in range(4):
+        square = matrix @ matrix.T
+        matrix = 3.4445 * matrix + (2.0315 * square @ square - 4.775 * square) @ matrix
+    return matrix.view(kernel.shape)
+
+
+def train(network: UNet, loss: Callable[[], Tensor], steps: int, rate: float) -> None:
+    """The kernels take orthogonalised steps (Muon), with which they learn several times as fast as by Adam.
+
+    PyTorch's own Muon takes no kernels, and needs a processor with 16-bit floats.
+    """
     network.train()
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.02, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, rate, total_steps=steps, pct_start=0.1)
-    # Small batches leave the weights restless, so they are averaged over about the last tenth of the steps.
-    average = AveragedModel(
-        network, multi_avg_fn=get_ema_multi_avg_fn(max(1 - 100 / steps, 0.0)), use_buffers=True
+    momenta = {
+        one: torch.zeros_like(one)
+        for one in network.parameters()
+        if one.ndim == 4 and one is not network.head.weight
+    }
+    others = torch.optim.AdamW(
+        [one for one in network.parameters() if one not in momenta], weight_decay=DECAY
     )
     total = 0.0
     for step in range(1, steps + 1):
-        optimiser.zero_grad()
+        pace = rate * min(step / 50, 1, (1 - step / steps) / 0.7)
+        network.zero_grad()
         latest = loss()
         latest.backward()
         nn.utils.clip_grad_norm_(network.parameters(), 2)
-        optimiser.step()
-        schedule.step()
+        others.param_groups[0]["lr"] = OTHER_RATE * pace
+        others.step()
+        with torch.no_grad():
+            for kernel, momentum in momenta.items():
+                direction = orthogonalised(kernel.grad.lerp(momentum.lerp_(kernel.grad, 0.1), 0.9))
+                kernel.mul_(1 - pace * DECAY).sub_(direction, alpha=pace)
         total += latest.item()
-        if step % 10 == 0:
-            average.update_parameters(network)
         if step % 500 == 0:
             print(f"  step {step}: loss {total / 500:.3f}", flush=True)
             total = 0
-    network.load_state_dict(average.module.state_dict())
     network.eval()
 
 

@@ -63,7 +63,7 @@ def regrown_widths(rng: Random, widths: Floats, last: int) -> Floats:
     """Return other (years, rows) widths: about even, as on a sheet, but with hard years up to the `last`."""
     (years, rows), means = widths.shape, widths.mean(axis=1, keepdims=True).clip(1)
     trend = np.exp(along_years(np.log(means), 2.5) * rng.uniform(0.4, 1))
-    typical = between(rng, 4, 12) if rng.random() < 0.15 else between(rng, 12, 36)
+    typical = between(rng, 4, 12) if rng.random() < 0.22 else between(rng, 12, 36)
     typical = between(rng, 36, 80) if rng.random() < 0.1 else typical
     factors = (typical / np.median(means / trend) / trend).clip(max=MOST_ENLARGED)
     factors = factors * np.exp(rng.normal(0, between(rng, 0.05, 0.45), (years, 1)).clip(max=0.5))
@@ -86,7 +86,7 @@ def grown(rng: Random, wood: Wood, rows: int) -> tuple[Sheet, bool]:
     chosen = rng.integers(count) + np.arange(rows) * (rng.uniform(0.3, 1) if rows < 32 else 1)
     chosen = (chosen % count if wood.closed else np.abs(chosen % (2 * count - 2) - count + 1)).astype(int)
     old = np.vstack([np.zeros(rows), wood.rings[:, chosen]])
-    years, own_bark = len(old) - 1, wood.outline is not None and rng.random() < 0.4
+    years, own_bark = len(old) - 1, wood.outline is not None and (rng.random() < 0.4 or not wood.traced)
     last = years - 1 if own_bark or rng.random() < 0.4 else int(rng.integers(years // 2, years))
     old = old[: last + 2]
     if not own_bark:
@@ -99,7 +99,7 @@ def grown(rng: Random, wood: Wood, rows: int) -> tuple[Sheet, bool]:
     new += between(rng, 0.3, 8) * wave(rng, rows, between(rng, 10, 40))
     new = np.maximum.accumulate(new) + 1e-3 * np.arange(len(new))[:, None]
 
-    radius, place = float(new[-1].mean()), rng.random()
+    radius, place = float(new[-1].mean()), rng.random() * wood.traced
     # Beyond the cambium, each column has so many pixels.
     pace = np.clip(
         (old[-1] - old[-min(len(old), 5)]).mean() / (new[-1] - new[-min(len(old), 5)]).mean(), 0.7, 3
@@ -246,6 +246,11 @@ def photograph(rng: Random, sheet: Sheet) -> None:
         crack = between(rng, 0.5, 2.5) - np.abs(np.arange(rows)[:, None] - rng.uniform(0, rows))
         seen = np.full(sheet.shape, rng.choice([0.7, -1.5, -1]), np.float32)
         sheet.cover(crack * (rng.uniform(-COLUMNS, COLUMNS) < ALONG), seen, 0.1 + 0 * seen)
+    if rng.random() < 0.3:
+        # Where the sheet is not straight, the rays of a sector disagree, and their mean is smeared.
+        askew = blobs(rng, sheet.shape, between(rng, 1.5, 8), between(rng, 20, 150)) - rng.uniform(-0.3, 1)
+        smeared = np.asarray(cv2.GaussianBlur(sheet.brightness, (0, 1), between(rng, 1, 3)), np.float32)
+        sheet.cover(askew, smeared, np.hypot(sheet.roughness, np.abs(sheet.brightness - smeared)))
     gain = between(rng, 0.4, 1.5) * (-1 if rng.random() < 0.08 else 1)
     sheet.brightness = np.asarray(gain * cv2.GaussianBlur(sheet.brightness, (0, 1), blur), np.float32)
     sheet.roughness = np.asarray(cv2.GaussianBlur(sheet.roughness, (0, 1), blur), np.float32)
@@ -267,7 +272,7 @@ def photograph(rng: Random, sheet: Sheet) -> None:
 
 
 def example(rng: Random, wood: Wood, rows: int) -> Singles:
-    """Return the features, and then the boundaries, the cambium, the wood, and where those are known."""
+    """Return the features, and then the boundaries, the cambium, the wood, and where each is known."""
     sheet, needs_bark = grown(rng, wood, rows)
     if rng.random() < (0.8 if sheet.roughness.any() else 0.2):
         weather(rng, sheet)
@@ -286,5 +291,6 @@ def example(rng: Random, wood: Wood, rows: int) -> Singles:
     cambium = np.exp(-0.5 * np.square(beyond[-1] / 1.5).clip(max=99))
     known = (ground[::2] != 0) & (sheet.first_known <= ALONG)
     planes = features(sheet.brightness, sheet.roughness.clip(0), ground.astype(np.float32), sheet.depths)
-    truth = np.array([boundaries, cambium, (0.5 - beyond[-1]).clip(0, 1), known], np.float32)
+    masks = known & (wood.traced | (beyond[-1] > -2)), known, known
+    truth = np.array([boundaries, cambium, (0.5 - beyond[-1]).clip(0, 1), *masks], np.float32)
     return np.concatenate([planes, truth.repeat(2, axis=1)])

@@ -8,13 +8,13 @@ Which curves are met depends on the weights, so it starts from a plain rule, and
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import core_lessons
 import disc_lessons
 import torch
 from cstrd._rings import risks
-from known_discs import FOLDS, WEIGHTS_WITHOUT, network_without, on_all_cores
+from known_discs import FOLDS, WEIGHTS_WITHOUT, networks_without, on_all_cores
 from lesson import Lesson
 from torch.nn.functional import binary_cross_entropy_with_logits, logsigmoid
 
@@ -23,16 +23,21 @@ Weights = dict[str, Any]
 WEIGHTS = Path(risks.__file__).with_name("weights.json")
 # A curve is a boundary if the network gives it about even odds.
 PLAIN_RULE: Weights = {"units": [{"odds": 0.15, "best_odds": 0.15, "bias": -0.1, "weight": 8}], "offset": 0}
-HIDDEN, DECAY = 20, 3e-3
+HIDDEN, DECAY = 10, 4e-3
 # These cues may only speak for a boundary, or only against one. Without that the fit learns the quirks of
 # these discs, and does much worse on others.
-FOR = "odds half_odds best_odds worst_odds band steadiness clearest next_fall_at_best swelling step fall"
-FOR += " narrower_side span room apart"
-AGAINST = "wander narrow_before narrow_after neighbours_steadiness"
+FOR = "odds best_odds glimpse steadiness clearest swelling step narrower_side span room apart"
+AGAINST = "wander narrowest neighbours_steadiness"
 # A false ring is easier to delete than a missing one is to find.
 LENIENCY = 0.3
 # Near the pith, bands are as marked as boundaries and the labels are least sure, so a curve needs more.
 CAUTION = {"near_pith": -0.1, "weight": 30}
+# Few discs are misdated, so the risks at a curve rest on few of its cues.
+SIGNS = {
+    "false_ring": "margin odds apart neighbours_odds glimpse last arc_share near_pith narrowest",
+    "missing_ring": "margin glimpse best_odds unclaimed room span neighbours_odds last near_pith narrowest",
+}
+RISK_DECAY = 0.5
 # Each round studies one in so many of the discs.
 ROUNDS = 3, 2, 1
 # A core shows so little of each ring that it has weights of its own.
@@ -77,32 +82,48 @@ def rounded(names: list[str], values: list[float]) -> dict[str, float]:
     return {name: round(value, 4) for name, value in zip(names, values, strict=True) if abs(value) > 1e-4}
 
 
+class Table(NamedTuple):
+    """The places where one risk may come true."""
+
+    names: list[str]
+    signs: torch.Tensor
+    answers: torch.Tensor
+    discs: torch.Tensor
+    weights: torch.Tensor
+    """For signs of a common spread, so that all decay alike; and then the bias."""
+
+    def plain(self) -> torch.Tensor:
+        weights = self.weights[:-1] / self.signs.std(0).clip(min=0.05)
+        return torch.cat([weights, self.weights[-1:] - 4 - self.signs.mean(0) @ weights])
+
+
 def fit_risks(lessons: list[Lesson]) -> Weights:
     """Fit each risk to the places where it came true, and all together to which discs were dated right."""
     lessons, tables = [lesson for lesson in lessons if lesson.dated_right is not None], {}
     for risk in lessons[0].places:
         rows = [(*place, disc) for disc, lesson in enumerate(lessons) for place in lesson.places[risk]]
-        names = sorted(rows[0][0])
-        signs = torch.tensor([[*(row[0][name] for name in names), 1.0] for row in rows])
+        names = SIGNS.get(risk, "").split() or sorted(rows[0][0])
+        signs = torch.tensor([[row[0][name] for name in names] for row in rows])
         answers, discs = (torch.tensor([row[i] for row in rows]) for i in (1, 2))
-        tables[risk] = names, signs, answers, discs, torch.zeros(len(names) + 1, requires_grad=True)
+        tables[risk] = Table(names, signs, answers, discs, torch.zeros(len(names) + 1, requires_grad=True))
     right = torch.tensor([float(bool(lesson.dated_right)) for lesson in lessons])
     otherwise = torch.tensor([lesson.otherwise_right for lesson in lessons]).clip(1e-3, 0.999).log()
     counts = torch.tensor([min(lesson.weight, 2.0) for lesson in lessons])
     optimiser = torch.optim.LBFGS(
-        [table[-1] for table in tables.values()], max_iter=500, line_search_fn="strong_wolfe"
+        [table.weights for table in tables.values()], max_iter=500, line_search_fn="strong_wolfe"
     )
 
     def surprise() -> torch.Tensor:
         total, log_right = torch.zeros(()), otherwise
-        for risk, (_, signs, answers, discs, weights) in tables.items():
-            log_odds, known = signs @ weights - 4, ~answers.isnan()
+        for risk, table in tables.items():
+            (_, signs, answers, discs, weights), known = table, ~table.answers.isnan()
+            log_odds = signs @ table.plain()[:-1] + table.plain()[-1]
             # Mistakes come in clusters, so the places only guide what the whole discs settle.
             share = 1 if risk == "age" else 0.3 if risk == "unreliable" else 0.05
             total = total + share * binary_cross_entropy_with_logits(
                 log_odds[known], answers[known], reduction="sum"
             )
-            total = total + 0.1 * weights[:-1].square().sum()
+            total = total + RISK_DECAY * weights[:-1].square().sum()
             if risk != "age":
                 log_right = log_right.index_add(0, discs, logsigmoid(-log_odds))
         total = total - (counts * (right * log_right + (1 - right) * (-log_right.expm1()).log())).sum()
@@ -111,17 +132,14 @@ def fit_risks(lessons: list[Lesson]) -> Weights:
         return total
 
     optimiser.step(surprise)
-    return {
-        risk: rounded([*names, "bias"], [*weights[:-1].tolist(), weights[-1].item() - 4])
-        for risk, (names, *_, weights) in tables.items()
-    }
+    return {risk: rounded([*table.names, "bias"], table.plain().tolist()) for risk, table in tables.items()}
 
 
 def study_with(case: tuple[str, Any, Weights]) -> Lesson | None:
     kind, recipe, weights = case
     risks.fitted()[kind] = weights
-    # The weights must learn how far the network can be trusted on a tree that is new to it.
-    with network_without(recipe.source):
+    # The weights must learn how far the networks can be trusted on a tree that is new to them.
+    with networks_without(recipe.source):
         lesson: Lesson | None = SCHOOLS[kind].study(recipe)
     return lesson
 

@@ -30,9 +30,11 @@ class Wood:
     pith: bool = False
     """Whether the rows start at the pith, and the first boundaries are known."""
     closed: bool = False
+    traced: bool = True
+    """Whether the rings can be trusted. The cambium always can."""
 
     @classmethod
-    def of_disc(cls, known: Known, outline: Floats, *, pith: bool) -> "Wood":
+    def of_disc(cls, known: Known, outline: Floats, *, pith: bool, traced: bool = True) -> "Wood":
         """The lines of each sector are laid ring on ring, as on a straight sheet."""
         lines = RAYS_PER_SECTOR * LINES_PER_RAY
         angles = ray_angles(SECTORS * lines)
@@ -49,7 +51,7 @@ class Wood:
         )
         grey = cv2.remap(to_grey(known.pixels), x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         rays = np.asarray(grey, np.float32).reshape(-1, LINES_PER_RAY, len(along)).mean(axis=1)
-        return cls(by_sector(rays), means[1:], ends, pith, closed=True)
+        return cls(by_sector(rays), means[1:], ends, pith, closed=True, traced=traced)
 
     @classmethod
     def of_core(cls, known: KnownCore) -> "Wood | None":

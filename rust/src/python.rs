@@ -162,8 +162,8 @@ impl Refined {
         self.0.cambium_vaguest
     }
 
-    fn cambium_lead(&self) -> f32 {
-        self.0.cambium_lead
+    fn cambium_overshoot(&self) -> f32 {
+        self.0.cambium_overshoot
     }
 
     fn accepted(&self) -> Vec<Judged> {

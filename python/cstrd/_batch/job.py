@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .. import _core, _pipeline
 from .._base.errors import Error
-from .._drawing import overlay, stage_pictures
+from .._drawing import overlay_jpeg, stage_pictures
 from .._formats.photo import copies, relative_name
 from .._image import encode
 from .._pipeline import detect
@@ -89,7 +89,7 @@ def _produce(job: Job) -> Product:
     samples = [amended(sample, records=records) for sample in samples]
     for number, sample in enumerate(samples, 1):
         result = job.result.with_name(f"{numbered_name(job.result.stem, number, len(samples))}.json")
-        pictures = {OVERLAY: encode(overlay(sample, photo_of(sample)), ".jpg"), **shared}
+        pictures = {OVERLAY: overlay_jpeg(sample, photo_of(sample)), **shared}
         digests = {suffix: digest(content) for suffix, content in pictures.items()}
         record = Record(relative_name(job.image, result), image_sha256, job.options.recorded, digests, count)
         parts.append(

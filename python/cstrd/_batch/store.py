@@ -11,10 +11,10 @@ from pathlib import Path
 from .._base.errors import Error, InputError, OutputError
 from .._base.files import PARTIAL_FILES, exists, partial_in, refusal, write_atomically, write_each
 from .._base.paths import folded, same_file
-from .._drawing import overlay
+from .._drawing import overlay_jpeg
 from .._formats import disc_file, labelme
 from .._formats.photo import find_photo
-from .._image import encode, read_image
+from .._image import read_image
 from .job import Job, Part, Product
 from .names import COPY, OVERLAY, numbered_files, picture_path
 from .record import Record, Saved, has_digest, read_saved
@@ -192,7 +192,7 @@ def _edited(job: Job, saved: Saved, is_image: _ImageTest) -> Outcome:
     same_image = record is not None and is_image(record.image_sha256)
     if same_image and not exists(picture_path(job.result, OVERLAY)):
         photo = read_image(job.image, max_megapixels=job.options.arguments["max_megapixels"])
-        write_atomically(picture_path(job.result, OVERLAY), encode(overlay(disc, photo.pixels), ".jpg"))
+        write_atomically(picture_path(job.result, OVERLAY), overlay_jpeg(disc, photo.pixels))
     if record is None:
         note = "was edited or not made by a batch, and is kept"
     elif same_image and record.options == job.options.recorded:

@@ -13,11 +13,10 @@ from .._batch.names import OVERLAY, picture_path
 from .._batch.options import check_options
 from .._batch.summary import renew_row
 from .._dating.crossdating import reference_series
-from .._drawing import overlay
+from .._drawing import overlay_jpeg
 from .._editor.document import Sample
 from .._editor.server import serve
 from .._editor.session import Editor
-from .._image import encode
 from .._sample.sample import photo_if_any
 from .._sample.wording import counted
 from . import options
@@ -76,7 +75,7 @@ def edit(
         serve(Editor(documents, dated), port, ready)
     rows.write(last_chance=True)
     write_each(
-        (picture_path(path, OVERLAY), encode(overlay(sample, photo_if_any(sample)), ".jpg"))
+        (picture_path(path, OVERLAY), overlay_jpeg(sample, photo_if_any(sample)))
         for path, sample in edited.items()
         if sample and exists(picture_path(path, OVERLAY))
     )

@@ -13,8 +13,10 @@ from .._base.types import Singles
 from .network import run
 
 NETWORK = Path(__file__).with_name("boundaries.onnx")
-# The network halves its input four times. A core fills this many rows, and a disc's are repeated at each end.
-_MULTIPLE, _CORE_ROWS, _OVERLAP = 16, 16, 6
+# The network halves its columns four times, and its rows three. A core fills this many rows.
+_MULTIPLE, _CORE_ROWS = 16, 16
+# A disc goes through it in halves, which saves memory, with so many rows more before and after each.
+_BEFORE, _AFTER = 6, 8
 # Rings of this many columns are better seen from this many times as far.
 _WIDE, _FURTHER = 80, 3
 # A core shows one place of the cambium, where the colours tell more than the rings do.
@@ -70,23 +72,31 @@ def _squashed(plane: Singles) -> Singles:
 
 
 def ends_of_years(
-    brightness: Singles, roughness: Singles, ground: Singles, depths: Singles
+    brightness: Singles, roughness: Singles, ground: Singles, depths: Singles, *, is_core: bool
 ) -> tuple[Singles, Singles]:
     """Return, for every two rows, the chance of a boundary in each cell, and the log odds of the cambium."""
-    count, is_core = len(ground), not ground[_CORE_ROWS:].any()
-    rows = np.arange(_CORE_ROWS) if is_core else np.arange(-_OVERLAP, count + _OVERLAP) % count
-    view = [brightness[rows], roughness[rows], ground[rows], depths[None]]
-    boundaries, cambium = _answer(view)
+    count = len(ground)
+
+    def view(start: int, stop: int) -> list[Singles]:
+        return [
+            *(plane[np.arange(start, stop) % count] for plane in (brightness, roughness, ground)),
+            depths[None],
+        ]
+
     if is_core:
-        boundaries, cambium = _from_afar_too(view, boundaries), _ON_A_CORE * cambium
-    own = np.arange(count // 2)
-    own = own % (_CORE_ROWS // 2) if is_core else own + _OVERLAP // 2
-    return boundaries[own] * np.abs(ground[::2] + ground[1::2]).clip(max=1), cambium[own]
+        near, own = view(0, _CORE_ROWS), np.arange(count // 2) % (_CORE_ROWS // 2)
+        boundaries, cambium = _answer(near)
+        boundaries, cambium = _from_afar_too(near, boundaries)[own], _ON_A_CORE * cambium[own]
+    else:
+        halves = [_answer(view(start - _BEFORE, start + count // 2 + _AFTER)) for start in (0, count // 2)]
+        boundaries, cambium = np.hstack([half[:, _BEFORE // 2 : -_AFTER // 2] for half in halves])
+    return boundaries * np.abs(ground[::2] + ground[1::2]).clip(max=1), cambium
 
 
-def _answer(view: list[Singles]) -> tuple[Singles, Singles]:
-    boundaries, cambium = run(NETWORK, features(*view))[:2]
-    return 1 / (1 + np.exp(-boundaries.clip(-20))), cambium
+def _answer(view: list[Singles]) -> Singles:
+    planes = run(NETWORK, features(*view))[:2]
+    planes[0] = 1 / (1 + np.exp(-planes[0].clip(-20)))
+    return planes
 
 
 def _from_afar_too(view: list[Singles], near: Singles) -> Singles:

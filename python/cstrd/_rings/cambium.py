@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._base.types import Bools, Floats, Pixels, Point, Singles
 from .._geometry.box import Box
-from .._geometry.rays import points_on_rays, ray_angles
+from .._geometry.rays import points_on_rays, ray_angles, runs_of
 from .._image.window import Window
 from .network import run
 
@@ -128,11 +128,13 @@ def _normalised(scores: Singles) -> Singles:
 
 
 def _mirrored(bark: Bools) -> NDArray[np.intp]:
-    """For each line, one that ends in bark: itself, or its mirror image beyond the nearest that does."""
-    lines, known = np.arange(len(bark)), np.flatnonzero(bark)
-    if len(known) in (0, len(bark)):
+    """For each line, one that ends in bark: itself, or one of the nearest arc, mirrored over and over."""
+    lines = np.arange(len(bark))
+    if bark.all() or not bark.any():
         return lines
-    around = np.r_[known[-1] - len(bark), known, known[0] + len(bark)]
-    nearest = around[np.rint(np.interp(lines, around, np.arange(len(around)))).astype(int)]
-    mirror = (2 * nearest - lines) % len(bark)
-    return np.asarray(np.where(bark[mirror], mirror, nearest % len(bark)))
+    starts, stops = np.array(runs_of(np.tile(bark, 3))).T
+    lines = lines + len(bark)
+    arc = np.maximum(starts - lines[:, None], lines[:, None] - stops).argmin(axis=1)
+    length = (stops - starts)[arc]
+    along = (lines - starts[arc]) % (2 * length)
+    return np.asarray((starts[arc] + np.minimum(along, 2 * length - 1 - along)) % len(bark))

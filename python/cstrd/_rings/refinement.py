@@ -1,6 +1,7 @@
 """The default method: the photo goes to the core as a strip, with the map of the cambium."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -64,9 +65,10 @@ def refined_by_weights(
     sample: Transects, cambium: tuple[list[float], Singles, Singles], rays: int, circled: bool
 ) -> tuple[_core.Refined, _core.Maps]:
     """`cambium` has the outline's radii, and the radii and log likelihoods of the band along it."""
-    weights = fitted()["disc" if isinstance(sample.layout, tuple) else "core"]
+    is_core = not isinstance(sample.layout, tuple)
+    weights, network = fitted()["core" if is_core else "disc"], partial(ends_of_years, is_core=is_core)
     refined, maps = _core.refine(
-        sample, cambium, rays, circled, (weights["units"], weights["offset"]), ends_of_years
+        sample, cambium, rays, circled, (weights["units"], weights["offset"]), network
     )
     record("refined", lambda: refined)
     return refined, maps

@@ -29,17 +29,6 @@ _LARGE_PART, _JOINED = 0.25, 0.35
 _DOUBLED, _SWINGS = 0.4, 1.5
 # A crack is named from this share of its ring's width.
 _CRACKED = 0.05
-_TELLING_CUES = (
-    "odds",
-    "half_odds",
-    "unclaimed",
-    "neighbours_odds",
-    "fall",
-    "wander",
-    "near_pith",
-    "last",
-    "arc_share",
-)
 
 
 class Curves(NamedTuple):
@@ -68,12 +57,12 @@ def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
     false = [_place(ring, 1, min(odds[i], odds[i + 2])) for i, ring in enumerate(rings)]
     missing = [_place(gap, -1, min(odds[i : i + 2])) for i, gap in enumerate(gaps)]
     widths = np.diff(radii.mean(axis=1), prepend=0).clip(0.5)
-    steadiness = np.array([ring.cues["steadiness"] for ring in rings] or [0])
+    steadiness = np.array([one["steadiness"] for one in false] or [0])
     first = slice(FIRST_THAT_MATTERS - 1)
     wood = {
         "noise": _noise(float(steadiness.mean())),
         "worst_noise": _noise(float(np.quantile(steadiness, 0.15))),
-        "odds": float(np.mean([ring.cues["odds"] for ring in rings] or 0)),
+        "odds": float(np.mean([one["odds"] for one in false] or 0)),
         "narrowness": float(np.log(np.quantile(widths, 0.15) / 8).clip(max=0)),
         "rings": float(np.log(len(widths))),
     }
@@ -81,8 +70,8 @@ def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
     edge = [
         {
             "unclear": float(np.log(1.01 - clarity.mean())),
-            "lead": refined.cambium_lead(),
-            "last_odds": rings[-1].cues["odds"] if rings else 0,
+            "overshoot": math.log(refined.cambium_overshoot() + 0.01),
+            "last_odds": false[-1]["odds"] if rings else 0,
             "unclear_part": float((clarity < 0.3).mean()),
             "last_narrowness": float(np.log(widths[-1] / 8).clip(max=0)),
             "last_width": float(np.abs(np.log(widths[-1] / widths[-4:].mean()))),
@@ -106,17 +95,8 @@ def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
 
 def _place(curve: _core.Judged, side: int, beside: float) -> Signs:
     """How close the verdict on a curve was, and how hard its wood is to read."""
-    cues = curve.cues
-    return {
-        "margin": min(max(side * curve.log_odds, -2), 8),
-        "margin_beside": min(max(beside, -2), 8),
-        "apart": cues["apart"],
-        "narrowest": min(cues["narrow_before"], cues["narrow_after"]),
-        "noise": _noise(cues["neighbours_steadiness"]),
-        "wide": max(cues["span"], 0),
-        "narrow": min(cues["span"], 0),
-        **{name: cues[name] for name in _TELLING_CUES},
-    }
+    margins = {"margin": side * curve.log_odds, "margin_beside": beside}
+    return curve.cues | {name: min(max(margin, -2), 8) for name, margin in margins.items()}
 
 
 def _noise(steadiness: float) -> float:

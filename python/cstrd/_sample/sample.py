@@ -13,7 +13,6 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.types import Floats, PathLike, Pixels, Point
-from .._image import encode
 from .doubts import Doubt, State, follow
 from .scale import scale_between
 from .source import Source
@@ -133,9 +132,9 @@ class Sample(ABC):
 
     def _repr_jpeg_(self) -> bytes:
         """Show the overlay in Jupyter; on white if the photo is gone."""
-        from .._drawing import overlay
+        from .._drawing import overlay_jpeg
 
-        return encode(overlay(cast("Disc | Core", self), photo_if_any(self)), ".jpg")
+        return overlay_jpeg(cast("Disc | Core", self), photo_if_any(self))
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave out a photo that can be read again from its file, and what was worked out from it."""

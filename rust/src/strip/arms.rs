@@ -52,9 +52,10 @@ fn profile(sheet: &Sheet, evidence: &Grid<f32>, rays: &[usize]) -> Vec<f32> {
     let (mut sums, mut counts) = (vec![0.0; sheet.columns()], vec![4.0; sheet.columns()]);
     let mut bark = sums.clone();
     for &ray in rays {
+        let marks = evidence.row(ray * evidence.height / sheet.rays());
         for (column, &radius) in sheet.radii.row(ray).iter().enumerate() {
             if sheet.strip.has_wood(ray, radius, 0.0) && radius < sheet.limit[ray] {
-                sums[column] += evidence.row(ray)[column];
+                sums[column] += marks[column];
                 counts[column] += 1.0;
             }
         }

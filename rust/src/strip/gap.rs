@@ -3,9 +3,9 @@
 
 use super::fit::Edge;
 use super::maps::{Maps, PLAIN_SHARE};
-use super::transects::Strip;
+use super::transects::{SECTORS, Strip, middle, on_rays};
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
-use crate::numeric::filters::{around_at, lerp, mean, resample_around, smooth_around, smooth_curve};
+use crate::numeric::filters::{lerp, mean, resample_around, smooth_around, smooth_curve};
 use crate::numeric::grid::Grid;
 use crate::numeric::simd::{Level, larger};
 
@@ -14,7 +14,6 @@ pub type Pin = (usize, f32);
 
 /// A click may be this many pixels off the boundary that it means.
 pub const AIM: f32 = 1.5;
-const SECTORS: usize = 180;
 /// Two boundaries that are closer than this, in pixels, look like one.
 pub const RESOLVED: f32 = 1.5;
 /// The cost of crossing the whole gap within one sector. It grows as the square, so a ring can taper away
@@ -237,25 +236,26 @@ impl<'a> Gap<'a> {
     }
 
     fn radii(&self, shares: &[f32]) -> Vec<f32> {
-        let rays = self.inner.len();
-        let share = |ray: usize| around_at(shares, (ray as f32 + 0.5) * SECTORS as f32 / rays as f32 - 0.5);
-        (0..rays).map(|ray| self.inner[ray] + share(ray) * (self.outer[ray] - self.inner[ray])).collect()
+        let shares = on_rays(shares, self.inner.len()).zip(self.inner.iter().zip(self.outer));
+        shares.map(|(share, (inner, outer))| inner + share * (outer - inner)).collect()
     }
 }
 
 /// For each sector, the running sum of a strip from one curve to another: over pixels, or else `by_cell`.
 fn sums_across(strip: &Strip, [inner, outer]: [&[f32]; 2], cells: usize, by_cell: bool) -> Grid<f32> {
     let (rays, mut sums, mut line) =
-        (inner.len(), Grid::filled(cells + 1, SECTORS, 0.0), vec![0.0; cells + 1]);
+        (strip.rays(), Grid::filled(cells + 1, SECTORS, 0.0), vec![0.0; cells + 1]);
     Level::best().run(
         #[inline(always)]
         || {
-            for ray in (0..rays).filter(|&ray| !strip.is_empty(ray)) {
-                let cell = (outer[ray] - inner[ray]).max(RESOLVED) / cells as f32;
-                line.iter_mut().enumerate().for_each(|(i, at)| *at = inner[ray] + cell * i as i32 as f32);
+            let every = strip.stride();
+            for ray in (0..rays).step_by(every).filter(|&ray| !strip.is_empty(ray)) {
+                let [from, to] = [inner, outer].map(|curve| curve[middle(ray, rays, curve.len())]);
+                let cell = (to - from).max(RESOLVED) / cells as f32;
+                line.iter_mut().enumerate().for_each(|(i, at)| *at = from + cell * i as i32 as f32);
                 strip.ray(ray).integrals(&mut line);
                 let (first, scale) =
-                    (line[0], SECTORS as f32 / (rays as f32 * if by_cell { cell } else { 1.0 }));
+                    (line[0], (every * SECTORS) as f32 / (rays as f32 * if by_cell { cell } else { 1.0 }));
                 for (sum, value) in sums.row_mut(ray * SECTORS / rays).iter_mut().zip(&line) {
                     *sum += (value - first) * scale;
                 }

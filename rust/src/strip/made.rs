@@ -7,7 +7,7 @@ use super::decide::Weights;
 use super::maps::Maps;
 use super::sheet::{FOR_TRACING, Sheet, column_depths};
 use super::spacing::Spacing;
-use super::transects::{Channel, Layout, Strip, UNCUT};
+use super::transects::{Channel, Layout, SECTORS, Strip, UNCUT};
 use crate::numeric::filters::position_of;
 use crate::numeric::grid::Grid;
 
@@ -81,8 +81,8 @@ pub fn chance(off: impl Iterator<Item = f32>) -> f32 {
 
 /// Its count of boundaries, if the last of the `bounds` is the cambium.
 pub fn boundaries(strip: &Strip, bounds: impl Fn(f32) -> Vec<f32> + Sync) -> Strip {
-    strip.mapped(|ray, values| {
-        let bounds = bounds(angle(ray));
+    strip.mapped(SECTORS, |sector, values| {
+        let bounds = bounds(angle(strip.ray_in(sector)));
         for (radius, value) in values.iter_mut().enumerate() {
             *value = chance(bounds.iter().rev().skip(1).map(|bound| bound - radius as f32)) / 2.507;
         }

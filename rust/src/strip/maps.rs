@@ -5,8 +5,8 @@
 //! birch or maple with a thin line. Whichever it is, the plain map rises there and falls through the year.
 
 use super::spacing::Spacing;
-use super::transects::Strip;
-use crate::numeric::filters::{lerp, mean};
+use super::transects::{SECTORS, Strip, middle};
+use crate::numeric::filters::{lerp, mean, quantile};
 
 /// The plain map counts this much beside the network's, for the wood that is unlike any it has seen.
 pub const PLAIN_SHARE: f32 = 0.3;
@@ -28,7 +28,7 @@ pub enum Signature {
 pub struct Maps {
     pub years: Strip,
     pub signature: Signature,
-    /// How many boundaries the network expects in each pixel. Rings that were loaded come without it.
+    /// How many boundaries the network expects in each pixel, by sector. Rings that were loaded come without it.
     pub boundaries: Option<Strip>,
 }
 
@@ -36,14 +36,14 @@ impl Maps {
     /// Lets some rings say how the years end in this wood. They run outward.
     pub fn of_rings(brightness: &Strip, spacing: &Spacing, rings: &[Vec<f32>]) -> Self {
         let Some(last) = rings.last() else { return Self::of_steps(brightness, true) };
-        let lines = lines(brightness, spacing, last);
-        let [step, line] = [brightness, &lines].map(|strip| mean_rise(strip, rings, 0.0));
+        let some_lines = lines(brightness, spacing, last, SECTORS);
+        let [step, line] = [brightness, &some_lines].map(|strip| usual_rise(strip, rings, 0.0));
         // A ring that was drawn on the darkest of its latewood shows no step there, but does further off.
-        let further = mean_rise(brightness, rings, 1.0);
+        let further = usual_rise(brightness, rings, 1.0);
         // At a line, the slope changes by twice its depth.
         let lined = line.abs() > 2.0 * MORE_MARKED * step.abs().max(further.abs());
         if lined {
-            Self::of_lines(&lines, line > 0.0)
+            Self::of_lines(&lines(brightness, spacing, last, brightness.rays()), line > 0.0)
         } else {
             Self::of_steps(brightness, step + further >= 0.0)
         }
@@ -61,11 +61,12 @@ impl Maps {
 }
 
 /// The slope of brightness, which rises through a dark line. `last` is the last ring.
-fn lines(brightness: &Strip, spacing: &Spacing, last: &[f32]) -> Strip {
+fn lines(brightness: &Strip, spacing: &Spacing, last: &[f32], rays: usize) -> Strip {
     const RUN: usize = 32;
     let sides: Vec<f32> =
         (0..=RUN).map(|i| (LINE_SIDE * spacing.at(i as f32 / RUN as f32)).max(1.5)).collect();
-    brightness.mapped(|ray, values| {
+    brightness.mapped(rays, |row, values| {
+        let ray = middle(row, rays, brightness.rays());
         let sums = brightness.ray(ray);
         for (first, values) in (0..).step_by(RUN).zip(values.chunks_mut(RUN)) {
             let side = lerp(&sides, (RUN * (first + RUN / 2)) as f32 / last[ray].max(1.0)).round() as usize;
@@ -80,19 +81,21 @@ fn lines(brightness: &Strip, spacing: &Spacing, last: &[f32]) -> Strip {
     })
 }
 
-/// From one side of the rings to the other, leaving out so many `sides` next to them.
-fn mean_rise(strip: &Strip, rings: &[Vec<f32>], sides: f32) -> f32 {
-    let mut rises = Vec::new();
-    for (trio, ray) in
-        rings.windows(3).flat_map(|trio| strip.spread_over_wood(90).map(move |ray| (trio, ray)))
-    {
-        let [inner, at, outer] = [0, 1, 2].map(|i| trio[i][ray]);
-        let side = (SIDE * (at - inner).min(outer - at)).max(1.0);
-        let [a, b, c, d] =
-            strip.ray(ray).around(at, [-1.0 - sides, -sides, sides, sides + 1.0].map(|by| by * side));
-        rises.extend(strip.has_wood(ray, at, side).then_some((d - c - (b - a)) / side));
-    }
-    mean(&rises)
+/// From one side of a typical ring to the other, leaving out so many `sides` next to it. It is the median of
+/// the rings, as one may lie beside the far greater step of the heartwood.
+fn usual_rise(strip: &Strip, rings: &[Vec<f32>], sides: f32) -> f32 {
+    let of_ring = |trio: &[Vec<f32>]| {
+        let on_ray = |ray: usize| {
+            let [inner, at, outer] = [0, 1, 2].map(|i| trio[i][middle(ray, strip.rays(), trio[i].len())]);
+            let side = (SIDE * (at - inner).min(outer - at)).max(1.0);
+            let [a, b, c, d] =
+                strip.ray(ray).around(at, [-1.0 - sides, -sides, sides, sides + 1.0].map(|by| by * side));
+            strip.has_wood(ray, at, side).then_some((d - c - (b - a)) / side)
+        };
+        let rises: Vec<f32> = strip.spread_over_wood(90).filter_map(on_ray).collect();
+        (!rises.is_empty()).then(|| mean(&rises))
+    };
+    quantile(rings.windows(3).filter_map(of_ring), 0.5)
 }
 
 #[cfg(test)]
@@ -117,7 +120,7 @@ mod tests {
         ] {
             let maps = Maps::of_rings(&strip, &spacing(&strip), &rings);
             assert_eq!(maps.signature, signature);
-            assert!(mean_rise(&maps.years, &rings, 0.0) > 0.05);
+            assert!(usual_rise(&maps.years, &rings, 0.0) > 0.05);
         }
     }
 }

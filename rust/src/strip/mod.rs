@@ -34,6 +34,7 @@ pub use transects::{Channel, Layout, Stretch};
 pub use view::{Answer, View};
 
 use crate::numeric::filters::{mean, resample_around};
+use cambium::{ALONG_THE_OUTLINE, ALONG_THE_RINGS};
 use decide::Court;
 use fit::{Edge, place};
 use sheet::{FOR_THE_NETWORK, FOR_TRACING, Sheet, column_depths};
@@ -45,6 +46,8 @@ const RAYS: usize = 720;
 const COLUMNS_FOR_MORE_RAYS: usize = 1000;
 /// The room that the cambium is given, in pixels, when it is placed on the edge of the wood.
 const RIM_ROOM: f32 = 5.0;
+/// The sheet is straightened for this many pixels past the first guess at the cambium, whose own edge guides it.
+const PAST_THE_GUESS: f32 = 8.0;
 const RIM_BLUR: f32 = 1.0;
 /// There is no bark where the outline is within this many pixels of the cambium.
 const NO_BARK: f32 = 3.0;
@@ -83,7 +86,7 @@ impl Survey {
         let mut reach = resample_around(&cambium_map.outline, RAYS);
         reach.iter_mut().for_each(|radius| *radius += RIM_ROOM);
         let mut grey = sample.strip(&reach);
-        let guess = cambium_map.cambium();
+        let guess = cambium_map.cambium(ALONG_THE_OUTLINE);
         let shape = guess.shape(RAYS);
         let spacing = Spacing::estimate(&grey, &shape, &resample_around(&guess.radii, RAYS));
         let [depths, fine] = [FOR_TRACING, FOR_THE_NETWORK]
@@ -98,6 +101,7 @@ impl Survey {
             cracks.iter().for_each(|&crack| grey.bridge(ray, crack));
         }
         let mut sheet = Sheet::new(grey, &guess.shape(rays), &guess.radii, &depths);
+        sheet.limit.iter_mut().for_each(|radius| *radius += PAST_THE_GUESS);
         straighten::follow_grain(&mut sheet);
         let view = View::of(&sheet, &depths, &fine, &resample_around(&cambium_map.outline, rays));
         Self { cambium_map, sheet, spacing, cracks, view }
@@ -107,7 +111,7 @@ impl Survey {
     /// photo, measured without any fitting, runs around the pith.
     pub fn refine(self, answer: &Answer, rays: usize, circled: bool, weights: &Weights) -> (Refined, Maps) {
         let Self { cambium_map, mut sheet, spacing, cracks, view } = self;
-        let mut cambium = cambium_map.with_odds(&view, &answer.cambium).cambium();
+        let mut cambium = cambium_map.with_odds(&view, &answer.cambium).cambium(ALONG_THE_RINGS);
         cambium.radii = resample_around(&cambium.radii, sheet.rays());
         if (0..sheet.rays()).any(|ray| sheet.strip.ends_in_bark(ray)) {
             let [within, beyond] =

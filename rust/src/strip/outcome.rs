@@ -37,7 +37,7 @@ pub struct Refined {
     pub cambium_clarity: Vec<f32>,
     /// The share of a turn at which that is least.
     pub cambium_vaguest: f32,
-    pub cambium_lead: f32,
+    pub cambium_overshoot: f32,
 }
 
 pub fn assemble(
@@ -96,7 +96,7 @@ pub fn assemble(
         cracks: widths,
         cambium_clarity: at_bark,
         cambium_vaguest,
-        cambium_lead: rim.lead,
+        cambium_overshoot: rim.overshoot,
     }
 }
 
@@ -148,7 +148,7 @@ mod tests {
             let curves: Vec<Vec<f32>> = (0..7).map(|ring| curve(even, ring)).collect();
             let maps = Maps { boundaries: Some(boundaries(&strip, even)), ..Maps::of_steps(&strip, true) };
             let verdict = Court::new(&maps, &spacing(&strip), &weights(), &circle(159.0), &curves).decide();
-            let rim = Cambium { radii: circle(160.0), clarity: circle(1.0), lead: 1.0 };
+            let rim = Cambium { radii: circle(160.0), clarity: circle(1.0), overshoot: 0.0 };
             assemble(verdict, &rim, &strip, &vec![Vec::new(); RAYS], 90).rings
         };
         for rings in [assembled(&[UNCUT]), assembled(&[UNCUT, [0.0, 0.0], [0.0, 70.0]])] {

@@ -1,7 +1,7 @@
 //! The disc unrolled: a row for each ray, and columns that are bent until each follows one moment of growth.
 
 use super::spacing::Spacing;
-use super::transects::Strip;
+use super::transects::{SECTORS, Strip};
 use crate::numeric::filters::{
     Blur, blur_rows, column_means, for_rows, lerp_all, mean, position_of, resample_around, smooth_around,
 };
@@ -87,7 +87,8 @@ impl Sheet {
         let mut radii = Grid::filled(depths.len(), rays, 0.0);
         let radius = mean(shape);
         for (ray, reach) in shape.iter().enumerate() {
-            let like = |depth: f32| depth * reach * (radius / reach).powf(ROUNDER * (1.0 - depth).max(0.0));
+            let rounder = (reach / radius).powf(ROUNDER) - 1.0;
+            let like = |depth: f32| depth * reach / (1.0 + rounder * larger(1.0 - depth, 0.0));
             radii.row_mut(ray).iter_mut().zip(depths).for_each(|(radius, &depth)| *radius = like(depth));
         }
         let turn =
@@ -201,19 +202,19 @@ impl Sheet {
         rises
     }
 
-    /// How many `boundaries` are expected within about a column of each cell.
+    /// How many `boundaries` are expected within about a column of each cell, with a row for each sector.
     pub fn marks(&self, boundaries: &Strip) -> Grid<f32> {
-        let mut marks = self.radii.clone();
+        let mut marks = Grid::filled(self.columns(), SECTORS, 0.0);
         let state = || (vec![0.0; self.columns()], Blur::new(0.9));
         for_rows(
             &mut marks,
             state,
             #[inline(always)]
-            |ray, row, (sums, blur)| {
+            |sector, row, (sums, blur)| {
+                let ray = self.strip.ray_in(sector);
                 let limit = self.limit[ray];
-                sums.iter_mut().zip(row.iter()).for_each(|(at, radius)| *at = radius.min(limit));
-                boundaries.ray(ray).integrals(sums);
-                row.fill(0.0);
+                sums.iter_mut().zip(self.radii.row(ray)).for_each(|(at, radius)| *at = radius.min(limit));
+                boundaries.ray(sector).integrals(sums);
                 row[1..]
                     .iter_mut()
                     .zip(sums.windows(3))

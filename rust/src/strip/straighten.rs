@@ -17,7 +17,7 @@ const UNKNOWN: f32 = 6.0;
 /// Follows the grain of the evidence itself. Smoothing along the columns hides whatever is still far from
 /// straight, such as saw marks, and so it grows from round to round.
 pub fn follow_grain(sheet: &mut Sheet) {
-    for degrees in [0.2, 0.33, 0.47, 0.6] {
+    for degrees in [0.2, 0.4, 0.6] {
         let smoothing = Smoothing { degrees, arc: 6.0 * (1.0 + degrees), across: 1.8 };
         let evidence = sheet.evidence(&sheet.strip, smoothing);
         let [across, mixed, along] = structure_tensor(sheet, &evidence);

@@ -2,17 +2,12 @@
 
 use super::maps::PLAIN_SHARE;
 use super::sheet::{BLOCK, Sheet, Smoothing};
-use super::transects::Strip;
+use super::transects::{SECTORS, Strip, on_rays};
 use crate::numeric::closed_path::{Stiffness, best_closed_path};
-use crate::numeric::filters::{
-    around_at, blur_rows, column_means, lerp, lerp_all, mean, position_of, smooth_curve,
-};
+use crate::numeric::filters::{blur_rows, column_means, lerp, lerp_all, mean, position_of, smooth_curve};
 use crate::numeric::grid::Grid;
 use crate::numeric::simd::{Level, larger};
 
-/// A curve of this visibility is trusted to guide the others.
-const CLEAR: f32 = 0.45;
-const SECTORS: usize = 180;
 /// The search moves in half columns.
 const FINE: f32 = 2.0;
 /// Evidence within this many columns of a curve belongs to that curve.
@@ -31,7 +26,7 @@ pub struct Aim {
 }
 
 /// The clear curves that will guide the sheet: they are free to bend.
-pub const GUIDES: Aim = Aim { step_cost: 0.25, least_visibility: CLEAR };
+pub const GUIDES: Aim = Aim { step_cost: 0.25, least_visibility: 0.45 };
 
 /// Every curve that could be a ring, on a sheet that is already straight.
 pub const CANDIDATES: Aim = Aim { step_cost: 0.4, least_visibility: 0.2 };
@@ -52,27 +47,22 @@ impl Candidate {
     }
 
     pub fn radii(&self, sheet: &Sheet) -> Vec<f32> {
-        (0..sheet.rays()).map(|ray| lerp(sheet.radii.row(ray), self.column(ray, sheet.rays()))).collect()
-    }
-
-    /// Its column on one of `rays` rays.
-    fn column(&self, ray: usize, rays: usize) -> f32 {
-        around_at(&self.path, (ray as f32 + 0.5) * SECTORS as f32 / rays as f32 - 0.5)
+        let columns = on_rays(&self.path, sheet.rays());
+        columns.enumerate().map(|(ray, column)| lerp(sheet.radii.row(ray), column)).collect()
     }
 }
 
 /// The network's marks, and some of the plain rise of the `years`.
 pub fn evidence(sheet: &Sheet, boundaries: &Strip, years: &Strip) -> Grid<f32> {
     let mut marks = sheet.marks(boundaries);
-    let rises = sheet.evidence(years, Smoothing { degrees: 0.5, arc: 4.0, across: 1.3 });
+    let rises = sheet.evidence(years, Smoothing { degrees: 0.5, arc: 4.0, across: 1.3 }).row_means(SECTORS);
     marks.data.iter_mut().zip(&rises.data).for_each(|(mark, rise)| *mark = 0.8 * *mark + PLAIN_SHARE * rise);
     marks
 }
 
 /// Returns the curves, from the pith outward.
 pub fn trace(sheet: &Sheet, evidence: &Grid<f32>, aim: Aim) -> Vec<Candidate> {
-    let sectors = evidence.row_means(SECTORS);
-    let search = Search { sheet, straight: column_means(&sectors), sectors, aim };
+    let search = Search { sheet, straight: column_means(evidence), sectors: evidence, aim };
     search.between(&[0.0; SECTORS], &[(sheet.columns() - 1) as f32; SECTORS])
 }
 
@@ -89,7 +79,7 @@ pub fn in_order(sheet: &Sheet, candidates: &[Candidate]) -> Vec<Vec<f32>> {
 
 struct Search<'a> {
     sheet: &'a Sheet,
-    sectors: Grid<f32>,
+    sectors: &'a Grid<f32>,
     /// The mean evidence of each column.
     straight: Vec<f32>,
     aim: Aim,
@@ -157,7 +147,7 @@ impl Search<'_> {
         let smooth = smooth_curve(&steps.iter().map(|&step| step as f32).collect::<Vec<_>>(), 1.4);
         let path: Vec<f32> = smooth.iter().enumerate().map(|(sector, &step)| column(sector, step)).collect();
         let on_wood = |&sector: &usize| {
-            let ray = (2 * sector + 1) * self.sheet.rays() / (2 * SECTORS);
+            let ray = self.sheet.strip.ray_in(sector);
             self.sheet.strip.has_wood(ray, lerp(self.sheet.radii.row(ray), path[sector]), 0.0)
         };
         let arc: Vec<usize> = (0..SECTORS).filter(on_wood).collect();
@@ -170,34 +160,21 @@ impl Search<'_> {
     }
 }
 
-/// How far each of the given columns is from straight, on one ray, as interpolated between the curves.
-fn departures(
-    curves: &[Candidate],
-    rays: usize,
-    columns: impl Iterator<Item = f32>,
-) -> impl Fn(usize, &mut [f32]) {
-    let means: Vec<f32> = std::iter::once(0.0).chain(curves.iter().map(Candidate::mean_column)).collect();
-    let places: Vec<f32> = columns.map(|column| position_of(&means, column)).collect();
-    move |ray, shifts| {
-        let at_curves = curves.iter().zip(&means[1..]).map(|(curve, mean)| curve.column(ray, rays) - mean);
-        let at_curves: Vec<f32> = std::iter::once(0.0).chain(at_curves).collect();
-        shifts.copy_from_slice(&places);
-        lerp_all(&at_curves, shifts);
-    }
-}
-
 /// Bends the sheet after what neighbouring curves agree on, so that they outvote one that went astray.
 pub fn follow_consensus(sheet: &mut Sheet, curves: &[Candidate]) {
+    let means: Vec<f32> = std::iter::once(0.0).chain(curves.iter().map(Candidate::mean_column)).collect();
     if curves.is_empty() {
         return;
     }
-    let mut shifts = sheet.blocks();
-    let of_ray = departures(
-        curves,
-        sheet.rays(),
-        (0..shifts.width).map(|block| (block as f32 + 0.5) * BLOCK as f32 - 0.5),
-    );
-    (0..shifts.height).for_each(|ray| of_ray(ray, shifts.row_mut(ray)));
+    let (mut shifts, rays) = (sheet.blocks(), sheet.rays());
+    let paths: Vec<Vec<f32>> = curves.iter().map(|curve| on_rays(&curve.path, rays).collect()).collect();
+    let place = |block: usize| position_of(&means, (block as f32 + 0.5) * BLOCK as f32 - 0.5);
+    let (places, mut departures): (Vec<f32>, _) = ((0..shifts.width).map(place).collect(), means.clone());
+    for (ray, row) in shifts.data.chunks_exact_mut(places.len()).enumerate() {
+        (1..means.len()).for_each(|i| departures[i] = paths[i - 1][ray] - means[i]);
+        row.copy_from_slice(&places);
+        lerp_all(&departures, row);
+    }
     blur_rows(&mut shifts, 1.0);
     sheet.bend_gently(shifts);
 }

@@ -5,9 +5,23 @@
 
 use std::f32::consts::TAU;
 
-use crate::numeric::filters::{BATCH, Span, for_rows, lerp, lerp_all};
+use crate::numeric::filters::{BATCH, Span, around_at, for_rows, lerp, lerp_all};
 use crate::numeric::grid::{Grid, View};
 use crate::numeric::simd::larger;
+
+/// Curves are searched for, and the network sees the wood, in this many sectors.
+pub const SECTORS: usize = 180;
+
+/// The one of `count` places round the disc that lies in the middle of one of so many `rows`.
+#[inline(always)]
+pub fn middle(row: usize, rows: usize, count: usize) -> usize {
+    (2 * row + 1) * count / (2 * rows)
+}
+
+/// The values on so many rays, from those in the middles of the `SECTORS`.
+pub fn on_rays(values: &[f32], rays: usize) -> impl Iterator<Item = f32> {
+    (0..rays).map(move |ray| around_at(values, (ray as f32 + 0.5) * SECTORS as f32 / rays as f32 - 0.5))
+}
 
 /// A grey picture.
 #[derive(Clone, Copy)]
@@ -130,21 +144,33 @@ impl Strip {
         Self { layout, sums, wood: vec![UNCUT; rays] }
     }
 
-    /// A strip of the same wood, whose values `fill` writes for each ray.
-    pub fn mapped(&self, fill: impl Fn(usize, &mut [f32]) + Sync) -> Self {
-        let mut sums = Grid::filled(self.sums.width, self.rays(), 0.0);
+    /// A strip of the same wood on so many of its `rays`, whose values `fill` writes for each.
+    pub fn mapped(&self, rays: usize, fill: impl Fn(usize, &mut [f32]) + Sync) -> Self {
+        let wood: Vec<Stretch> = (0..rays).map(|row| self.wood[middle(row, rays, self.rays())]).collect();
+        let mut sums = Grid::filled(self.sums.width, rays, 0.0);
         for_rows(
             &mut sums,
             || (),
             #[inline(always)]
             |ray, row, ()| {
-                if !self.is_empty(ray) {
+                if wood[ray][1] > 0.0 {
                     fill(ray, &mut row[1..]);
                     accumulate(row);
                 }
             },
         );
-        Self { layout: self.layout, sums, wood: self.wood.clone() }
+        Self { layout: self.layout, sums, wood }
+    }
+
+    /// Curves are weighed on every so many rays. A disc's each average a sector, so a degree apart is enough.
+    pub fn stride(&self) -> usize {
+        if self.is_fan() { (self.rays() / 360).max(1) } else { 1 }
+    }
+
+    /// The ray in the middle of one of the `SECTORS`.
+    #[inline(always)]
+    pub fn ray_in(&self, sector: usize) -> usize {
+        middle(sector, SECTORS, self.rays())
     }
 
     pub fn times(&self, factor: f32) -> Self {

@@ -1,12 +1,11 @@
 //! The sheet as the network sees it, and its answer on the strip again.
 
 use super::sheet::Sheet;
-use super::transects::Strip;
+use super::transects::{SECTORS, Strip};
 use crate::numeric::filters::{for_rows, lerp, lerp_all, position_of, quantile};
 use crate::numeric::grid::Grid;
 use crate::numeric::simd::larger;
 
-const SECTORS: usize = 180;
 /// The network sees this many pixels beyond the outline, and at most this many columns beyond the first guess
 /// at the cambium.
 const BEYOND: f32 = 4.0;
@@ -18,7 +17,7 @@ const SPREAD: f32 = 1.5;
 
 /// A row for each sector, and finer columns than the sheet's, which go on to the outline.
 pub struct View {
-    /// The radius of each cell, on each ray.
+    /// The radius of each cell, on the ray in the middle of its sector.
     pub radii: Grid<f32>,
     /// Of each column: a share of the radius, or 1 where there is no pith.
     pub depths: Vec<f32>,
@@ -37,6 +36,14 @@ pub struct Answer {
     pub cambium: Grid<f32>,
 }
 
+/// A plane of the network's answer in one sector. It has rows of its own, which go round too.
+#[inline(always)]
+pub fn in_sector(plane: &Grid<f32>, sector: usize) -> impl Iterator<Item = f32> {
+    let at = (sector as f32 + 0.5) * plane.height as f32 / SECTORS as f32 + plane.height as f32 - 0.5;
+    let [before, after] = [0, 1].map(|next| plane.row((at as usize + next) % plane.height));
+    before.iter().zip(after).map(move |(a, b)| a + (b - a) * at.fract())
+}
+
 impl View {
     /// The sheet's columns started at the depths `coarse`, and the view's are to lie at `fine`.
     pub fn of(sheet: &Sheet, coarse: &[f32], fine: &[f32], outline: &[f32]) -> Self {
@@ -46,34 +53,35 @@ impl View {
         let (inside, step) = (places.len(), fine[fine.len() - 1] - fine[fine.len() - 2]);
         let last = |ray: usize| lerp(sheet.radii.row(ray), places[inside - 1]).max(1.0);
         let end = |ray: usize| strip.wood(ray)[1].min(outline[ray] + BEYOND) / last(ray);
-        let beyond = (quantile(strip.spread_over_wood(90).map(end), 0.9) - 1.0) / step;
+        // On a piece, the few rays that end in bark are those that must be seen to their end.
+        let has_bark = (0..rays).any(|ray| strip.ends_in_bark(ray));
+        let telling =
+            (0..rays).filter(|&ray| if has_bark { strip.ends_in_bark(ray) } else { !strip.is_empty(ray) });
+        let beyond = (quantile(telling.map(end), 0.9) - 1.0) / step;
         let columns = (inside + 4 + beyond.clamp(0.0, MOST_BARK) as usize).next_multiple_of(16);
-        let mut radii = Grid::filled(columns, rays, 0.0);
-        for_rows(
-            &mut radii,
-            || (),
-            #[inline(always)]
-            |ray, row, ()| {
-                let (within, without) = row.split_at_mut(inside);
-                within.copy_from_slice(&places);
-                lerp_all(sheet.radii.row(ray), within);
-                let last = last(ray);
-                without.iter_mut().zip(1..).for_each(|(radius, i)| *radius = last * (1.0 + step * i as f32));
-            },
-        );
+        let radii_on = |ray: usize, row: &mut [f32]| {
+            let (within, without) = row.split_at_mut(inside);
+            within.copy_from_slice(&places);
+            lerp_all(sheet.radii.row(ray), within);
+            let last = last(ray);
+            without.iter_mut().zip(1..).for_each(|(radius, i)| *radius = last * (1.0 + step * i as f32));
+        };
+        let mut radii = Grid::filled(columns, SECTORS, 0.0);
+        for_rows(&mut radii, || (), |sector, row, ()| radii_on(strip.ray_in(sector), row));
 
         let (size, mut both) = (rays / SECTORS, Grid::filled(2 * columns, SECTORS, 0.0));
         for_rows(
             &mut both,
-            || [(); 4].map(|()| vec![0.0; columns]),
+            || [(); 5].map(|()| vec![0.0; columns]),
             #[inline(always)]
-            |sector, row, [cells, before, from, to]| {
+            |sector, row, [places, cells, before, from, to]| {
                 let (brightness, roughness) = row.split_at_mut(columns);
                 let met: Vec<usize> =
                     (sector * size..(sector + 1) * size).filter(|&ray| !strip.is_empty(ray)).collect();
                 let [share, rough_share] = [met.len(), met.len().max(2) - 1].map(|count| 1.0 / count as f32);
                 for &ray in &met {
-                    strip.ray(ray).cells(radii.row(ray), [from, to], cells);
+                    radii_on(ray, places);
+                    strip.ray(ray).cells(places, [from, to], cells);
                     let rough_share = if ray == met[0] { 0.0 } else { rough_share };
                     for i in 0..columns {
                         brightness[i] += share * cells[i];
@@ -86,8 +94,7 @@ impl View {
         let [brightness, roughness] = [0, columns]
             .map(|first| Grid::from_fn(columns, SECTORS, |column, sector| both.row(sector)[first + column]));
         let ground = Grid::from_fn(columns, SECTORS, |column, sector| {
-            let ray = sector * size + size / 2;
-            let radius = radii.row(ray)[column];
+            let (ray, radius) = (strip.ray_in(sector), radii.row(sector)[column]);
             let seen = strip.has_wood(ray, radius, 0.0) && radius < outline[ray] + BEYOND;
             f32::from(seen) * if radius < outline[ray] { 1.0 } else { -1.0 }
         });
@@ -97,16 +104,7 @@ impl View {
         Self { radii, depths, brightness, roughness, ground }
     }
 
-    /// A plane of the network's answer on one ray. It has rows of its own, which go round too.
-    #[inline(always)]
-    pub fn on_ray<'a>(&self, plane: &'a Grid<f32>, ray: usize) -> impl Iterator<Item = f32> + 'a {
-        let at =
-            (ray as f32 + 0.5) * plane.height as f32 / self.radii.height as f32 + plane.height as f32 - 0.5;
-        let [before, after] = [0, 1].map(|next| plane.row((at as usize + next) % plane.height));
-        before.iter().zip(after).map(move |(a, b)| a + (b - a) * at.fract())
-    }
-
-    /// A strip whose sum over a stretch is the number of boundaries that the network expects there.
+    /// A strip of sectors, whose sum over a stretch is the number of boundaries that the network expects there.
     /// Up to the radii of the `bare` wood, which has no bark, what it took for the cambium ends a year too.
     pub fn boundaries(&self, strip: &Strip, answer: &Answer, bare: &[f32]) -> Strip {
         let mut ends = answer.cambium.clone();
@@ -114,12 +112,13 @@ impl View {
             .iter_mut()
             .for_each(|odds| *odds = if *odds < -5.0 { 0.0 } else { 1.0 / (1.0 + (-*odds).exp()) });
         strip.mapped(
+            SECTORS,
             #[inline(always)]
-            |ray, values| {
-                let (radii, mut from) = (self.radii.row(ray), 0.0);
-                let chances = self.on_ray(&answer.boundaries, ray).zip(self.on_ray(&ends, ray));
+            |sector, values| {
+                let (radii, bare, mut from) = (self.radii.row(sector), bare[strip.ray_in(sector)], 0.0);
+                let chances = in_sector(&answer.boundaries, sector).zip(in_sector(&ends, sector));
                 for (pair, (year, wood)) in radii.windows(2).zip(chances) {
-                    let inside = (bare[ray] - pair[0] - 2.0 * SPREAD * (pair[1] - pair[0])).clamp(0.0, 1.0);
+                    let inside = (bare - pair[0] - 2.0 * SPREAD * (pair[1] - pair[0])).clamp(0.0, 1.0);
                     let chance = year + inside * wood / SPREAD;
                     // Pixel i reaches from i to i + 1 here.
                     let to = larger(0.5 * (pair[0] + pair[1]) + 0.5, from + 1e-3);
@@ -159,7 +158,7 @@ mod tests {
         let answer = Answer { boundaries, cambium: Grid::filled(view.radii.width, 90, 0.0) };
         let boundaries = view.boundaries(&sheet.strip, &answer, &circle(0.0));
         for (radius, count) in [(50.0, 0.0), (60.0, 0.5), (80.0, 1.0), (170.0, 2.0)] {
-            assert!((boundaries.ray(300).integral(radius) - count).abs() < 0.05);
+            assert!((boundaries.ray(75).integral(radius) - count).abs() < 0.05);
         }
     }
 }

@@ -33,6 +33,8 @@ pub struct Look {
     /// How many boundaries the network expects on it, and between it and its neighbours.
     pub(super) chance: Sectors,
     pub(super) unclaimed: Sectors,
+    /// The least that it expects on any of the three.
+    pub(super) alongside: Sectors,
     /// The width that the spacing suggests for a ring there.
     pub(super) ring_width: f32,
     /// Of the rise.
@@ -45,10 +47,11 @@ pub struct Look {
 impl Look {
     pub fn new(maps: &Maps, [inner, radii, outer]: [&[f32]; 3], ring_width: f32, last: bool) -> Self {
         let (strip, rays, zeros) = (&maps.years, radii.len(), [0.0; SECTORS]);
-        let (mut apart, mut widths, mut sums) = (zeros, [zeros; 2], [zeros; 6]);
+        let (mut apart, mut widths, mut sums) = (zeros, [zeros; 2], [zeros; 4]);
         let (mut rises, mut on_wood) = (vec![0.0; rays], zeros);
         let margin = ring_width * if strip.is_fan() { CLEAR_OF_CUT } else { CLEAR_OF_END };
-        for (ray, &at) in radii.iter().enumerate() {
+        let every = strip.stride();
+        for (ray, &at) in radii.iter().enumerate().step_by(every) {
             let (sector, before, after) = (ray * SECTORS / rays, at - inner[ray], outer[ray] - at);
             if !strip.has_wood(ray, at, margin) {
                 continue;
@@ -59,14 +62,6 @@ impl Look {
             if before.min(after) < RESOLVED {
                 continue;
             }
-            let [own, others] = maps.boundaries.as_ref().map_or([0.0; 2], |boundaries| {
-                // The cambium is no boundary, and claims none of them.
-                let rooms = [0.5 * before, if last { after + 1.0 } else { 0.5 * after }];
-                let [back, on] = rooms.map(|room| room.min((0.2 * ring_width).max(2.5)));
-                let [a, b, c, d] =
-                    boundaries.ray(ray).around(at, [back - before, -back, on, on.max(after - on)]);
-                [c - b, d - c + b - a]
-            });
             // The next curve may be several years away.
             let year = 1.3 * ring_width.max(before.min(after));
             let (before, after) = (before.min(year), after.min(year));
@@ -77,17 +72,18 @@ impl Look {
             let ends = strip.ray(ray).around(at, offsets);
             let level = |from: usize, to: usize| (ends[to] - ends[from]) / (offsets[to] - offsets[from]);
             let (dark, light) = (level(2, 4), level(4, 6));
-            rises[ray] = light - dark;
+            rises[ray..ray + every].fill(light - dark);
             let step = level(4, 5) - level(3, 4);
-            let values = [rises[ray], step, level(0, 1) - dark, light - level(7, 8), own, others];
+            let values = [rises[ray], step, level(0, 1) - dark, light - level(7, 8)];
             sums.iter_mut().zip(values).for_each(|(sum, value)| sum[sector] += value);
             apart[sector] += 1.0;
         }
-        let [rise, step, fall, next_fall, chance, unclaimed] =
+        let [rise, step, fall, next_fall] =
             sums.map(|sum| std::array::from_fn(|s| sum[s] / apart[s].max(1.0)));
+        let [chance, unclaimed, alongside] = counts(maps, [inner, radii, outer], ring_width, margin, last);
         let pooled: Vec<f32> = rises.chunks(rays / 180).map(mean).filter(|&rise| rise != 0.0).collect();
         let squares: Vec<f32> = pooled.iter().map(|rise| rise * rise).collect();
-        let present = on_wood.map(|count| count >= 0.25 * (rays / SECTORS) as f32);
+        let present = on_wood.map(|count| count >= 0.25 * (rays / every / SECTORS) as f32);
         let per_ray =
             |sums: Sectors| std::array::from_fn(|s| if present[s] { sums[s] / on_wood[s] } else { 0.0 });
         let (apart, widths) = (per_ray(apart), widths.map(|sums| levelled(per_ray(sums), &present)));
@@ -102,6 +98,7 @@ impl Look {
             falls: [fall, next_fall],
             chance,
             unclaimed,
+            alongside,
             steadiness: mean(&pooled) / (mean(&squares) + 1e-8).sqrt(),
             rises: rises.into(),
         }
@@ -129,6 +126,32 @@ impl Look {
     pub fn mean_rise(&self) -> f32 {
         self.mean_rise
     }
+}
+
+/// How many boundaries the network expects on a curve, between it and its neighbours, and on the least of them.
+fn counts(maps: &Maps, curves: [&[f32]; 3], ring_width: f32, margin: f32, last: bool) -> [Sectors; 3] {
+    let (mut sums, mut rows) = ([[0.0; SECTORS]; 3], [0f32; SECTORS]);
+    let Some(boundaries) = &maps.boundaries else { return sums };
+    let reach = (0.2 * ring_width).max(2.5);
+    for row in 0..boundaries.rays() {
+        let [inner, at, outer] = curves.map(|curve| curve[maps.years.ray_in(row)]);
+        let (sector, before, after) = (row * SECTORS / boundaries.rays(), at - inner, outer - at);
+        if before.min(after) < RESOLVED || !boundaries.has_wood(row, at, margin) {
+            continue;
+        }
+        // The cambium is no boundary, and claims none of them.
+        let [back, on] =
+            [0.5 * before, if last { after + 1.0 } else { 0.5 * after }].map(|room| room.min(reach));
+        let ends = [-before - reach, back - before, -back, on, on.max(after - on), after + reach];
+        let [a, b, c, d, e, f] = boundaries.ray(row).around(at, ends);
+        let is_known = |radius: f32| radius > 0.0 && boundaries.has_wood(row, radius, reach);
+        let inside = if is_known(inner) { b - a } else { 1.0 };
+        let outside = if is_known(outer) && !last { f - e } else { 1.0 };
+        let values = [d - c, e - d + c - b, (d - c).min(inside).min(outside)];
+        sums.iter_mut().zip(values).for_each(|(sum, value)| sum[sector] += value);
+        rows[sector] += 1.0;
+    }
+    sums.map(|sum| std::array::from_fn(|s| sum[s] / rows[s].max(1.0)))
 }
 
 fn mean_where(apart: &Sectors, values: &Sectors) -> f32 {

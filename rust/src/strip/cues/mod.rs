@@ -25,40 +25,35 @@ macro_rules! cues {
 }
 
 cues! {
-    /// The log odds that the network gives it: all round, on its better half, at its best, and at its worst.
+    /// The log odds that the network gives it: all round, as density bands fade in and out, and at its best.
     odds,
-    half_odds,
     best_odds,
-    worst_odds,
+    /// The same on a short arc where both neighbours show too. A scrap of a neighbour that strayed shows only
+    /// where that does not.
+    glimpse,
     neighbours_odds,
     /// The number of boundaries that the network expects between it and its neighbours.
     unclaimed,
     /// The share of the way on which it is clear of its neighbours.
     apart,
-    /// A boundary is as marked as its neighbours, and the wood darkens towards it and again after it.
-    band,
     /// The mean rise against its root mean square: 1 for a line, 0 for noise.
     steadiness,
-    /// A starved year shows only where the tree grew best, but there it is a true boundary.
+    /// A starved year shows only where the tree grew best. But there it is as marked as its neighbours, and
+    /// the wood darkens towards it and again after it.
     clearest,
-    next_fall_at_best,
     /// How much wider its two years are there than elsewhere.
     swelling,
     /// Growth restarts at once in spring, whereas a drought eases gently.
     step,
-    /// Each year darkens into latewood as dark as the others'. Heartwood and stain only make a step.
-    fall,
-    /// A false ring splits one ordinary year, late in its season, and a missed one leaves a gap of two.
+    /// A false ring splits one ordinary year, and a missed one leaves a gap of two.
     narrower_side,
     span,
-    lateness,
     /// The two years against the spacing, which holds even where all its neighbours are false.
     room,
     /// A boundary keeps the shape of its neighbours.
     wander,
     /// The camera flattens a ring of a few pixels, and rough or blank wood hides any.
-    narrow_before,
-    narrow_after,
+    narrowest,
     neighbours_steadiness,
     /// The first years have little latewood, and the last may be unfinished.
     near_pith,
@@ -88,8 +83,8 @@ pub fn cues(look: &Look, usual: &Standard, depth: f32, [first, last]: [bool; 2])
     // An arc is judged as the whole ring that it would be, if the rest were like it.
     let stand_ins = look.stand_ins();
     let all_round = |values: Sectors| stand_ins.map(|s| values[s]);
-    let [apart, rise, step, chance, unclaimed] =
-        [look.apart, look.rise, look.step, look.chance, look.unclaimed].map(all_round);
+    let [apart, rise, step, chance, unclaimed, alongside] =
+        [look.apart, look.rise, look.step, look.chance, look.unclaimed, look.alongside].map(all_round);
     let [widths, falls] = [look.widths, look.falls].map(|pair| pair.map(all_round));
     let look = &Look { apart, rise, step, widths, falls, rises: look.rises.clone(), ..*look };
     let [rise, width, step] = [usual.rise, usual.width, usual.step].map(all_round);
@@ -117,26 +112,20 @@ pub fn cues(look: &Look, usual: &Standard, depth: f32, [first, last]: [bool; 2])
     let ratio = |value: f32| value.clamp(0.05, 5.0).ln();
     let cues = Cues {
         odds: log_odds(look.mean_of(&chance)),
-        half_odds: log_odds(best_arc(&counted(&chance), SECTORS / 2).0),
         best_odds: log_odds(best_chance),
-        worst_odds: log_odds(quantile((0..SECTORS).filter(|&s| apart[s] > 0.8).map(|s| chance[s]), 0.25)),
+        glimpse: log_odds(best_arc(&counted(&alongside), 2).0),
         neighbours_odds: log_odds(usual.chance),
         unclaimed: (look.mean_of(&unclaimed).clamp(0.0, 2.0) + 0.03).ln(),
         apart: mean(&look.apart),
-        band: look.mean_of(&band),
         steadiness: look.steadiness,
         clearest: best_arc(&counted(&band), ARC).0,
-        next_fall_at_best: on_arc(&next_fall),
         swelling: ratio(on_arc(&both) / quantile(both, 0.3)),
         step: look.mean_of(&step),
-        fall: look.mean_of(&fall),
         narrower_side: ratio(before.min(after) / on_arc(&usual.width)),
         span: ratio(mean(&both)),
         room: ratio((mean(&widths[0]) + mean(&widths[1])) / look.ring_width),
-        lateness: before / (before + after),
         wander: 10.0 * look.mean_of(&wander),
-        narrow_before: ratio(before / 8.0).min(0.0),
-        narrow_after: ratio(after / 8.0).min(0.0),
+        narrowest: ratio(before.min(after) / 8.0).min(0.0),
         neighbours_steadiness: usual.steadiness,
         near_pith: (-depth / 0.1).exp(),
         first: f32::from(first),
@@ -159,13 +148,9 @@ mod tests {
         let usual = Standard::new(&[&look([40.0, 60.0, 80.0])], &[&look([80.0, 100.0, 120.0])], 0.3);
         let [boundary, band] = [[60.0, 80.0, 100.0], [60.0, 70.0, 80.0]]
             .map(|radii| cues(&look(radii), &usual, 0.5, [false; 2]).0);
-        assert!(
-            (boundary.clearest - 1.0).abs() < 0.1
-                && boundary.steadiness > 0.95
-                && boundary.next_fall_at_best > 0.5
-        );
+        assert!((boundary.clearest - 1.0).abs() < 0.1 && boundary.steadiness > 0.95);
         assert!(band.clearest < 0.0 && band.steadiness < 0.0);
-        assert!(boundary.worst_odds > 2.0 && band.best_odds < -4.0);
+        assert!(boundary.odds > 2.0 && boundary.glimpse > 2.0 && band.best_odds < -4.0);
     }
 
     #[test]

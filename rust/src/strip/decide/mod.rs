@@ -17,7 +17,6 @@ use super::fit::{Edge, place};
 use super::gap::{Gap, RESOLVED};
 use super::maps::Maps;
 use super::spacing::Spacing;
-use super::transects::Strip;
 use crate::numeric::filters::{mean, quantile};
 
 /// The pith's own tissue fills this share of the radius. A curve in it, too small to hold
@@ -43,7 +42,7 @@ pub struct Judged {
     /// The share of a turn at which it is clearest.
     pub clearest: f32,
     look: Look,
-    /// The log odds with which a search of its gap let it in, up to `CREDIT`.
+    /// What an earlier weighing adds to that, in the decision to keep it.
     credit: f32,
 }
 
@@ -65,7 +64,6 @@ pub struct Change {
 
 pub struct Court<'a> {
     maps: &'a Maps,
-    strip: &'a Strip,
     spacing: &'a Spacing,
     weights: &'a Weights,
     pith: Vec<f32>,
@@ -90,7 +88,6 @@ impl<'a> Court<'a> {
         let (pith, found) = (vec![0.0; rim.len()], vec![None; curves.len() + 1]);
         let mut court = Self {
             maps,
-            strip: &maps.years,
             spacing,
             weights,
             pith,
@@ -154,7 +151,7 @@ impl<'a> Court<'a> {
             let own = mean(radii);
             let crowded = dropped.iter().any(|other| (other - own).abs() < 1.5 * RESOLVED);
             // A fit is drawn to where it starts, so it is made twice.
-            (crowded || !self.strip.is_fan())
+            (crowded || !self.maps.years.is_fan())
                 .then(|| self.place([inner, &self.place([inner, radii, outer]), outer]))
         };
         let freed: Vec<_> = (0..self.rings.len()).into_par_iter().map(freed).collect();
@@ -190,7 +187,7 @@ impl<'a> Court<'a> {
     }
 
     fn place(&self, curves: [&[f32]; 3]) -> Vec<f32> {
-        place(self.strip, curves, self.spacing.at(self.depth(curves[1])), Edge::Rise)
+        place(&self.maps.years, curves, self.spacing.at(self.depth(curves[1])), Edge::Rise)
     }
 
     fn unjudged(&self, curves: [&[f32]; 3]) -> Judged {
@@ -207,7 +204,7 @@ impl<'a> Court<'a> {
     }
 
     fn judged(&self, curve: Judged, usual: &Standard, [first, last]: [bool; 2]) -> Judged {
-        let depth = self.strip.depth(self.depth(&curve.radii));
+        let depth = self.maps.years.depth(self.depth(&curve.radii));
         let (cues, clearest) = cues(&curve.look, usual, depth, [first, last]);
         let log_odds =
             if cues.apart > LEAST_APART && depth > PITH_TISSUE && mean(&curve.radii) > 2.0 * RESOLVED {

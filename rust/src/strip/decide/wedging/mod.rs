@@ -3,7 +3,7 @@
 
 mod slips;
 
-use super::Court;
+use super::{Court, Judged};
 use crate::numeric::filters::{share, smooth_curve};
 use crate::strip::fit::Edge;
 use crate::strip::gap::{Gap, RESOLVED};
@@ -39,7 +39,8 @@ impl Court<'_> {
         self.follow_wedges();
     }
 
-    /// Where a wedging ring has merged, nothing holds it to the right neighbour, so both are tried.
+    /// A curve that runs along a neighbour may have merged with it or with the other one, or may only have been
+    /// drawn there where its own boundary is faint. It takes the course that leaves a year's width steadiest.
     fn follow_wedges(&mut self) {
         for i in 0..self.rings.len() {
             // Both gaps keep their search until the ring or a neighbour changes.
@@ -67,27 +68,24 @@ impl Court<'_> {
                 of_year(inner).min(of_year(outer))
             };
             let merit = |radii: &[f32]| gap.support(radii) - UNREST * unrest(radii).max(1e-3).ln();
-            let across = |again: &[f32]| {
-                let opposite = |([a, b], [c, d]): ([bool; 2], [bool; 2])| a != b && a == d && b == c;
-                share(rays().map(|ray| opposite((sides(&old.radii, ray), sides(again, ray)))))
-            };
             let [one, other] = gap.either_side(&old.radii);
-            let (again, same) = if across(&one) > across(&other) { (one, other) } else { (other, one) };
-            let crosses =
-                across(&again) > 1.0 - WEDGING && merit(&again) > merit(&old.radii).max(merit(&same));
             // As it was first traced, it keeps clear of its neighbour even where they are one.
-            let is_merged = |ray: usize| {
-                sides(&old.radii, ray) != [false; 2] && sides(&old.radii, ray) == sides(&same, ray)
+            let closed = |ray: usize| {
+                let side = sides(&old.radii, ray);
+                let merged =
+                    [&one, &other].into_iter().find(|way| side != [false; 2] && sides(way, ray) == side);
+                merged.unwrap_or(&old.radii)[ray]
             };
-            let closed = |ray: usize| if is_merged(ray) { same[ray] } else { old.radii[ray] };
-            let again = if crosses { again } else { rays().map(closed).collect() };
-            let again = self.unjudged([inner, &self.place([inner, &again, outer]), outer]);
+            let courses =
+                [rays().map(closed).collect(), one, other].map(|radii: Vec<f32>| (merit(&radii), radii));
+            let (_, best) = courses.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+            let again = self.unjudged([inner, &self.place([inner, &best, outer]), outer]);
             let again = self.judged(again, &usual, [i == 0, i + 1 == self.rings.len()]);
-            if again.log_odds > 0.0 {
-                self.rings[i] = again;
-                self.found[i..=i + 1].fill(None);
-                self.review(i.saturating_sub(1), i + 2);
-            }
+            // A year that was seen plainly on one side is none the less one for being carried through blank wood.
+            let credit = (old.log_odds + old.credit - again.log_odds).max(0.0);
+            self.rings[i] = Judged { credit, ..again };
+            self.found[i..=i + 1].fill(None);
+            self.review(i.saturating_sub(1), i + 2);
         }
     }
 }

@@ -21,6 +21,8 @@ const PART: f32 = 0.15;
 /// Growth fades out slowly, whereas a curve that slips crosses the year at once. So to undo a slip leaves the
 /// rings about as smooth as before, and to join two true part years makes them more than this much rougher.
 const ROUGHER: f32 = 1.25;
+/// A swerve that the network sees is the wood's own, and is forgiven by this share.
+const SEEN_SWERVE: f32 = 0.9;
 
 /// The ring to leave out in each sector.
 type Spare = [usize; SECTORS];
@@ -91,8 +93,17 @@ impl Court<'_> {
         let of_ring = |Judged { radii, .. }: &Judged| {
             let place = (mean(radii) - mean(inner)) / (mean(outer) - mean(inner)).max(1e-3);
             let off = |ray: usize| radii[ray] - inner[ray] - place * (outer[ray] - inner[ray]);
-            let on_wood = (0..rays).step_by(2).filter(|&ray| self.strip.has_wood(ray, radii[ray], 0.0));
-            on_wood.map(|ray| (off((ray + rays / 60) % rays) - off(ray)).powi(2)).sum::<f32>()
+            let unsupported = |ray: usize| {
+                let Some(boundaries) = &self.maps.boundaries else { return 1.0 };
+                let sector = ray % rays * boundaries.rays() / rays;
+                let [a, b] =
+                    boundaries.ray(sector).around(radii[self.maps.years.ray_in(sector)], [-2.5, 2.5]);
+                1.0 - SEEN_SWERVE * (b - a).min(1.0)
+            };
+            let on_wood = (0..rays).step_by(2).filter(|&ray| self.maps.years.has_wood(ray, radii[ray], 0.0));
+            on_wood
+                .map(|ray| (off((ray + rays / 60) % rays) - off(ray)).powi(2) * unsupported(ray + rays / 120))
+                .sum::<f32>()
         };
         self.rings[from..to].iter().map(of_ring).sum()
     }
@@ -103,7 +114,7 @@ impl Court<'_> {
         let is_part = |year: usize| {
             let [inner, outer] = self.bounds(year, year);
             let on_wood =
-                |&ray: &usize| [inner, outer].iter().all(|at| self.strip.has_wood(ray, at[ray], 0.0));
+                |&ray: &usize| [inner, outer].iter().all(|at| self.maps.years.has_wood(ray, at[ray], 0.0));
             let widths: Vec<f32> =
                 (0..inner.len()).step_by(4).filter(on_wood).map(|ray| outer[ray] - inner[ray]).collect();
             let least = (0.25 * quantile(widths.iter().copied(), 0.9)).max(RESOLVED);
