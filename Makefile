@@ -70,12 +70,13 @@ lint: build .venv/.tools
 figures: build .venv/.tools
 	for name in scoreboard years pieces clicks editor dating accuracy locate cores core_rings widths rulers latewood speed batch; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
-# Every fitted number, from this repository and ../shared. It takes about 80 minutes on two cores.
+# Every fitted number, from this repository and ../shared. On two cores the networks take 50 minutes, side by
+# side, and the weights 20.
+TRAIN := PYTHONPATH=benchmarks OMP_NUM_THREADS=1 $(BIN)/python
 fit: build .venv/.tools
 	$(BIN)/python -m pip install --quiet --group fit
-	PYTHONPATH=benchmarks $(BIN)/python training/cambium.py
-	PYTHONPATH=benchmarks $(BIN)/python training/boundaries.py
-	PYTHONPATH=benchmarks $(BIN)/python training/weights.py
+	$(TRAIN) training/cambium.py & $(TRAIN) training/boundaries.py && wait $$!
+	$(TRAIN) training/weights.py
 
 # Ten minutes for each reader of series. It starts from the files in ../shared.
 fuzz: build

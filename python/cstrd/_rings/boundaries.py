@@ -17,8 +17,8 @@ NETWORK = Path(__file__).with_name("boundaries.onnx")
 _MULTIPLE, _CORE_ROWS = 16, 16
 # A disc goes through it in halves, which saves memory, with so many rows more before and after each.
 _BEFORE, _AFTER = 6, 8
-# Rings of this many columns are better seen from this many times as far.
-_WIDE, _FURTHER = 80, 3
+# Rings of this many columns, about twice the usual, are better seen from this many times as far.
+_WIDE, _FURTHER = 56, 3
 # A core shows one place of the cambium, where the colours tell more than the rings do.
 _ON_A_CORE = 0.2
 # The first years are unlike the others within about this share of the radius.

@@ -51,11 +51,8 @@ def chance(weights: Mapping[str, float], signs: Mapping[str, float]) -> float:
 
 def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
     """Return, for each risk, the signs at each place where it may come true."""
-    rings, gaps = refined.accepted(), refined.gaps()
-    # Mistakes come in clusters, so a doubtful ring casts doubt on what is beside it.
-    odds = [np.inf, *(ring.log_odds for ring in rings), np.inf]
-    false = [_place(ring, 1, min(odds[i], odds[i + 2])) for i, ring in enumerate(rings)]
-    missing = [_place(gap, -1, min(odds[i : i + 2])) for i, gap in enumerate(gaps)]
+    false = [_place(ring, 1) for ring in refined.accepted()]
+    missing = [_place(gap, -1) for gap in refined.gaps()]
     widths = np.diff(radii.mean(axis=1), prepend=0).clip(0.5)
     steadiness = np.array([one["steadiness"] for one in false] or [0])
     first = slice(FIRST_THAT_MATTERS - 1)
@@ -71,7 +68,7 @@ def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
         {
             "unclear": float(np.log(1.01 - clarity.mean())),
             "overshoot": math.log(refined.cambium_overshoot() + 0.01),
-            "last_odds": false[-1]["odds"] if rings else 0,
+            "last_odds": false[-1]["odds"] if false else 0,
             "unclear_part": float((clarity < 0.3).mean()),
             "last_narrowness": float(np.log(widths[-1] / 8).clip(max=0)),
             "last_width": float(np.abs(np.log(widths[-1] / widths[-4:].mean()))),
@@ -93,10 +90,9 @@ def signs_of(refined: _core.Refined, radii: Floats) -> dict[str, list[Signs]]:
     }
 
 
-def _place(curve: _core.Judged, side: int, beside: float) -> Signs:
-    """How close the verdict on a curve was, and how hard its wood is to read."""
-    margins = {"margin": side * curve.log_odds, "margin_beside": beside}
-    return curve.cues | {name: min(max(margin, -2), 8) for name, margin in margins.items()}
+def _place(curve: _core.Judged, side: int) -> Signs:
+    """Its cues, and how close the verdict on it was."""
+    return curve.cues | {"margin": min(max(side * curve.log_odds, -2), 8)}
 
 
 def _noise(steadiness: float) -> float:
