@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import tifffile
 from cstrd._base.errors import InputError, ParameterError
-from cstrd._image import Resolution, read_header, read_image
+from cstrd._image import Resolution, encode, read_header, read_image
 from cstrd._synthetic import synthetic_disc
 from PIL import Image, ImageOps
 
@@ -407,3 +407,12 @@ def test_a_compressed_tiff_keeps_its_transparency(rgb, tmp_path, mode, compressi
     photo = read_image(tmp_path / "a.tif")
     assert np.array_equal(photo.opaque, opaque)
     assert np.array_equal(photo.pixels[opaque], np.asarray(image.convert(mode[:-1]))[opaque])
+
+
+def test_encoding_keeps_the_colours_and_leaves_the_picture_unless_it_may_spoil_it():
+    pixels = np.random.default_rng(0).integers(0, 256, (700, 400, 3), np.uint8)
+    given = pixels.copy()
+    content = encode(given, ".png")
+    assert np.array_equal(given, pixels)
+    assert np.array_equal(Image.open(io.BytesIO(content)), pixels)
+    assert encode(given, ".png", spoil=True) == content
