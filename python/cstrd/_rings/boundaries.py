@@ -18,7 +18,9 @@ _MULTIPLE, _CORE_ROWS = 16, 16
 # A disc goes through it in halves, which saves memory, with so many rows more before and after each.
 _BEFORE, _AFTER = 6, 8
 # Rings of this many columns, about twice the usual, are better seen from this many times as far.
-_WIDE, _FURTHER = 56, 3
+_WIDE, _FURTHER = 48, 3
+# A narrow ring is lost from there, so that view counts only as the close one has these many times its rings.
+_CROWDED = 1.1, 1.5
 # A core shows one place of the cambium, where the colours tell more than the rings do.
 _ON_A_CORE = 0.2
 # The first years are unlike the others within about this share of the radius.
@@ -106,5 +108,8 @@ def _from_afar_too(view: list[Singles], near: Singles) -> Singles:
     far, _ = _answer([np.asarray(plane, np.float32) for plane in small])
     far = np.asarray(cv2.resize(far, near.shape[::-1]) * (columns / near.shape[1]), np.float32)
     # A sure boundary adds up to 2.5.
-    widths = 2.5 / (cv2.GaussianBlur(far.mean(axis=0)[None], (0, 1), _WIDE) + 1e-6)
-    return np.asarray(near + (far - near) * (2 * widths / _WIDE - 1).clip(0, 1), np.float32)
+    close, wide = (
+        2.5 / (cv2.GaussianBlur(one.mean(axis=0)[None], (0, 1), _WIDE) + 1e-6) for one in (near, far)
+    )
+    share = (2 * wide / _WIDE - 1).clip(0, 1) * np.interp(wide / close, _CROWDED, (0, 1))
+    return np.asarray(near + (far - near) * share, np.float32)

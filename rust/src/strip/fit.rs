@@ -13,7 +13,7 @@ const REACH: f32 = (STEPS - 1) as f32 / 2.0;
 const STEP_PER_RING: f32 = 1.0 / 30.0;
 const LEAST_STEP: f32 = 0.5;
 /// A curve may go this share of the way to its neighbour, whose own rise would draw it in from there.
-const ROOM: f32 = 0.25;
+const ROOM: f32 = 0.2;
 /// The cost, in a boundary's usual rise, of being at the end of the reach, and of a step between two rays.
 const TETHER: f32 = 0.15;
 const STEP_COST: f32 = 0.05;

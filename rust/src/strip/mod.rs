@@ -45,7 +45,9 @@ const RAYS: usize = 720;
 /// With more columns than this the rings are so narrow that a slope would blur them within one ray.
 const COLUMNS_FOR_MORE_RAYS: usize = 1000;
 /// The room that the cambium is given, in pixels, when it is placed on the edge of the wood.
-const RIM_ROOM: f32 = 5.0;
+const RIM_ROOM: f32 = 9.0;
+/// The strip goes on for this many pixels past the outline.
+const PAST_THE_OUTLINE: f32 = 5.0;
 /// The sheet is straightened for this many pixels past the first guess at the cambium, whose own edge guides it.
 const PAST_THE_GUESS: f32 = 8.0;
 const RIM_BLUR: f32 = 1.0;
@@ -84,7 +86,7 @@ pub struct Survey {
 impl Survey {
     pub fn new(sample: Sample, cambium_map: CambiumMap) -> Self {
         let mut reach = resample_around(&cambium_map.outline, RAYS);
-        reach.iter_mut().for_each(|radius| *radius += RIM_ROOM);
+        reach.iter_mut().for_each(|radius| *radius += PAST_THE_OUTLINE);
         let mut grey = sample.strip(&reach);
         let guess = cambium_map.cambium(ALONG_THE_OUTLINE);
         let shape = guess.shape(RAYS);
