@@ -20,7 +20,6 @@ class RealCore:
     wood: str
     points: Floats | None
     """A point on each labelled boundary, from the bark inward. Nothing beyond the first and last is known."""
-    has_bark_edge: bool
     bark: str
     pith: Floats | None
 
@@ -85,7 +84,6 @@ def real_scans(*prefixes: str) -> list[RealScan]:
                 name=(CORES / (row["truth"] or name)).stem,
                 wood=row["wood"],
                 points=np.loadtxt(CORES / row["truth"], delimiter=",", skiprows=1) if row["truth"] else None,
-                has_bark_edge=row["has_bark_edge"] == "yes",
                 bark=row["bark"],
                 pith=np.array([float(row["pith_x"]), float(row["pith_y"])]) if row["pith_x"] else None,
             )

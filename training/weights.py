@@ -31,7 +31,8 @@ AGAINST = "wander narrowest neighbours_steadiness"
 # A false ring is easier to delete than a missing one is to find.
 LENIENCY = 0.3
 # Near the pith, bands are as marked as boundaries and the labels are least sure, so a curve needs more.
-CAUTION = {"near_pith": -0.1, "weight": 30}
+# With this much, the real pines are counted too high as often as too low.
+CAUTION = {"near_pith": -0.1, "weight": 5}
 # Few discs are misdated, so the risks at a curve rest on few of its cues.
 SIGNS = {
     "false_ring": "margin odds apart neighbours_odds glimpse last arc_share near_pith narrowest",

@@ -37,6 +37,11 @@ def test_hard_wood_is_dated_right(trait, seed):
     assert dated_right(cstrd.detect(image), truth)
 
 
+def test_the_wavy_rings_of_an_old_tree_keep_their_year_all_round():
+    image, truth = cstrd.synthetic_disc(2036, rings=61, difficulty=1)
+    assert cstrd.evaluate(cstrd.detect(image), truth, threshold=0.9).tp >= 60
+
+
 def test_a_wedging_ring_has_no_width_where_it_did_not_grow():
     image, truth = cstrd.synthetic_disc(1, rings=16, traits=["wedging"])
     absent = truth.widths() < 0.01

@@ -5,31 +5,40 @@ use super::sheet::{BLOCK, Sheet, Smoothing, block_means};
 use crate::numeric::filters::{column_means, for_rows, mean, smooth_around};
 use crate::numeric::grid::Grid;
 
-/// Slopes are pooled over this many blocks across the rings: about one ring to each side.
-const POOLED_BLOCKS: f32 = 1.7;
+/// Slopes are pooled over this many blocks across the rings: one or two rings to each side.
+const POOLED_BLOCKS: f32 = 2.5;
 /// And along them over an arc of this many columns.
-const POOLED_ARC: f32 = 4.0;
-/// What no slope explains, such as vessels or saw marks, counts this many times against following one.
-const CAUTION: f32 = 3.0;
+const POOLED_ARC: f32 = 6.0;
+/// A steep slope is undone only in part, and what is left makes the curves slip by a year. So the rounds go on
+/// until the mean slope is below this many columns a row. Most discs need three or four.
+const STRAIGHT: f32 = 0.02;
+const MOST_ROUNDS: usize = 8;
 /// Where there is no wood, a slope is this many times as much in doubt as where there is.
 const UNKNOWN: f32 = 6.0;
 
 /// Follows the grain of the evidence itself. Smoothing along the columns hides whatever is still far from
 /// straight, such as saw marks, and so it grows from round to round.
 pub fn follow_grain(sheet: &mut Sheet) {
-    for degrees in [0.2, 0.4, 0.6] {
-        let smoothing = Smoothing { degrees, arc: 6.0 * (1.0 + degrees), across: 1.8 };
+    for round in 0..MOST_ROUNDS {
+        let degrees = 0.2 + 0.1 * round as f32;
+        let smoothing = Smoothing { degrees, arc: 4.0 * (1.0 + degrees), across: 1.8 };
         let evidence = sheet.evidence(&sheet.strip, smoothing);
         let [across, mixed, along] = structure_tensor(sheet, &evidence);
         let usual = column_means(&across);
         let (mut slopes, mut doubts) = (sheet.blocks(), sheet.blocks());
         for (i, usual) in (0..across.data.len()).zip(usual.iter().cycle()) {
             let (across, mixed, along) = (across.data[i] + 1e-6, mixed.data[i], along.data[i]);
+            // What no slope explains, such as vessels or saw marks.
             let noise = (along - mixed * mixed / across).max(0.0);
-            slopes.data[i] = -mixed / (across + 0.1 * usual + CAUTION * noise);
+            slopes.data[i] = -mixed / (across + 0.1 * usual);
             doubts.data[i] = (noise + 1e-6) / across;
         }
+        let on_wood = slopes.data.iter().zip(sheet.cover().data).filter(|(_, cover)| *cover > 0.0);
+        let left = mean(&on_wood.map(|(slope, _)| slope.abs()).collect::<Vec<_>>());
         follow_slopes(sheet, slopes, doubts);
+        if left < STRAIGHT {
+            return;
+        }
     }
 }
 

@@ -29,7 +29,7 @@ const LEAST_APART: f32 = 0.05;
 const LEAST_BAND: f32 = 0.12;
 /// Each round may put one ring into each gap.
 const ROUNDS: usize = 4;
-/// A ring at even odds would be let in and dropped by turns, so the two weighings count together.
+/// A ring at even odds would be let in and dropped by turns, so an earlier weighing counts too, up to this.
 const CREDIT: f32 = 1.0;
 
 /// A curve as it was weighed.

@@ -3,7 +3,7 @@
 
 mod slips;
 
-use super::{Court, Judged};
+use super::{CREDIT, Court, Judged};
 use crate::numeric::filters::{share, smooth_curve};
 use crate::strip::fit::Edge;
 use crate::strip::gap::{Gap, RESOLVED};
@@ -82,7 +82,7 @@ impl Court<'_> {
             let again = self.unjudged([inner, &self.place([inner, &best, outer]), outer]);
             let again = self.judged(again, &usual, [i == 0, i + 1 == self.rings.len()]);
             // A year that was seen plainly on one side is none the less one for being carried through blank wood.
-            let credit = (old.log_odds + old.credit - again.log_odds).max(0.0);
+            let credit = (old.log_odds + old.credit - again.log_odds).clamp(0.0, CREDIT);
             self.rings[i] = Judged { credit, ..again };
             self.found[i..=i + 1].fill(None);
             self.review(i.saturating_sub(1), i + 2);

@@ -9,7 +9,7 @@ use crate::strip::decide::{Court, Judged};
 use crate::strip::gap::RESOLVED;
 
 /// The curves in a zone. The first few are too faint to say anything by their absence.
-const ZONE: usize = 10;
+const ZONE: usize = 24;
 const FIRST: usize = 2;
 /// The cost, in clear sectors, of leaving out another curve than in the sector before, and of each one between.
 const SWITCH: f32 = 0.25;
