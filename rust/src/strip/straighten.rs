@@ -10,7 +10,8 @@ const POOLED_BLOCKS: f32 = 2.5;
 /// And along them over an arc of this many columns.
 const POOLED_ARC: f32 = 6.0;
 /// A steep slope is undone only in part, and what is left makes the curves slip by a year. So the rounds go on
-/// until the mean slope is below this many columns a row. Most discs need three or four.
+/// until the mean slope is below this many columns a row. Most discs need three or four. Rows without wood count
+/// as straight, since a ring drifts little along a short arc, and more rounds would only follow a core's noise.
 const STRAIGHT: f32 = 0.02;
 const MOST_ROUNDS: usize = 8;
 /// Where there is no wood, a slope is this many times as much in doubt as where there is.
@@ -33,8 +34,7 @@ pub fn follow_grain(sheet: &mut Sheet) {
             slopes.data[i] = -mixed / (across + 0.1 * usual);
             doubts.data[i] = (noise + 1e-6) / across;
         }
-        let on_wood = slopes.data.iter().zip(sheet.cover().data).filter(|(_, cover)| *cover > 0.0);
-        let left = mean(&on_wood.map(|(slope, _)| slope.abs()).collect::<Vec<_>>());
+        let left = mean(&slopes.data.iter().map(|slope| slope.abs()).collect::<Vec<_>>());
         follow_slopes(sheet, slopes, doubts);
         if left < STRAIGHT {
             return;
